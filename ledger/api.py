@@ -1,0 +1,168 @@
+"""The write side's public face."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from types import TracebackType
+from typing import TYPE_CHECKING, Protocol, Self, TypeVar
+from weakref import WeakSet
+
+from ledger import intake
+from ledger.documents import Input, as_text, expanded
+from ledger.errors import DamagedLog, LedgerError
+from ledger.events import MemoHistory
+from ledger.intake import Known, Offer, Outcome
+from ledger.memo import Memo
+from ledger.moments import LATEST, Day, Moment, to_knowledge, to_moment
+from ledger.store.backend import Overtaken
+from ledger.store.log import Entry, Log, open_backend
+
+if TYPE_CHECKING:
+    from ledger.dossier import Dossier, LogEntry
+
+_BATCH = 500
+_BATCH_BYTES = 50_000_000
+_Result = TypeVar("_Result")
+
+
+class _Reader(Protocol):
+    def close(self) -> None: ...
+
+
+def read(document: str | os.PathLike[str] | bytes) -> Memo:
+    """The reading of a file, or of its bytes. Nothing is stored. It is held if it has `problems`."""
+    return intake.offer_of(document).memo
+
+
+class Ledger:
+    """An append-only log of memos. Get one from `Ledger.open`."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._readers: WeakSet[_Reader] = WeakSet()
+
+    @classmethod
+    def open(cls, db: str | os.PathLike[str], *, create: bool = True, actor: str | None = None) -> Self:
+        """Open a SQLite path or a postgresql:// URL. `actor` is recorded on what is appended."""
+        return cls(Log(open_backend(os.fspath(db), create=create), actor))
+
+    def close(self) -> None:
+        for reader in list(self._readers):
+            reader.close()
+        self._log.backend.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def append(self, *inputs: Input, each: Callable[[Outcome], None] | None = None) -> list[Outcome]:
+        """Store files, folders, bytes or memos. A bad one is refused and the rest go on.
+
+        `each` is called with every outcome as soon as it is durable.
+        """
+        outcomes = []
+        for batch in _batches(map(intake.offer_or_refusal, expanded(inputs))):
+            for outcome in self._append_batch(batch):
+                outcomes.append(outcome)
+                if each:
+                    each(outcome)
+        return outcomes
+
+    def _append_batch(self, batch: list[Offer | Outcome]) -> list[Outcome]:
+        offers = [offer for offer in batch if isinstance(offer, Offer)]
+
+        def decide(entries: list[Entry]) -> list[Outcome]:
+            histories = self._log.histories([offer.memo.id for offer in offers])
+            known = {memo_id: Known.of(history) for memo_id, history in histories.items()}
+            outcomes = []
+            for offer in batch:
+                if isinstance(offer, Outcome):
+                    outcomes.append(offer)
+                    continue
+                before = known.get(offer.memo.id, intake.NOTHING)
+                outcome, entry = intake.decide(offer, before)
+                outcomes.append(outcome)
+                if entry:
+                    entries.append(entry)
+                    known[entry.memo_id] = before.after(entry)
+            return outcomes
+
+        return self._commit(decide, offers)
+
+    def _commit(self, decide: Callable[[list[Entry]], _Result], offers: Iterable[Offer] = ()) -> _Result:
+        """Store the entries that `decide` adds. If another writer gets in first, decide again on what it wrote."""
+        contents = {offer.source.sha256: offer.document.content for offer in offers if offer.source and offer.document}
+        tried = None
+        while (head := self._log.head()) != tried:
+            entries: list[Entry] = []
+            result, tried = decide(entries), head
+            try:
+                if entries:
+                    cited = {entry.source.sha256 for entry in entries if entry.source}
+                    self._log.extend(head, entries, {sha256: contents[sha256] for sha256 in cited})
+            except Overtaken:
+                continue
+            return result
+        raise DamagedLog(
+            "The database refuses the next event, though no other writer took its place. Run `caledger verify`."
+        )
+
+    def log(self, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Iterator[LogEntry]:
+        """The events in order: all, or those of memos published by a day, or those recorded by a moment."""
+        from ledger.dossier import LogEntry
+
+        last = LATEST if known_on is None else to_knowledge(known_on)
+        shown: set[str] = set()
+        for event in self._log.events(until=self._position(recorded_at)):
+            if event.memo.published <= last if event.memo else event.originator_id in shown:
+                shown.add(event.originator_id)
+                yield LogEntry.of(event)
+
+    def show(self, memo: str, *, venue: str | None = None, recorded_at: Moment | None = None) -> Dossier:
+        """A memo's events, its reading, and the source line behind each term."""
+        from ledger.dossier import dossier_of
+
+        return dossier_of(self._log, self._history(memo, venue, recorded_at))
+
+    def source(self, memo: str, *, venue: str | None = None, recorded_at: Moment | None = None) -> bytes:
+        """The bytes of the document that the memo was read from."""
+        from ledger.dossier import document_of
+
+        content = document_of(self._log, self._history(memo, venue, recorded_at))[0]
+        if content is None:
+            raise LedgerError(f"Memo {memo} was appended as a Memo object, with no document. `show` has its reading.")
+        return content
+
+    def _position(self, recorded_at: Moment | None) -> int:
+        return self._log.head().position if recorded_at is None else self._log.position_at(to_moment(recorded_at))
+
+    def _history(self, memo: str, venue: str | None, recorded_at: Moment | None = None) -> MemoHistory:
+        number, last = as_text(memo).strip().removeprefix("#"), self._position(recorded_at)
+        if ":" in number:
+            venue, number = number.split(":", 1)
+        venues = [venue.upper()] if venue else self._log.venues()
+        found = [history for each in venues if (history := self._log.history(f"{each}:{number}", last))]
+        if len(found) > 1:
+            raise LedgerError(f"Memo {number} is ambiguous. Write {' or '.join(each.id for each in found)}.")
+        if not found:
+            raise LedgerError(f"The ledger has no memo {memo}. `caledger log` lists what it holds.")
+        return found[0]
+
+
+def _batches(offers: Iterator[Offer | Outcome]) -> Iterator[list[Offer | Outcome]]:
+    while True:
+        batch, size = [], 0
+        for offer in islice(offers, _BATCH):
+            batch.append(offer)
+            size += offer.source.size if isinstance(offer, Offer) and offer.source else 0
+            if size > _BATCH_BYTES:
+                break
+        if not batch:
+            return
+        yield batch

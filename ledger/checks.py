@@ -1,0 +1,176 @@
+"""Cross-checks on a memo from any reader. Published figures are the facts; arithmetic checks them."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from ledger.decimals import ONE, ZERO, half_up, last_place, money, places_of, trimmed
+from ledger.deliverable import CashPart, Deliverable, Formula, bare
+from ledger.memo import Memo, PriceChange, Problem, Step
+from ledger.venues import venue_of
+from ledger.venues.venue import STANDARD_SIZE
+
+_CENT = Decimal("0.01")
+
+
+def checked(memo: Memo) -> Memo:
+    """The memo with every failed check added to its problems."""
+    found = [*_shape(memo), *(problem for step in memo.steps for problem in _figures(step))]
+    return memo.replace(problems=tuple(dict.fromkeys((*memo.problems, *found)))) if found else memo
+
+
+def _shape(memo: Memo) -> Iterator[Problem]:
+    if memo.event == "noted" and memo.steps:
+        yield Problem(message='a "noted" memo changes nothing, but this one has steps')
+    if memo.event == "cancelled" and not (memo.symbols or memo.cites):
+        yield Problem(message="the cancellation names no symbol and cites no memo")
+    if memo.event not in ("noted", "cancelled") and not memo.steps and not memo.problems:
+        yield Problem(message="the memo states no terms")
+    venue = venue_of(memo.venue)
+    seen: set[object] = set()
+    for step in memo.steps:
+        if memo.event == "anticipated" and step.effective:
+            yield _problem(step, "effective", "an anticipated memo has no firm date; put it in `expected`")
+        if memo.event not in ("anticipated", "updated", "cancelled") and not step.effective:
+            yield _problem(step, "effective", "no effective date was found")
+        if memo.event == "cash_in_lieu_determined" and not step.paid:
+            yield _problem(step, "deliverable", "the cash in lieu amount was not found")
+        if step.strike and step.kind != "option":
+            yield _problem(step, "strike", f"a {step.kind} has no strike to change")
+        for old, new in step.symbols.items():
+            if not (venue.is_root(old) and venue.is_root(new or old)):
+                yield _problem(step, "symbols", f"{old} to {new} is not a pair of {memo.venue} roots")
+            if new is None and step.effective:
+                yield _problem(step, "symbols", f"the date is firm, but {old}'s new symbol is not stated")
+            if step.effective and not step.series and (step.kind, old, step.effective) in seen:
+                yield _problem(step, "symbols", f"{old} is given two sets of terms for one day")
+            seen.add((step.kind, old, step.effective))
+
+
+def _figures(step: Step) -> Iterator[Problem]:
+    if step.deliverable is not None:
+        yield from _components(step, step.deliverable)
+        if step.formula and step.deliverable.is_described:
+            yield from _formula(step, step.formula, step.deliverable)
+    elif step.formula and step.recap and step.recap.deliverable.is_described and not step.paid:
+        yield from _formula(step, step.formula, step.recap.deliverable)
+    if step.allocation:
+        yield from _allocation(step, step.allocation)
+    if step.strike:
+        yield from _table(step, "strike", step.strike)
+    if step.settlement_price:
+        yield from _table(step, "settlement_price", step.settlement_price)
+    if step.paid:
+        yield from _payment(step, step.paid)
+    if step.acceleration and step.acceleration.to and step.effective and step.acceleration.to < step.effective:
+        yield _problem(step, "acceleration", "expirations are moved to a day before the adjustment")
+
+
+def _components(step: Step, deliverable: Deliverable) -> Iterator[Problem]:
+    kinds = [(part.type, getattr(part, "symbol", "")) for part in deliverable if part.type != "pending"]
+    if len(set(kinds)) < len(kinds):
+        yield _problem(step, "deliverable", "the deliverable lists a security, or its cash, twice")
+    for part in deliverable:
+        if part.type == "security" and part.cusip and not _is_cusip(part.cusip):
+            yield _problem(step, "cusip", f"{part.symbol}'s CUSIP {part.cusip} fails its check digit")
+
+
+def _is_cusip(code: str) -> bool:
+    from stdnum import cusip
+
+    return len(code) == 9 and cusip.is_valid(code)
+
+
+def _agrees(exact: Decimal, printed: Decimal, slack: Decimal = ZERO) -> bool:
+    """Whether `printed` is `exact` rounded, or cut short if it has four places or more."""
+    unit = min(last_place(printed), _CENT)
+    above = unit if places_of(printed) >= 4 else unit / 2
+    return -unit / 2 - slack <= exact - printed < above + slack
+
+
+def _formula(step: Step, formula: Formula, deliverable: Deliverable) -> Iterator[Problem]:
+    size = step.multiplier or STANDARD_SIZE
+    weights = {bare(symbol): weight for symbol, weight in formula.weights.items()}
+    shares = {bare(symbol): count for symbol, count in deliverable.shares.items()}
+    slack = {bare(part.symbol): last_place(part.quantity) for part in deliverable.fractions if part.approximate}
+    for symbol in {**shares, **weights}:
+        count, weight = shares.get(symbol, ZERO), weights.get(symbol, ZERO)
+        if not (count and weight and _agrees(count / size, weight, slack.get(symbol, ZERO) / size)):
+            yield _disagreement(step, deliverable, symbol, f"{count:f} {symbol}", f"{trimmed(weight * size):f}")
+    if not _agrees(deliverable.cash / size, formula.constant):
+        yield _disagreement(step, deliverable, "", money(deliverable.cash), money(formula.constant * size))
+
+
+def _disagreement(step: Step, deliverable: Deliverable, symbol: str, stated: str, implied: str) -> Problem:
+    listed = _lines(step, "deliverable") or _lines(step, "recap")
+    own = [n for n, part in zip(listed, deliverable, strict=False) if bare(getattr(part, "symbol", "")) == symbol]
+    first, formula = (own or list(listed))[:1], _lines(step, "formula")[:1]
+    subject = f"line {first[0]}" if first else "the memo"
+    where = f" on line {formula[0]}" if formula else ""
+    message = f"{subject} delivers {stated}, but the formula{where} implies {implied}"
+    return Problem(message=message, lines=(*(own or listed), *formula))
+
+
+def _allocation(step: Step, allocation: dict[str, Decimal]) -> Iterator[Problem]:
+    if (total := sum(allocation.values())) != 100:
+        yield _problem(step, "allocation", f"the settlement allocation adds to {total}%, not 100%")
+    if step.deliverable is not None and step.deliverable.is_described:
+        delivered = {bare(part.symbol) for part in step.deliverable.securities}
+        for symbol in sorted(set(map(bare, allocation)) - delivered):
+            yield _problem(step, "allocation", f"the allocation names {symbol}, which is not delivered")
+
+
+def _table(step: Step, term: str, change: PriceChange) -> Iterator[Problem]:
+    for row in change.table or ():
+        exact = change.exact(row.old)
+        # The published row is the fact, so it may round either way.
+        if abs(exact - row.new) >= ONE.scaleb(-change.places):
+            expected = half_up(exact, change.places)
+            yield _problem(step, term, f"{row.old} {change} is {expected}, but the memo has {row.new}")
+
+
+def _payment(step: Step, paid: tuple[CashPart, ...]) -> Iterator[Problem]:
+    for part in paid:
+        if part.symbol is None:
+            yield _problem(step, "paid", "the cash in lieu names no security")
+        if part.quantity and part.price is not None:
+            exact = part.quantity * part.price
+            if abs(exact - part.amount) > _CENT / 2:
+                message = f"{part.quantity} x {money(part.price)} is {money(exact)}, not {money(part.amount)}"
+                yield _problem(step, "paid", message)
+    if step.deliverable is None or step.recap is None:
+        return
+    before = step.recap.deliverable
+    fractions = {bare(part.symbol): part.quantity for part in before.fractions}
+    for part in paid:
+        fraction = fractions.get(bare(part.symbol or ""))
+        if fraction is None or (part.quantity and half_up(fraction, 4) != half_up(part.quantity, 4)):
+            yield _problem(step, "paid", f"{part.quantity} {part.symbol} is paid, but the recap has {before}")
+    if not before.is_described:
+        return
+    total = before.cash + sum(part.amount for part in paid)
+    if total != step.deliverable.cash and not any(part.type == "cash" and part.estimated for part in before):
+        message = f"the old cash and the cash in lieu make {money(total)}, not {money(step.deliverable.cash)}"
+        yield _problem(step, "deliverable", message)
+    if {(bare(part.symbol), part.quantity) for part in before.securities} != {
+        (bare(part.symbol), part.quantity) for part in step.deliverable.securities
+    }:
+        yield _problem(step, "deliverable", f"the securities differ from the recap's: {before}")
+
+
+def _lines(step: Step, term: str) -> tuple[int, ...]:
+    return (step.lines or {}).get(term, ())
+
+
+def _problem(step: Step, term: str, message: str) -> Problem:
+    return problem_at(message, *_lines(step, term))
+
+
+def problem_at(message: str, *lines: int) -> Problem:
+    numbers = tuple(sorted(set(lines)))
+    if not numbers:
+        return Problem(message=message)
+    if len(numbers) > 3:
+        where = f"lines {numbers[0]} to {numbers[-1]}"
+    else:
+        where = f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+    return Problem(message=f"{where}: {message}", lines=numbers)

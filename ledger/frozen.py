@@ -1,0 +1,43 @@
+"""The base of every model, and its JSON form."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, RootModel
+
+
+class Frozen(BaseModel):
+    # Validators are built on first use, so a command pays only for the models it touches.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    NULLABLE: ClassVar[tuple[str, ...]] = ()
+    """Keys that JSON shows even when they are null."""
+
+    def replace(self, **changes: object) -> Self:
+        return self.model_copy(update=changes)
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `--json` prints: decimals as strings, absent optional keys left out."""
+        return {
+            name: jsonable(value) for name, value in self.__dict__.items() if value is not None or name in self.NULLABLE
+        }
+
+
+def jsonable(value: object) -> Any:
+    match value:
+        case str() | int() | None:
+            return value
+        case Decimal():
+            return f"{value:f}"
+        case date():
+            return value.isoformat()
+        case tuple() | list():
+            return [jsonable(item) for item in value]
+        case dict():
+            return {key: jsonable(item) for key, item in value.items()}
+        case Frozen():
+            return value.to_json()
+        case RootModel():
+            return jsonable(value.root)
+    raise TypeError(f"{type(value).__name__} has no JSON form")

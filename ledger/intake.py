@@ -1,0 +1,115 @@
+"""Deciding what an offered memo is: new, already stored, or in conflict with what is stored."""
+
+from typing import Literal, NamedTuple
+
+from ledger.checks import checked
+from ledger.documents import Document, Input, load, name_of
+from ledger.errors import UnreadableFile
+from ledger.events import Corrected, MemoHistory, SourceRef, first_event_for
+from ledger.facts import differences
+from ledger.frozen import Frozen
+from ledger.memo import Memo
+from ledger.store.log import Entry
+
+Status = Literal["appended", "duplicate", "held", "refused", "corrected", "retracted", "unchanged"]
+
+
+class Outcome(Frozen):
+    """What became of one input. Anything but `refused` is in the log, durably, by the time it is returned."""
+
+    source: str
+    status: Status
+    venue: str | None = None
+    memo: str | None = None
+    event: str | None = None
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return self.status not in ("held", "refused")
+
+
+class Offer(NamedTuple):
+    name: str
+    memo: Memo
+    document: Document | None = None
+    source: SourceRef | None = None
+    is_published_form: bool = False
+    """Read from the venue's own document, not from JSON that somebody wrote."""
+
+    def outcome(self, status: Status, *reasons: str) -> Outcome:
+        memo = self.memo
+        event = "held" if memo.problems else memo.event
+        return Outcome(
+            source=self.name, status=status, venue=memo.venue, memo=memo.number, event=event, reasons=reasons
+        )
+
+
+def offer_of(given: Input | Document) -> Offer:
+    if isinstance(given, Memo):
+        return Offer(given.id, checked(given))
+    from ledger.readers.document import read_document
+
+    try:
+        document = given if isinstance(given, Document) else load(given)
+        memo, lines = read_document(document.content)
+    except UnreadableFile as error:
+        name = given.name if isinstance(given, Document) else name_of(given)
+        raise UnreadableFile(f"{name}: {error}.") from None
+    return Offer(document.name, memo, document, document.reference, lines is not None)
+
+
+def offer_or_refusal(given: Input) -> Offer | Outcome:
+    try:
+        return offer_of(given)
+    except UnreadableFile as error:
+        name = name_of(given)
+        return Outcome(source=name, status="refused", reasons=(str(error).removeprefix(f"{name}: "),))
+
+
+def problems_of(memo: Memo) -> list[str]:
+    return [problem.message for problem in memo.problems]
+
+
+class Known(NamedTuple):
+    """What the log, and the batch so far, hold about one memo number."""
+
+    version: int
+    readings: tuple[Memo | None, ...]
+    sources: frozenset[str]
+
+    @classmethod
+    def of(cls, history: MemoHistory) -> "Known":
+        sources = frozenset(event.source.sha256 for event in history.events if event.source)
+        return cls(history.version, tuple(event.memo for event in history.events), sources)
+
+    def after(self, entry: Entry) -> "Known":
+        sources = self.sources | {entry.source.sha256} if entry.source else self.sources
+        return Known(entry.version, (*self.readings, entry.memo), sources)
+
+
+NOTHING = Known(0, (), frozenset())
+
+
+def decide(offer: Offer, known: Known) -> tuple[Outcome, Entry | None]:
+    memo = offer.memo
+    if not known.version:
+        outcome = offer.outcome("held" if memo.problems else "appended", *problems_of(memo))
+        return outcome, Entry(first_event_for(memo), memo.id, 1, memo, offer.source)
+    current = known.readings[-1]
+    is_same_file = offer.source is not None and offer.source.sha256 in known.sources
+    if is_same_file or any(each and not differences(each, memo) for each in known.readings):
+        if current is None:
+            return offer.outcome("duplicate", "it is retracted; `caledger correct` puts it back"), None
+        if current.problems:
+            return offer.outcome("held", *problems_of(current)), None
+        return offer._replace(memo=current).outcome("duplicate"), None
+    if current and current.problems and offer.is_published_form and not memo.problems:
+        # A held memo states no facts, so a whole copy of it conflicts with nothing.
+        reason = "a copy that reads in full replaces the held one"
+        return offer.outcome("appended", reason), Entry(
+            Corrected, memo.id, known.version + 1, memo, offer.source, reason
+        )
+    stored = current or next(each for each in reversed(known.readings) if each)
+    opening = f"memo {memo.number} is already stored with other facts (stored -> this file)"
+    return offer.outcome("refused", opening, *differences(stored, memo)[:12], *problems_of(memo)), None

@@ -1,0 +1,1 @@
+"""Readers: documents in, memos out. They never touch the log."""

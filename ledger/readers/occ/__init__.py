@@ -1,0 +1,1 @@
+"""The reader of OCC information memos: labels, fields, steps, cross-checks."""

@@ -1,0 +1,1 @@
+"""The log: eventsourcing's recorders on SQLite or PostgreSQL, with sources and a hash chain."""

@@ -1,0 +1,64 @@
+"""What the log needs from a database, beyond eventsourcing's recorder."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import NamedTuple
+
+from eventsourcing.persistence import ApplicationRecorder, StoredEvent
+
+from ledger.errors import StoreUnavailable
+from ledger.events import FORMAT
+
+LOCK_SECONDS = 600
+
+
+class Batch(NamedTuple):
+    """Events for the positions from `position` on, with the sources that they cite, by SHA-256."""
+
+    position: int
+    events: Sequence[StoredEvent]
+    sources: Mapping[str, bytes]
+
+
+class Overtaken(Exception):
+    """Another writer took the position first. Nothing was stored."""
+
+
+class Backend(ABC):
+    name: str
+    """Where the log is, with no password."""
+    recorder: ApplicationRecorder
+    path: Path | None = None
+    read_only = False
+
+    @abstractmethod
+    def store(self, batches: Iterable[Batch]) -> None:
+        """Store all of it durably in one transaction, or none of it."""
+
+    @abstractmethod
+    def source(self, sha256: str) -> bytes | None: ...
+
+    @abstractmethod
+    def stored_among(self, memo_ids: Sequence[str]) -> set[str]: ...
+
+    @abstractmethod
+    def venues(self) -> list[str]: ...
+
+    @abstractmethod
+    def explained(self) -> AbstractContextManager[None]:
+        """Turn the database's errors into ones that a user can act on."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def check_format(self, version: object) -> None:
+        if version != FORMAT:
+            raise StoreUnavailable(
+                f"{self.name} is a ledger of format {version}, and this release reads format {FORMAT}. "
+                "It was left untouched. Upgrade caledger."
+            )
+
+    def missing(self) -> StoreUnavailable:
+        return StoreUnavailable(f"There is no ledger at {self.name}. Check --db, or start one with `caledger append`.")

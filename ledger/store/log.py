@@ -1,0 +1,155 @@
+"""The ordered, hash-chained log of events, on either database."""
+
+import getpass
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import ClassVar, NamedTuple, cast
+
+from eventsourcing.persistence import EventStore, Notification
+
+from ledger.errors import DamagedLog
+from ledger.events import Event, MemoHistory, SourceRef
+from ledger.memo import Memo
+from ledger.store.backend import Backend, Batch
+from ledger.store.chain import ORIGIN, EventMapper, hash_in
+from ledger.store.sqlite import SqliteBackend
+
+_PAGE = 1000
+
+
+class Head(NamedTuple):
+    position: int
+    hash: str
+
+
+class Entry(NamedTuple):
+    """An event before it has its place in the log."""
+
+    type: type[Event]
+    memo_id: str
+    version: int
+    memo: Memo | None = None
+    source: SourceRef | None = None
+    reason: str | None = None
+
+
+def open_backend(location: str, *, create: bool) -> Backend:
+    return SqliteBackend(location, create=create)
+
+
+class Log:
+    writes: ClassVar[list[int]] = [0]
+    """Counts this process's commits, so that its readers see them without asking the database."""
+
+    def __init__(self, backend: Backend, actor: str | None = None) -> None:
+        self.backend = backend
+        self._actor = actor
+        self._mapper = EventMapper()
+        self._store = EventStore(self._mapper, backend.recorder)
+
+    def head(self) -> Head:
+        with self.backend.explained():
+            position = self.backend.recorder.max_notification_id() or 0
+        return Head(position, self.hash_at(position) or ORIGIN)
+
+    def hash_at(self, position: int) -> str | None:
+        if position == 0:
+            return ORIGIN
+        stored = next(self.stored(position - 1, position), None)
+        return hash_in(stored.state) if stored else None
+
+    def stored(self, after: int = 0, until: int | None = None) -> Iterator[Notification]:
+        """The raw records, a page at a time."""
+        while until is None or after < until:
+            with self.backend.explained():
+                page = self.backend.recorder.select_notifications(after + 1, _PAGE, stop=until)
+            for each in page:
+                # A tool that rewrites the column can leave it as text.
+                state: object = each.state
+                yield each if isinstance(state, bytes) else _as_bytes(each)
+            if len(page) < _PAGE:
+                return
+            after = page[-1].id
+
+    def events(self, after: int = 0, until: int | None = None) -> Iterator[Event]:
+        for expected, stored in enumerate(self.stored(after, until), start=after + 1):
+            event = self._mapper.to_domain_event(stored)
+            if event.position != expected:
+                raise DamagedLog(f"Event {expected} is missing or out of place. Run `caledger verify`.")
+            yield event
+
+    def event(self, position: int) -> Event:
+        for event in self.events(position - 1, position):
+            return event
+        raise DamagedLog(f"Event {position} is missing. Run `caledger verify`.")
+
+    def history(self, memo_id: str, until: int | None = None) -> MemoHistory | None:
+        with self.backend.explained():
+            events = cast(list[Event], list(self._store.get(memo_id)))
+        kept = tuple(event for event in events if until is None or event.position <= until)
+        return MemoHistory(kept) if kept else None
+
+    def histories(self, memo_ids: Sequence[str]) -> dict[str, MemoHistory]:
+        with self.backend.explained():
+            stored = self.backend.stored_among(memo_ids)
+        return {memo_id: history for memo_id in stored if (history := self.history(memo_id))}
+
+    def venues(self) -> list[str]:
+        with self.backend.explained():
+            return self.backend.venues()
+
+    def source(self, sha256: str) -> bytes | None:
+        with self.backend.explained():
+            return self.backend.source(sha256)
+
+    def position_at(self, moment: datetime) -> int:
+        """The last event recorded by then. Recorded time only rises, so a binary search finds it."""
+        low, high = 0, self.head().position
+        while low < high:
+            middle = (low + high + 1) // 2
+            low, high = (middle, high) if self.event(middle).recorded_at <= moment else (low, middle - 1)
+        return low
+
+    def extend(self, head: Head, entries: Sequence[Entry], sources: Mapping[str, bytes]) -> None:
+        """Add the entries directly after `head`, or raise Overtaken if the log has moved on."""
+        now = _now()
+        if head.position:
+            # Recorded time never runs backwards, even if the clock does.
+            now = max(now, self.event(head.position).recorded_at + datetime.resolution)
+        actor, previous, stored = self._actor or _user(), head.hash, []
+        for position, entry in enumerate(entries, start=head.position + 1):
+            event = entry.type(
+                position=position,
+                previous=previous,
+                originator_id=entry.memo_id,
+                originator_version=entry.version,
+                recorded_at=now,
+                recorded_by=actor,
+                reason=entry.reason,
+                source=entry.source,
+                memo=entry.memo,
+            )
+            stored.append(self._mapper.to_stored_event(event))
+            previous = hash_in(stored[-1].state)
+            now += datetime.resolution
+        with self.backend.explained():
+            self.backend.store([Batch(head.position + 1, stored, sources)])
+        Log.writes[0] += 1
+
+
+def _as_bytes(stored: Notification) -> Notification:
+    return Notification(
+        stored.originator_id, stored.originator_version, stored.topic, str(stored.state).encode(), stored.id
+    )
+
+
+def _now() -> datetime:
+    return datetime.now(UTC)
+
+
+def _user() -> str:
+    try:
+        return os.environ.get("CALEDGER_USER") or getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"

@@ -1,0 +1,68 @@
+"""OCC: US listed options, and OneChicago futures."""
+
+import re
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cache
+
+from ledger.memo import Kind
+from ledger.venues.venue import Venue, count_days
+
+ROOT = r"\d?[A-Z]{1,6}(?:\d[A-Z]?)?"
+# A futures suffix is a product code. Monthlies (C, D, I, J, K) are standard with 1; weeklies
+# (Monday to Friday) use 1 to 5 for the week, and adjusted ones start at 6.
+STANDARD_ROOT = r"\d?[A-Z]{1,6}(?:1[A-Z]|[2-5][MTWHF])?"
+_ROOT = re.compile(ROOT)
+_STANDARD = re.compile(STANDARD_ROOT)
+_TICKER = re.compile(r"[A-Z]+")
+_FUTURE = re.compile(r"[A-Z]\d[A-Z]$")
+
+# The exchanges closed at short notice on these days, and NSCC settled as usual.
+_CLOSED_BUT_SETTLING = {date(2018, 12, 5), date(2025, 1, 9)}
+
+
+class Occ(Venue):
+    currency = "USD"
+
+    def is_root(self, root: str) -> bool:
+        return bool(_ROOT.fullmatch(root))
+
+    def is_adjusted(self, root: str) -> bool:
+        return not _STANDARD.fullmatch(root)
+
+    def ticker(self, root: str) -> str:
+        letters = _TICKER.search(root)
+        return letters[0] if letters else root
+
+    def kinds(self, root: str) -> tuple[Kind, ...]:
+        return ("future",) if _FUTURE.search(root) else ("option",)
+
+    def trades_on(self, day: date) -> bool:
+        return day.weekday() < 5 and day not in _exchange_holidays(day.year)
+
+    def settles_on(self, day: date) -> bool:
+        return day in _CLOSED_BUT_SETTLING or (self.trades_on(day) and day not in _bank_holidays(day.year))
+
+    def settlement_day(self, exercised: date) -> date:
+        cycle = 1 if exercised >= date(2024, 5, 28) else 2 if exercised >= date(2017, 9, 5) else 3
+        return count_days(exercised, cycle, self.settles_on)
+
+    def exercise_threshold(self, day: date) -> Decimal:
+        return Decimal("0.01") if day >= date(2008, 6, 1) else Decimal("0.05")
+
+
+@cache
+def _exchange_holidays(year: int) -> frozenset[date]:
+    import holidays
+
+    return frozenset(holidays.financial_holidays("NYSE", years=year))
+
+
+@cache
+def _bank_holidays(year: int) -> frozenset[date]:
+    """Columbus Day and Veterans Day. Banks move a Sunday holiday to Monday, but not a Saturday one."""
+    import holidays
+
+    federal = holidays.country_holidays("US", years=year, categories=("government",), observed=False)
+    days = [*federal.get_named("Columbus"), *federal.get_named("Veterans")]
+    return frozenset(day + timedelta(days=day.weekday() == 6) for day in days)
