@@ -1,0 +1,1 @@
+"""Answers as people read them: terminal text, CSV and the HTML report."""

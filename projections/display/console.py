@@ -1,0 +1,73 @@
+"""Writing to the terminal. Memo text stays text: control characters never reach it."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ledger.frozen import jsonable
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def inert(words: str) -> str:
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], words)
+
+
+def one_line(words: object) -> str:
+    return inert(" ".join(str(words).split()))
+
+
+def say(words: str) -> None:
+    print(inert(words))
+
+
+def tell(words: str) -> None:
+    print(inert(words), file=sys.stderr)
+
+
+def say_json(answer: object) -> None:
+    print(json.dumps(jsonable(answer), indent=2))
+
+
+def say_json_list(items: Iterable[object]) -> None:
+    """One JSON array, written as its items arrive."""
+    separator = "[\n"
+    for item in items:
+        sys.stdout.write(f"{separator}{json.dumps(jsonable(item))}")
+        separator = ",\n"
+    print("[]" if separator == "[\n" else "\n]")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    from tabulate import tabulate
+
+    cells = [["" if cell is None else one_line(cell) for cell in row] for row in rows]
+    return str(tabulate(cells, header, disable_numparse=True))
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback taking the work done and the total (0 if unknown). It draws a bar on a terminal, from first use."""
+    bars: list[tuple[Any, Any]] = []
+
+    def advance(done: int, total: int) -> None:
+        if not sys.stderr.isatty():
+            return
+        if not bars:
+            from rich.console import Console
+            from rich.progress import MofNCompleteColumn, Progress
+
+            columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * (not total))
+            bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
+            bars.append((bar, bar.add_task(label)))
+            bar.start()
+        bars[0][0].update(bars[0][1], completed=done, total=total or None)
+
+    try:
+        yield advance
+    finally:
+        for bar, _ in bars:
+            bar.stop()

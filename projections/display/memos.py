@@ -1,0 +1,67 @@
+"""Outcomes of appending, and the audit trail, as text."""
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from ledger.intake import Outcome
+from projections.display.console import one_line, table
+
+if TYPE_CHECKING:
+    from ledger.dossier import Dossier, LogEntry
+
+
+def outcome(result: Outcome) -> str:
+    memo = f"{result.venue} #{result.memo}  {(result.event or '').replace('_', ' ')}  " if result.memo else ""
+    return f"{result.status:<10}{memo}{one_line(result.source)}"
+
+
+def reasons(result: Outcome) -> str:
+    """Where, what, and what to do next."""
+    name = one_line(result.source)
+    verdict = "held for review" if result.status == "held" else result.status
+    lines = [
+        f"{name}: {verdict}: {one_line(result.reasons[0])}",
+        *(f"  {one_line(each)}" for each in result.reasons[1:]),
+    ]
+    if result.memo and not result.ok:
+        lines.append(f"Edit the output of `caledger read {name}` and pass it to `caledger correct`.")
+    return "\n".join(lines)
+
+
+def tally(results: list[Outcome]) -> str:
+    return (
+        ", ".join(f"{count} {status}" for status, count in Counter(each.status for each in results).items())
+        or "Nothing to do."
+    )
+
+
+def entry(logged: "LogEntry") -> str:
+    what = f"{logged.subject or ''}{f' [{logged.reason}]' if logged.reason else ''}"
+    return (
+        f"{logged.position:>6}  {logged.recorded_at:%Y-%m-%dT%H:%M:%S.%fZ}  {one_line(logged.recorded_by)}  "
+        f"{logged.venue} #{logged.memo:<8}  {logged.published or ''!s:<10}  {logged.event:<23}  {one_line(what)}"
+    )
+
+
+def dossier(found: "Dossier") -> str:
+    memo = found.reading
+    title = f"{found.venue} #{found.memo}: " + (
+        f"{one_line(memo.subject)}, published {memo.published}" if memo else "retracted"
+    )
+    sources = [
+        f"Source: {one_line(e.source.name)}, {e.source.size} bytes, sha256 {e.source.sha256}"
+        for e in found.events
+        if e.source
+    ]
+    parts = [title, "", *map(entry, found.events), *dict.fromkeys(sources)]
+    parts += [f"Held: {one_line(problem.message)}" for problem in (memo.problems if memo else ())]
+    rows = [
+        (
+            *((each.step, each.term, each.value[:70]) if not index else ("", "", "")),
+            line and line.line,
+            line and line.text[:90],
+        )
+        for each in found.evidence
+        for index, line in enumerate(each.lines[:6] or [None])
+    ]
+    return "\n".join([*parts, *(["", table(("Step", "Term", "Value", "Line", "Source"), rows)] if rows else [])])

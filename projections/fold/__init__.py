@@ -1,0 +1,1 @@
+"""The pure fold: memos in, bitemporal rows out. No I/O."""

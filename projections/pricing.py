@@ -1,0 +1,102 @@
+"""The underlying price of an adjusted contract, and what a series on it is worth at that price."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from ledger.decimals import ZERO, Number, cents, to_price
+from ledger.deliverable import Formula, bare
+from ledger.errors import LedgerError
+from ledger.frozen import Frozen
+from ledger.memo import Right
+from ledger.venues import venue_of
+from projections.terms import Terms
+
+
+class Valuation(Frozen):
+    """`price`, `strike`, `intrinsic` and `break_even` are per unit, as premiums are. Values are per contract."""
+
+    symbol: str
+    price: Decimal
+    formula: str
+    estimate: bool
+    deliverable_value: Decimal
+    memos: tuple[str, ...]
+    warnings: tuple[str, ...]
+    series: str | None = None
+    right: Right | None = None
+    strike: Decimal | None = None
+    contracts: Decimal | None = None
+    strike_amount: Decimal | None = None
+    in_the_money: bool | None = None
+    intrinsic: Decimal | None = None
+    intrinsic_value: Decimal | None = None
+    break_even: Decimal | None = None
+    exercise_by_exception: bool | None = None
+
+
+def only_live(found: list[Terms]) -> Terms:
+    """The one contract that a question about money is about."""
+    terms = found[0]
+    if any((each.deliverable, each.multiplier) != (terms.deliverable, terms.multiplier) for each in found):
+        choices = ", ".join(f"{each.venue} {each.kind}" for each in found)
+        raise LedgerError(f"{terms.symbol} is several contracts ({choices}). Pick one with --venue or --kind.")
+    if terms.basis == "retired":
+        raise LedgerError(
+            f"{terms.symbol} was retired on {terms.moved_on}, when its contracts became {terms.successor} "
+            f"(#{terms.memos[-1]}). Ask about {terms.successor}, or follow a holding with --held-since."
+        )
+    return terms
+
+
+def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
+    formula = _formula(terms, as_of)
+    quoted = {bare(symbol.upper()): to_price(price, symbol) for symbol, price in prices.items()}
+    if lacking := [symbol for symbol in formula.weights if bare(symbol) not in quoted]:
+        options = " ".join(f"--price {symbol}=..." for symbol in lacking)
+        raise LedgerError(f"{terms.symbol} = {formula} needs the price of {' and '.join(lacking)}. Add {options}")
+    exact, multiplier = formula.at(quoted), terms.multiplier or ZERO
+    valuation = Valuation(
+        symbol=terms.symbol,
+        price=cents(exact),
+        formula=str(formula),
+        estimate=not terms.deliverable.is_determined,
+        deliverable_value=cents(exact * multiplier),
+        memos=terms.memos,
+        warnings=(*terms.warnings, *[f"The series expired on {terms.expiry}."] * bool(terms.expired)),
+        contracts=terms.contracts,
+    )
+    if terms.strike is None:
+        return valuation
+    side = 1 if terms.right == "call" else -1
+    intrinsic = max(ZERO, side * (exact - terms.strike))
+    threshold = venue_of(terms.venue).exercise_threshold(terms.expiry or as_of)
+    return valuation.replace(
+        series=terms.series,
+        right=terms.right,
+        strike=terms.strike,
+        strike_amount=cents(terms.strike * multiplier),
+        in_the_money=intrinsic > 0,
+        intrinsic=cents(intrinsic),
+        intrinsic_value=cents(intrinsic * multiplier),
+        break_even=_break_even(formula, terms.strike),
+        # OCC compares the strike with the underlying price as it publishes it, to the cent.
+        exercise_by_exception=None if threshold is None else side * (cents(exact) - terms.strike) >= threshold,
+    )
+
+
+def _formula(terms: Terms, as_of: date) -> Formula:
+    formula = (terms.expiry_formula if terms.priced_expiry in (as_of, terms.expiry) else None) or terms.formula
+    if formula is None:
+        raise LedgerError(
+            f"{terms.symbol} cannot be priced: it delivers {terms.deliverable}. Append the memo that determines it."
+        )
+    return formula
+
+
+def _break_even(formula: Formula, strike: Decimal) -> Decimal | None:
+    """The price of the one security at which the deliverable is worth the strike, before any premium."""
+    if len(formula.weights) != 1 or strike <= formula.constant:
+        return None
+    [weight] = formula.weights.values()
+    return cents((strike - formula.constant) / weight)

@@ -1,0 +1,145 @@
+"""The projection's tables, indexes and views. docs/tables.md describes each column."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from projections.fold.rows import OPEN, AdjustmentRow, TermsRow
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
+
+VERSION = 1
+"""Raise it whenever the schema or the fold changes: a ledger then rebuilds its tables on the next read."""
+
+
+class ReadingRow(NamedTuple):
+    position: int
+    venue: str
+    memo: str
+    published: str
+    event: str
+    subject: str
+    recorded_at: str
+    recorded_by: str
+    superseded_at: int | None
+
+
+class LinkRow(NamedTuple):
+    position: int
+    venue: str
+    kind: str
+    symbol: str
+    other: str
+
+
+class CitationRow(NamedTuple):
+    position: int
+    venue: str
+    cited: str
+
+
+class StateRow(NamedTuple):
+    version: int
+    position: int
+    hash: str
+    edited: int
+
+
+FOLDED = ("terms", "adjustments")
+COLUMNS: dict[str, dict[str, object]] = {
+    "terms": TermsRow.__annotations__,
+    "adjustments": AdjustmentRow.__annotations__,
+    "readings": ReadingRow.__annotations__,
+    "links": LinkRow.__annotations__,
+    "citations": CitationRow.__annotations__,
+    "projection": StateRow.__annotations__,
+}
+_INDEXES = {
+    "terms": [["symbol", "effective_from"]],
+    "adjustments": [["symbol"], ["new_symbol"]],
+    "readings": [["memo"]],
+    "links": [["symbol"], ["position"]],
+    "citations": [["position"], ["cited"]],
+}
+_VIEWS = {
+    "memos": "SELECT venue, memo, published, event, subject, recorded_at, recorded_by, position FROM readings "
+    "WHERE superseded_at IS NULL",
+    "terms_in_hindsight": f"SELECT * FROM terms WHERE known_to = '{OPEN}'",
+    "terms_as_known": (
+        "SELECT max(effective_from, known_from) AS valid_from, min(effective_to, known_to) AS valid_to, * "
+        "FROM terms WHERE max(effective_from, known_from) < min(effective_to, known_to)"
+    ),
+    "current_terms": "SELECT * FROM terms_as_known WHERE valid_from <= date('now') AND date('now') < valid_to",
+    "components": "SELECT venue, kind, terms.symbol, effective_from, effective_to, known_from, known_to, "
+    + ", ".join(
+        f"json_extract(part.value, '$.{key}') AS {name}"
+        for key, name in (
+            ("type", "type"),
+            ("symbol", "security"),
+            ("quantity", "quantity"),
+            ("cusip", "cusip"),
+            ("amount", "amount"),
+        )
+    )
+    + " FROM terms, json_each(terms.terms, '$.deliverable') AS part",
+}
+# An edit by hand marks the projection, and the next read rebuilds it from the log.
+_TRIGGERS = {
+    f"{table}_edited_by_{verb.lower()}": f"AFTER {verb} ON {table} WHEN (SELECT NOT edited FROM projection) "
+    "BEGIN UPDATE projection SET edited = 1; END"
+    for table in COLUMNS
+    for verb in ("INSERT", "UPDATE", "DELETE")
+    if table != "projection"
+}
+_INDEX_NAMES = {f"idx_{table}_{'_'.join(columns)}" for table, indexes in _INDEXES.items() for columns in indexes}
+OBJECTS = {*COLUMNS, *_VIEWS, *_TRIGGERS, *_INDEX_NAMES}
+
+
+def database(connection: sqlite3.Connection) -> "Database":
+    # Imported late: sqlite-utils loads pandas where that is installed, and a plain read needs neither.
+    from sqlite_utils import Database
+
+    return Database(connection, execute_plugins=False, recursive_triggers=False)
+
+
+def create_tables(connection: sqlite3.Connection, names: Iterable[str]) -> None:
+    db = database(connection)
+    for name in names:
+        db.table(name).drop(ignore=True)
+        columns = {column: int if kind in (int, int | None) else str for column, kind in COLUMNS[name].items()}
+        db.table(name).create(columns, pk="position" if name == "readings" else None)
+
+
+def create_indexes(connection: sqlite3.Connection, names: Iterable[str]) -> None:
+    db = database(connection)
+    for name in names:
+        for columns in _INDEXES.get(name, ()):
+            db.table(name).create_index(columns, if_not_exists=True)
+
+
+def create_views(connection: sqlite3.Connection) -> None:
+    db = database(connection)
+    for name, select in _VIEWS.items():
+        db.create_view(name, select, replace=True)
+
+
+def create_triggers(connection: sqlite3.Connection) -> None:
+    for name, body in _TRIGGERS.items():
+        connection.execute(f"CREATE TRIGGER {name} {body}")
+
+
+def insert(connection: sqlite3.Connection, table: str, rows: Iterable[tuple[object, ...]]) -> None:
+    # sqlite-utils' insert_all inspects every value, which takes several times as long.
+    connection.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * len(COLUMNS[table]))})", rows)
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection, mode: str = "") -> Iterator[None]:
+    connection.execute(f"BEGIN {mode}")
+    try:
+        yield
+        connection.commit()
+    finally:
+        connection.rollback()

@@ -1,0 +1,127 @@
+"""Writing the tables from the log. The caller holds the transaction, so rows and position commit together."""
+
+import gc
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from ledger.store.log import Head, Log
+from projections.fold.family import fold
+from projections.fold.rows import AdjustmentRow, TermsRow
+from projections.tables import schema
+from projections.tables.graph import (
+    Family,
+    Key,
+    LoadedGraph,
+    StoredGraph,
+    citation_rows,
+    link_rows,
+    reading_row,
+)
+from projections.tables.schema import CitationRow, LinkRow, ReadingRow, StateRow
+
+Progress = Callable[[int, int], None]
+"""Called with the work done and the total."""
+
+_CHUNK = 2000
+
+
+def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None = None) -> None:
+    schema.create_tables(connection, schema.COLUMNS)
+    with _without_collection():
+        graph = _load(connection, log, head, progress)
+        keys = graph.all_keys()
+        write_families(connection, graph.families(_counted(keys, head.position, progress)))
+        del graph
+    schema.create_indexes(connection, schema.COLUMNS)
+    schema.create_views(connection)
+    schema.insert(connection, "projection", [StateRow(schema.VERSION, *head, 0)])
+    schema.create_triggers(connection)
+
+
+def _load(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None) -> LoadedGraph:
+    graph = LoadedGraph()
+    readings: dict[int, ReadingRow] = {}
+    latest: dict[str, int] = {}
+    links: list[LinkRow] = []
+    citations: list[CitationRow] = []
+    for event in log.events(until=head.position):
+        position = event.position
+        if earlier := latest.pop(event.originator_id, None):
+            readings[earlier] = readings[earlier]._replace(superseded_at=position)
+            graph.supersede(earlier)
+        if memo := event.memo:
+            latest[event.originator_id] = position
+            readings[position] = reading_row(event, memo)
+            links += (own := link_rows(position, memo))
+            citations += citation_rows(position, memo)
+            graph.add(position, memo, own)
+        if progress and not position % _CHUNK:
+            progress(position, 4 * head.position)
+    schema.insert(connection, "readings", readings.values())
+    schema.insert(connection, "links", links)
+    schema.insert(connection, "citations", citations)
+    return graph
+
+
+def _counted(keys: list[Key], events: int, progress: Progress | None) -> Iterator[Key]:
+    """Reading the events is about a quarter of a rebuild, and folding is the rest."""
+    for count, key in enumerate(keys):
+        if progress and not count % _CHUNK:
+            progress(events + 3 * events * count // len(keys), 4 * events)
+        yield key
+
+
+def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -> None:
+    """Index the new events, and refold only the families that they touch."""
+    connection.execute("UPDATE projection SET edited = 1")
+    touched: list[int] = []
+    for event in log.events(after, head.position):
+        venue, number = event.originator_id.split(":", 1)
+        select = "SELECT position FROM readings WHERE memo = ? AND venue = ? AND superseded_at IS NULL"
+        for (earlier,) in connection.execute(select, (number, venue)).fetchall():
+            connection.execute("UPDATE readings SET superseded_at = ? WHERE position = ?", (event.position, earlier))
+            touched.append(earlier)
+        if memo := event.memo:
+            schema.insert(connection, "readings", [reading_row(event, memo)])
+            schema.insert(connection, "links", link_rows(event.position, memo))
+            schema.insert(connection, "citations", citation_rows(event.position, memo))
+            touched.append(event.position)
+    graph = StoredGraph(connection, log, head.position)
+    keys = [key for position in touched for key in graph.keys_touched_by(position)]
+    write_families(connection, graph.families(keys), replace=True)
+    connection.execute("UPDATE projection SET position = ?, hash = ?, edited = 0", head)
+
+
+def write_families(connection: sqlite3.Connection, families: Iterable[Family], *, replace: bool = False) -> None:
+    terms: list[TermsRow] = []
+    adjustments: list[AdjustmentRow] = []
+
+    def flush() -> None:
+        schema.insert(connection, "terms", terms)
+        schema.insert(connection, "adjustments", adjustments)
+        terms.clear()
+        adjustments.clear()
+
+    for family in families:
+        for table in schema.FOLDED if replace else ():
+            keys = [(root, family.venue, family.kind) for root in family.roots]
+            connection.executemany(f"DELETE FROM {table} WHERE symbol = ? AND venue = ? AND kind = ?", keys)
+        folded = fold(*family)
+        terms += folded[0]
+        adjustments += folded[1]
+        if len(terms) > _CHUNK:
+            flush()
+    flush()
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A rebuild holds millions of objects and makes no cycles, so the collector would only walk them in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
