@@ -1,0 +1,293 @@
+"""The `caledger` command. It parses arguments and prints; the work is in `ledger` and `projections`."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import click
+
+from ledger import Ledger, LedgerError, Memo
+from ledger import read as read_memo
+from ledger.intake import Outcome
+from ledger.moments import to_day, to_knowledge, to_moment
+from projections import Contracts
+from projections.display import console
+from projections.display import contracts as contract_text
+from projections.display import memos as memo_text
+
+_Answer = TypeVar("_Answer")
+_Command = Callable[..., None]
+_Decorator = Callable[[_Command], _Command]
+
+
+class Parsed(click.ParamType):  # type: ignore[type-arg]
+    """A value that the library parses. What it refuses is wrong usage."""
+
+    def __init__(self, name: str, parse: Callable[[str], object]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
+        try:
+            return self._parse(value)
+        except LedgerError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _quote(given: str) -> tuple[str, str]:
+    symbol, equals, price = given.partition("=")
+    if not (symbol and equals):
+        raise LedgerError(f"{given!r} is not SYMBOL=PRICE, such as BTI=70.")
+    return symbol.strip(), price
+
+
+DATE = Parsed("date", to_day)
+as_of = click.option("--as-of", type=DATE, help="The day the terms are in force. Default: today.")
+known_on = click.option(
+    "--known-on",
+    type=Parsed("date|latest", to_knowledge),
+    help="Use only memos published by then. Default: the as-of date.",
+)
+recorded_at = click.option(
+    "--recorded-at", type=Parsed("timestamp", to_moment), help="Answer as this ledger did at that time (UTC)."
+)
+held_since = click.option("--held-since", type=DATE, help="Follow the contract that bore the symbol on this day.")
+venue = click.option("--venue", help="OCC, JSE or another venue's code.")
+kind = click.option("--kind", type=click.Choice(["option", "future", "cfd"], case_sensitive=False))
+symbol = click.argument("symbol")
+
+
+def command(example: str, *parameters: _Decorator) -> Callable[[_Command], click.Command]:
+    """Register a command with its parameters, an example, and the two options that all of them take."""
+    db = click.option(
+        "--db",
+        envvar="CALEDGER_DB",
+        default="ledger.db",
+        metavar="PATH_OR_URL",
+        help="The ledger. Default: $CALEDGER_DB, else ledger.db.",
+    )
+    as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+    def register(function: _Command) -> click.Command:
+        for parameter in reversed((*parameters, db, as_json)):
+            function = parameter(function)
+        return caledger.command(epilog=f"\b\nExample:\n  caledger {example}")(function)
+
+    return register
+
+
+@contextmanager
+def contracts_in(db: str) -> Iterator[Contracts]:
+    with Ledger.open(db, create=False) as ledger, console.progress("Folding memos") as advance:
+        yield Contracts(ledger, progress=advance)
+
+
+def answer(db: str, as_json: bool, ask: Callable[[Contracts], _Answer], text: Callable[[_Answer], str]) -> _Answer:
+    with contracts_in(db) as contracts:
+        found = ask(contracts)
+    printed(found, as_json, text)
+    return found
+
+
+def printed(found: _Answer, as_json: bool, text: Callable[[_Answer], str]) -> None:
+    if as_json:
+        console.say_json(found)
+    else:
+        console.say(text(found))
+
+
+def document(name: str) -> str | bytes:
+    return sys.stdin.buffer.read() if name == "-" else name
+
+
+def record(
+    db: str,
+    as_json: bool,
+    write: Callable[[Ledger, Callable[[Outcome], None]], list[Outcome]],
+    *,
+    create: bool = False,
+) -> None:
+    """Run a write, reporting each outcome once it is durable, then leave the SQL tables current."""
+    seen: list[Outcome] = []
+
+    def report(outcome: Outcome) -> None:
+        seen.append(outcome)
+        if not as_json:
+            console.say(memo_text.outcome(outcome))
+            sys.stdout.flush()
+        if outcome.reasons:
+            console.tell(memo_text.reasons(outcome))
+        if not len(seen) % 100:
+            advance(len(seen), 0)
+
+    with Ledger.open(db, create=create) as ledger:
+        try:
+            with console.progress("Storing memos") as advance:
+                write(ledger, report)
+        finally:
+            if as_json:
+                console.say_json(seen)
+        with console.progress("Folding memos") as advance:
+            Contracts(ledger, progress=advance).catch_up()
+    if len(seen) != 1:
+        console.tell(memo_text.tally(seen))
+    sys.exit(0 if all(outcome.ok for outcome in seen) else 1)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="caledger", prog_name="caledger")
+def caledger() -> None:
+    """An append-only ledger of clearing house memos, and what each contract delivered on any day."""
+
+
+@command("append memos/ 41556.pdf", click.argument("files", nargs=-1, required=True, metavar="FILE|DIR|- ..."))
+def append(files: tuple[str, ...], db: str, as_json: bool) -> None:
+    """Store memos. Each is appended, a duplicate, held for review or refused."""
+    record(db, as_json, lambda ledger, each: ledger.append(*map(document, files), each=each), create=True)
+
+
+@command("read 41556.pdf > 41556.json", click.argument("file"))
+def read(file: str, db: str, as_json: bool) -> None:
+    """Print a memo's reading as editable JSON, storing nothing."""
+    memo = read_memo(document(file))
+    console.say_json(memo)
+    for problem in memo.problems:
+        console.tell(f"{file}: would be held for review: {problem.message}")
+    sys.exit(1 if memo.problems else 0)
+
+
+@command("schema > memo.schema.json")
+def schema(db: str, as_json: bool) -> None:
+    """Print the JSON Schema of a memo."""
+    import json
+
+    print(json.dumps(Memo.model_json_schema(), indent=2))
+
+
+@command(
+    "terms BTI1 --as-of 2017-07-26",
+    *(symbol, as_of, known_on, recorded_at, held_since, venue, kind),
+    click.option("--settlement-price", metavar="PRICE", help="A future's price on the held-since day, to adjust."),
+)
+def terms(db: str, as_json: bool, **question: Any) -> None:
+    """Show what a root or series delivers."""
+    answer(db, as_json, lambda contracts: contracts.terms(**question), contract_text.terms)
+
+
+@command("history BTI1", symbol, as_of, known_on, recorded_at, venue, kind)
+def history(db: str, as_json: bool, **question: Any) -> None:
+    """List every version of a contract's terms, across renames."""
+    answer(db, as_json, lambda contracts: contracts.history(**question), contract_text.history)
+
+
+@command("delayed --as-of 2017-07-26", as_of, known_on, recorded_at)
+def delayed(db: str, as_json: bool, **clocks: Any) -> None:
+    """List the contracts in delayed settlement."""
+    answer(db, as_json, lambda contracts: contracts.delayed(**clocks), contract_text.delayed)
+
+
+@command("upcoming --as-of 2016-11-04", as_of, known_on, recorded_at)
+def upcoming(db: str, as_json: bool, **clocks: Any) -> None:
+    """List the actions announced and not yet in force."""
+    answer(db, as_json, lambda contracts: contracts.upcoming(**clocks), contract_text.upcoming)
+
+
+@command(
+    "price IHG1 --price IHG=54.54 --as-of 2017-05-19",
+    symbol,
+    click.option(
+        "--price",
+        "prices",
+        type=Parsed("symbol=price", _quote),
+        multiple=True,
+        help="Once for each security.",
+    ),
+    *(as_of, known_on, recorded_at, held_since, venue, kind),
+)
+def price(prices: tuple[tuple[str, str], ...], db: str, as_json: bool, **question: Any) -> None:
+    """Price a root's underlying; for a series, its moneyness and break-even."""
+    answer(db, as_json, lambda contracts: contracts.price(prices=dict(prices), **question), contract_text.price)
+
+
+@command(
+    "log --known-on 2017-12-31",
+    click.option(
+        "--known-on",
+        "--as-of",
+        type=Parsed("date|latest", to_knowledge),
+        help="Only memos published by then.",
+    ),
+    recorded_at,
+)
+def log(db: str, as_json: bool, **clocks: Any) -> None:
+    """List the events in the order they were recorded."""
+    with Ledger.open(db, create=False) as ledger:
+        if as_json:
+            console.say_json_list(ledger.log(**clocks))
+        else:
+            for entry in ledger.log(**clocks):
+                console.say(memo_text.entry(entry))
+
+
+@command(
+    "show 41556",
+    *(click.argument("memo"), venue, recorded_at),
+    click.option("--source", is_flag=True, help="Write the original document's bytes instead."),
+)
+def show(source: bool, db: str, as_json: bool, **question: Any) -> None:
+    """Show a memo's events, and the source line behind each term."""
+    with Ledger.open(db, create=False) as ledger:
+        if not source:
+            printed(ledger.show(**question), as_json, memo_text.dossier)
+        elif sys.stdout.isatty():
+            console.say(ledger.show(**question).text or ledger.source(**question).decode(errors="replace"))
+        else:
+            sys.stdout.buffer.write(ledger.source(**question))
+
+
+@command("rebuild")
+def rebuild(db: str, as_json: bool) -> None:
+    """Drop the projection's tables and fold the whole log again."""
+    answer(
+        db,
+        as_json,
+        lambda contracts: {"events": contracts.rebuild()},
+        "Rebuilt from {events} events.".format_map,
+    )
+
+
+def main(arguments: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            return int(caledger.main(arguments, prog_name="caledger", standalone_mode=False) or 0)
+        finally:
+            sys.stdout.flush()
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        console.tell("Stopped. Whatever was reported as stored is in the ledger.")
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, so Python's last flush must have somewhere to go.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except LedgerError as error:
+        console.tell(str(error))
+        return 1
+    except OSError as error:
+        console.tell(
+            f"{error.filename or 'The output'} cannot be used: {error.strerror}. Check the path and the free space."
+        )
+        return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
