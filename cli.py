@@ -57,6 +57,7 @@ held_since = click.option("--held-since", type=DATE, help="Follow the contract t
 venue = click.option("--venue", help="OCC, JSE or another venue's code.")
 kind = click.option("--kind", type=click.Choice(["option", "future", "cfd"], case_sensitive=False))
 symbol = click.argument("symbol")
+reason = click.option("--reason", required=True, help="Why, for whoever audits the log.")
 
 
 def command(example: str, *parameters: _Decorator) -> Callable[[_Command], click.Command]:
@@ -105,7 +106,7 @@ def document(name: str) -> str | bytes:
 def record(
     db: str,
     as_json: bool,
-    write: Callable[[Ledger, Callable[[Outcome], None]], list[Outcome]],
+    write: Callable[[Ledger, Callable[[Outcome], None]], object],
     *,
     create: bool = False,
 ) -> None:
@@ -127,7 +128,7 @@ def record(
             with console.progress("Storing memos") as advance:
                 write(ledger, report)
         finally:
-            if as_json:
+            if as_json and (seen or not sys.exception()):
                 console.say_json(seen)
         with console.progress("Folding memos") as advance:
             Contracts(ledger, progress=advance).catch_up()
@@ -245,6 +246,46 @@ def show(source: bool, db: str, as_json: bool, **question: Any) -> None:
             console.say(ledger.show(**question).text or ledger.source(**question).decode(errors="replace"))
         else:
             sys.stdout.buffer.write(ledger.source(**question))
+
+
+@command("held", recorded_at)
+def held(db: str, as_json: bool, **clocks: Any) -> None:
+    """List the memos held for review, and why."""
+    answer(db, as_json, lambda contracts: contracts.held(**clocks), memo_text.gaps)
+
+
+@command('correct 41556.json --reason "line 48 was misprinted"', click.argument("file"), reason)
+def correct(file: str, reason: str, db: str, as_json: bool) -> None:
+    """Replace the reading of a stored memo with the edited output of `read`."""
+    record(db, as_json, lambda ledger, each: each(ledger.correct(document(file), reason=reason)))
+
+
+@command('retract 41556 --reason "appended to the wrong ledger"', click.argument("memo"), venue, reason)
+def retract(db: str, as_json: bool, **change: Any) -> None:
+    """Withdraw a memo from every answer from now on. It stays in the log."""
+    record(db, as_json, lambda ledger, each: each(ledger.retract(**change)))
+
+
+@command(
+    "reread --dry-run",
+    click.argument("memos", nargs=-1, metavar="[MEMO]..."),
+    click.option("--dry-run", is_flag=True, help="Show what would change, and store nothing."),
+)
+def reread(memos: tuple[str, ...], dry_run: bool, db: str, as_json: bool) -> None:
+    """Read stored sources again after an upgrade, recording each change as a correction."""
+    record(db, as_json, lambda ledger, each: ledger.reread(*memos, dry_run=dry_run, each=each))
+
+
+@command(
+    "gaps CAG CAG1 --index memo_export.csv",
+    click.argument("symbols", nargs=-1, metavar="[SYMBOL]..."),
+    click.option("--index", metavar="FILE", help="OCC's memo search export: list its memos that the ledger lacks."),
+    click.option("--delay-days", type=click.IntRange(min=0), default=30, help="A longer delay is a gap. Default: 30."),
+    *(as_of, known_on, recorded_at),
+)
+def gaps(symbols: tuple[str, ...], db: str, as_json: bool, **question: Any) -> None:
+    """List missing and held memos, overdue announcements and long-open delays."""
+    answer(db, as_json, lambda contracts: contracts.gaps(*symbols, **question), memo_text.gaps)
 
 
 @command("rebuild")

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from contextlib import suppress
+from itertools import chain, islice
 from types import TracebackType
-from typing import TYPE_CHECKING, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Protocol, Self
 from weakref import WeakSet
 
 from ledger import intake
-from ledger.documents import Input, as_text, expanded
+from ledger.documents import File, Input, as_text, expanded
 from ledger.errors import DamagedLog, LedgerError
 from ledger.events import MemoHistory
 from ledger.intake import Known, Offer, Outcome
@@ -24,14 +25,14 @@ if TYPE_CHECKING:
 
 _BATCH = 500
 _BATCH_BYTES = 50_000_000
-_Result = TypeVar("_Result")
+Decision = tuple[Outcome, Entry | None]
 
 
 class _Reader(Protocol):
     def close(self) -> None: ...
 
 
-def read(document: str | os.PathLike[str] | bytes) -> Memo:
+def read(document: File) -> Memo:
     """The reading of a file, or of its bytes. Nothing is stored. It is held if it has `problems`."""
     return intake.offer_of(document).memo
 
@@ -66,52 +67,68 @@ class Ledger:
 
         `each` is called with every outcome as soon as it is durable.
         """
-        outcomes = []
-        for batch in _batches(map(intake.offer_or_refusal, expanded(inputs))):
-            for outcome in self._append_batch(batch):
-                outcomes.append(outcome)
-                if each:
-                    each(outcome)
-        return outcomes
+        return _reported(map(self._append_batch, _batches(map(intake.offer_or_refusal, expanded(inputs)))), each)
 
     def _append_batch(self, batch: list[Offer | Outcome]) -> list[Outcome]:
         offers = [offer for offer in batch if isinstance(offer, Offer)]
 
-        def decide(entries: list[Entry]) -> list[Outcome]:
+        def decide() -> Iterator[Decision]:
             histories = self._log.histories([offer.memo.id for offer in offers])
             known = {memo_id: Known.of(history) for memo_id, history in histories.items()}
-            outcomes = []
             for offer in batch:
                 if isinstance(offer, Outcome):
-                    outcomes.append(offer)
+                    yield offer, None
                     continue
                 before = known.get(offer.memo.id, intake.NOTHING)
                 outcome, entry = intake.decide(offer, before)
-                outcomes.append(outcome)
                 if entry:
-                    entries.append(entry)
                     known[entry.memo_id] = before.after(entry)
-            return outcomes
+                yield outcome, entry
 
         return self._commit(decide, offers)
 
-    def _commit(self, decide: Callable[[list[Entry]], _Result], offers: Iterable[Offer] = ()) -> _Result:
-        """Store the entries that `decide` adds. If another writer gets in first, decide again on what it wrote."""
+    def correct(self, memo: Input, *, reason: str) -> Outcome:
+        """Replace the reading of a stored memo: with the edited output of `read`, or a better copy."""
+        from ledger import review
+
+        offer, reason = review.reviewed(intake.offer_of(memo)), review.stated(reason)
+        return self._commit(lambda: [review.correction(offer, self._history(offer.memo.id, None), reason)], [offer])[0]
+
+    def retract(self, memo: str, *, reason: str, venue: str | None = None) -> Outcome:
+        """Withdraw a memo from every answer from now on. It stays in the log."""
+        from ledger import review
+
+        reason = review.stated(reason)
+        return self._commit(lambda: [review.retraction(self._history(memo, venue), reason)])[0]
+
+    def reread(
+        self, *memos: str, dry_run: bool = False, each: Callable[[Outcome], None] | None = None
+    ) -> list[Outcome]:
+        """Read stored sources again, by default all of them, and record each change as a correction."""
+        from ledger import review
+
+        def reread_one(memo_id: str) -> list[Outcome]:
+            def decide() -> list[Decision]:
+                return [review.rereading(self._log, self._history(memo_id, None))]
+
+            return [decide()[0][0]] if dry_run else self._commit(decide)
+
+        ids = [self._history(memo, None).id for memo in memos] or [event.originator_id for event in self._log.events()]
+        return _reported(map(reread_one, dict.fromkeys(ids)), each)
+
+    def _commit(self, decide: Callable[[], Iterable[Decision]], offers: Iterable[Offer] = ()) -> list[Outcome]:
+        """Store what `decide` decides. If another writer gets in first, decide again on what it wrote."""
         contents = {offer.source.sha256: offer.document.content for offer in offers if offer.source and offer.document}
         tried = None
         while (head := self._log.head()) != tried:
-            entries: list[Entry] = []
-            result, tried = decide(entries), head
-            try:
+            decisions, tried = list(decide()), head
+            entries = [entry for _, entry in decisions if entry]
+            cited = {entry.source.sha256 for entry in entries if entry.source} & contents.keys()
+            with suppress(Overtaken):
                 if entries:
-                    cited = {entry.source.sha256 for entry in entries if entry.source}
                     self._log.extend(head, entries, {sha256: contents[sha256] for sha256 in cited})
-            except Overtaken:
-                continue
-            return result
-        raise DamagedLog(
-            "The database refuses the next event, though no other writer took its place. Run `caledger verify`."
-        )
+                return [outcome for outcome, _ in decisions]
+        raise DamagedLog("The database refuses the next event, though no writer took its place. Run `caledger verify`.")
 
     def log(self, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Iterator[LogEntry]:
         """The events in order: all, or those of memos published by a day, or those recorded by a moment."""
@@ -166,3 +183,12 @@ def _batches(offers: Iterator[Offer | Outcome]) -> Iterator[list[Offer | Outcome
         if not batch:
             return
         yield batch
+
+
+def _reported(batches: Iterable[list[Outcome]], each: Callable[[Outcome], None] | None) -> list[Outcome]:
+    outcomes = []
+    for outcome in chain.from_iterable(batches):
+        outcomes.append(outcome)
+        if each:
+            each(outcome)
+    return outcomes

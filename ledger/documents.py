@@ -10,7 +10,9 @@ from ledger.events import SourceRef
 from ledger.memo import Memo
 from ledger.readers import limits
 
-Input = str | os.PathLike[str] | bytes | Memo
+File = str | os.PathLike[str] | bytes
+"""A path, or a file's content."""
+Input = File | Memo
 """A file, a folder of files, a document's bytes, or a memo already read."""
 
 
@@ -52,7 +54,7 @@ def as_text(words: str) -> str:
     return words.encode(errors="replace").decode()
 
 
-def load(given: str | os.PathLike[str] | bytes, most: int = limits.FILE_BYTES) -> Document:
+def load(given: File, most: int = limits.FILE_BYTES) -> Document:
     if isinstance(given, bytes):
         return Document(name_of(given), given)
     try:

@@ -17,6 +17,8 @@ from projections.terms import Terms, Upcoming
 from projections.view import View
 
 if TYPE_CHECKING:
+    from ledger.documents import File
+    from projections.gaps import Gap
     from projections.pricing import Valuation
     from projections.tables.writer import Progress
 
@@ -129,6 +131,30 @@ class Contracts:
             kind=kind,
         )
         return pricing.value(pricing.only_live(found), prices, day)
+
+    def held(self, *, known_on: Day = "latest", recorded_at: Moment | None = None) -> list[Gap]:
+        """The memos held for review, each with what could not be read."""
+        from projections.gaps import held
+
+        return self._ask(held, None, known_on, recorded_at)
+
+    def gaps(
+        self,
+        *symbols: str,
+        index: File | None = None,
+        delay_days: int = 30,
+        as_of: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> list[Gap]:
+        """Missing and held memos, overdue actions and long delays; with an index, the memos never appended."""
+        from projections import gaps
+
+        roots = {holdings.root_and_kind(symbol, None)[0] for symbol in symbols}
+        listed = [] if index is None else gaps.listed_in(index)
+        return self._ask(
+            lambda view, clocks: gaps.gaps_in(view, clocks, roots, listed, delay_days), as_of, known_on, recorded_at
+        )
 
     def catch_up(self) -> int:
         """Bring the SQL tables level with the log, as every question does. Returns the log position."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledger.decimals import half_up, last_place, places_of
 from ledger.errors import UnreadableFile
 from ledger.memo import Action, Kind, Memo, PriceChange, Step
-from ledger.readers.dates import DATE, BadDate, dates_in, parse_date
+from ledger.readers.dates import DATE, BadDate, parse_date
 from ledger.readers.figures import NUMBER, evaluate, number
 from ledger.readers.findings import Findings
 from ledger.readers.text import Text
@@ -86,6 +86,9 @@ def read_jse(text: Text) -> Memo:
     codes = [code for code in _CODE.findall(subject) if code not in ("LDT", "JSE", "EX", "PTY", "RF", "SA")]
     sections = list(_sections(body, titled.end() if titled else start))
     has_factors = bool(re.search(r"(?i)\bfactor\b", body)) and bool(sections or codes)
+    if not re.search(r"\w[.:]\s", body[titled.end() if titled else dated.end() :] + " "):
+        findings.add("the notice ends here, unfinished: is the file cut short?", len(body))
+        return memo.replace(mentions=tuple(dict.fromkeys(codes)), problems=findings.problems)
     if not has_factors and not (codes and re.search(r"(?i)treatment|corporate (?:action|event)", subject)):
         return memo
     actions = tuple(action for action, pattern in _ACTIONS.items() if re.search(pattern, subject, re.I))
@@ -185,6 +188,8 @@ def _steps(
             findings.add(f"cannot find one {'position and one strike ' * (kind == 'option')}factor for {kind}s", start)
             continue
         position = positions[0]
+        if strikes and position.start > strikes[0].start and "same factor" in text.body[start : strikes[0].start]:
+            findings.add("this factor belongs to no section", position.start)
         if futures and position.value != futures.value:
             findings.add(
                 f"the {kind} factor {position.value} differs from {futures.value}",
@@ -229,7 +234,7 @@ def _check_whole(
         body, sections[0][1]
     ):
         findings.add(f"this section is not understood: {findings.quote(unknown.start())}", unknown.start())
-    if len(sections) < 3 and not body.rstrip().endswith((".", ">", "za", "circulars")) and not dates_in(body[-30:]):
+    if len(sections) < 3 and not re.search(r"(?i)quer(?:y|ies)|questions|contact|website|@", body[sections[-1][1] :]):
         findings.add("the notice ends inside its terms: is the file cut short?", len(body) - 1)
     if other := _OTHER_TERMS.search(body, sections[0][1]):
         findings.add(f"this changes more than the factors: {findings.quote(other.start())}", other.start())

@@ -8,6 +8,7 @@ from projections.display.console import one_line, table
 
 if TYPE_CHECKING:
     from ledger.dossier import Dossier, LogEntry
+    from projections.gaps import Gap
 
 
 def outcome(result: Outcome) -> str:
@@ -33,6 +34,18 @@ def tally(results: list[Outcome]) -> str:
         ", ".join(f"{count} {status}" for status, count in Counter(each.status for each in results).items())
         or "Nothing to do."
     )
+
+
+def gaps(found: list["Gap"]) -> str:
+    rows = [
+        (gap.type.replace("_", " "), f"{gap.venue} #{gap.memo}", gap.published, _few(gap.symbols), gap.detail)
+        for gap in found
+    ]
+    return table(("Gap", "Memo", "Published", "Symbols", "Detail"), rows) if rows else "None found."
+
+
+def _few(symbols: tuple[str, ...]) -> str:
+    return " ".join(symbols[:4]) + f" and {len(symbols) - 4} more" * (len(symbols) > 4)
 
 
 def entry(logged: "LogEntry") -> str:

@@ -91,6 +91,9 @@ def _same_securities(before: Terms, deliverable: Deliverable) -> bool:
 
 def _deliverable(before: Terms | None, step: Step, venue: str) -> Deliverable:
     earlier = before.deliverable if before else Deliverable(())
+    if before and "deliverable" in before.assumed and step.multiplier and step.deliverable is None:
+        # Where only a new contract size is stated, the assumed shares follow it.
+        earlier = Deliverable((earlier[0].replace(quantity=step.multiplier), *earlier.root[1:]))
     if not step.paid:
         return earlier if step.deliverable is None else step.deliverable
     if step.deliverable is None:

@@ -36,8 +36,9 @@ _FRACTION = re.compile(
 )
 _PENDING = re.compile(
     r"(?i)non-? ?electing|merger consideration|to be determined|\bTBD\b|proceeds|cash (?:value|equivalent)"
-    r"|not yet (?:been )?(?:known|determined)|cash[ -]in[ -]lieu of (?:any )?fraction|no election"
+    r"|not yet (?:been )?(?:known|determined)|^cash[ -]in[ -]lieu of (?:any )?fraction|no election"
 )
+_OTHER_MATTER = re.compile(r"(?<![\d.])\d\) |(?i:note ?:)|(?i:shares|cash)\.? [A-Z][a-z]+ [a-z]")
 _SECURITY = re.compile(rf"(?P<quantity>{NUMBER}) (?P<rest>[^$=:]*)")
 _BRACKETED = re.compile(rf"\((?:[Nn]ew |NEW )?\"?({TICKER})\"?\)")
 _UNBRACKETED = re.compile(rf"(?:\((?i:new)\) )?({TICKER}) (?:\((?i:new)\) )?{_DESCRIPTION.pattern}")
@@ -145,7 +146,7 @@ def _component(words: str, known: Collection[str], offset: int) -> Component | N
         return _cash(cash, offset)
     if fraction := _FRACTION.fullmatch(words):
         return _fraction(fraction, known)
-    if _PENDING.search(words):
+    if (keyword := _PENDING.search(words)) and not _OTHER_MATTER.search(words, 0, keyword.start()):
         return Pending(description=words)
     security = _SECURITY.fullmatch(_ASIDE.sub("", words))
     return _security(security, known) if security else None

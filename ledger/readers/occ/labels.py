@@ -53,6 +53,8 @@ _OTHER_DATE = re.compile(
     r"(?i)\b(?:record|payable|payment|pay|expiration|maturity|settlement|meeting|post|trade|closing|"
     r"distribution|election|old|the|this|following)\s$"
 )
+# A flag without its stars stands on a line of its own, or after the symbols.
+_ENDS_FIELD = re.compile(r"(?:\n|(?i:symbols?):[^\n:]*)\Z")
 _NEED_COLON = {"subject", "underlying", *SYMBOL_LABELS}
 
 # A label on two lines, with its value beside the first half or between the halves.
@@ -74,7 +76,7 @@ _SECOND_HALF = re.compile(
     r"(?i)(?:multiplier|divisor|prices?|contracts?|allocation|security|per contract|date|symbols?) ?:"
 )
 
-_AWAITS_NUMBER = re.compile(r"(?i)(?:multiplier|divisor|^contracts?|of contracts|^strike|old strike.*) ?:?$")
+_AWAITS_NUMBER = re.compile(r"(?i)(?:multiplier|divisor|^contracts ?:|of contracts) ?:?$")
 
 
 class Mark(NamedTuple):
@@ -92,7 +94,8 @@ def marks_in(body: str) -> list[Mark]:
         if name in _HEADINGS:
             marks.append(Mark("heading", name, *found.span()))
         elif name not in _LABELS:
-            marks.append(Mark("flag", found[name], *found.span()))
+            if name == "flag" or _ENDS_FIELD.search(body, max(0, found.start() - 200), found.start()):
+                marks.append(Mark("flag", found[name], *found.span()))
         elif _is_label(body, name, found):
             marks.append(Mark("label", name, *found.span()))
         elif name == "contract_factor" and "\n" in found[0] and found[0].endswith(":"):
@@ -123,12 +126,25 @@ def without_layout(text: Text) -> Text:
     """Drop bare page numbers, and move a value that stands inside its wrapped label behind it."""
     lines: list[Line] = []
     for number, words in text.lines:
-        if len(words) < 3 and words.isdigit() and not any(_AWAITS_NUMBER.search(line) for _, line in lines[-14:]):
+        if len(words) < 3 and words.isdigit() and not _awaits_number(lines[-14:]):
             continue
         joined = _join_halves(lines, words) if _SECOND_HALF.match(words) else None
         if joined != "":
             lines.append((number, joined or words))
     return text if lines == text.lines else Text(lines)
+
+
+def _awaits_number(lines: list[Line]) -> bool:
+    """Whether these lines hold more labels of a number than numbers, or a strike table."""
+    waiting = 0
+    for _, words in lines:
+        is_value = re.match(r"(?i)[\d.]+(?: \(|$)|no change|unchanged|doubled", words)
+        waiting = (
+            99
+            if re.match("(?i)old strike", words)
+            else max(0, waiting + bool(_AWAITS_NUMBER.search(words)) - bool(is_value))
+        )
+    return waiting > 0 or bool(lines and re.fullmatch("(?i)contracts?|strike", lines[-1][1]))
 
 
 def _join_halves(lines: list[Line], words: str) -> str | None:

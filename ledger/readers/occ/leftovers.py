@@ -9,7 +9,7 @@ from ledger.memo import Action, Step
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.occ import settlement
 from ledger.readers.occ.components import is_item
-from ledger.readers.occ.outline import Prose
+from ledger.readers.occ.outline import Outline, Prose
 from ledger.readers.occ.roots import VERB
 from ledger.readers.occ.steps import Reading
 from ledger.readers.occ.tables import strike_cells
@@ -84,22 +84,13 @@ def _check_fields(reading: Reading, steps: tuple[Step, ...], actions: set[Action
             add(f"the underlying becomes {renamed[2]}, which is not in the deliverable", piece.start)
     for piece in outline.named("deliverable"):
         items = piece.value
+        is_priced = any(set(stated.formula.weights) == set(items.deliverable.shares) for stated in reading.formulas)
         if not any(piece in reading.fields(contract, "deliverable") for contract in reading.contracts):
             add("this deliverable belongs to no symbol", piece.start)
-        is_alone = items.numbered and len(items.deliverable) == 1 and not reading.formulas
-        if (
-            is_alone
-            and not piece.roots
-            and (piece.day or actions & {"distribution", "special_dividend", "rights", "merger"})
-        ):
+        # Where a ratio fixes the shares, a lone numbered item is only a matter of style.
+        is_fixed = actions <= {"split", "stock_dividend", "reverse_split", "symbol_change"} and not piece.roots
+        if items.numbered and len(items.starts) == 1 and not (items.deliverable.cash or is_priced or is_fixed):
             add("the deliverable has an item 1) and no item 2)", piece.start)
-    last = max(
-        outline.named(*{piece.name for block in outline.blocks for piece in block.fields}),
-        key=lambda piece: piece.end,
-        default=None,
-    )
-    if last and last.end >= len(reading.text.body) - 3 and _may_go_on(last.name, last.value, reading):
-        add("the memo ends inside its terms: is the file cut short?", last.start)
     has_delay = any(
         step.settlement or step.paid or (step.deliverable is not None and not step.deliverable.is_determined)
         for step in steps
@@ -109,10 +100,25 @@ def _check_fields(reading: Reading, steps: tuple[Step, ...], actions: set[Action
             add("cannot read what is delayed", heading.start)
 
 
-def _may_go_on(name: str, value: object, reading: Reading) -> bool:
-    if name == "deliverable":
-        return bool(getattr(value, "numbered", False)) or any(piece.day for piece in reading.outline.named(name))
-    return name not in ("cusip", "multiplier", "allocation", "new_expiry") and not reading.outline.named("deliverable")
+def is_cut_short(outline: Outline, body: str) -> bool:
+    """Whether the text stops where a memo cannot: in its header, in its terms, or in a sentence about them."""
+    fields = [piece for block in outline.blocks for piece in block.fields]
+    if not fields and not any(re.search(r"[.:\n\d]", passage.words) for passage in outline.passages):
+        return True
+    if fields and fields[-1].end >= len(body) - 3:
+        last = fields[-1]
+        if last.name == "deliverable":
+            return bool(last.value.numbered or last.day or not last.value.deliverable.is_determined)
+        return last.name not in ("cusip", "multiplier", "allocation", "new_expiry") and not outline.named("deliverable")
+    if outline.headings and outline.headings[-1].end >= len(body):
+        return outline.headings[-1].name not in ("background", "disclaimer")
+    passage = outline.passages[-1] if outline.passages else None
+    if not passage or passage.start + len(passage.words) < len(body) or body.endswith((".", ")")):
+        return False
+    last_sentence = outline.sentences[-1].words
+    return passage.section != "disclaimer" and bool(
+        re.search(r"(?i)delay|settle|accelerat|advanc|deliver", last_sentence)
+    )
 
 
 def _check_sentence(reading: Reading, steps: tuple[Step, ...], sentence: Prose) -> None:

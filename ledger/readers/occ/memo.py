@@ -70,7 +70,9 @@ def read_occ(text: Text) -> Memo:
         flags=tuple(dict.fromkeys(outline.flags)),
         cites=tuple(dict.fromkeys(cited for cited, _ in citations(outline.sentences) if cited != number)),
     )
-    if subject.has_no_bearing(outline.subject) and not any(block.has_terms for block in outline.blocks):
+    if leftovers.is_cut_short(outline, text.body):
+        findings.add("the memo ends here, unfinished: is the file cut short?", len(text.body))
+    elif subject.has_no_bearing(outline.subject) and not any(block.has_terms for block in outline.blocks):
         named = [root for piece in outline.header.named(*SYMBOL_LABELS) for root in piece.value.roots]
         return memo.replace(mentions=tuple(dict.fromkeys(named)))
     try:

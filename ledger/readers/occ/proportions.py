@@ -26,7 +26,11 @@ def check_contract(reading: Reading, contract: Contract, steps: list[Step], acti
     first, add = steps[0], reading.findings.add
     deliverable = next((step.deliverable for step in steps if step.deliverable is not None), None)
     changes = [change for step in steps if (change := step.strike or step.settlement_price)]
-    needs_terms = actions - {"settlement", "acceleration", "consolidation", "adjustment"}
+    needs_terms = (
+        actions
+        - {"settlement", "acceleration", "consolidation"}
+        - ({"adjustment"} if "settlement" in actions else set())
+    )
     if deliverable is None:
         stays = contract.final == contract.origin and len(steps) == 1
         says_something = changes or (
@@ -35,17 +39,24 @@ def check_contract(reading: Reading, contract: Contract, steps: list[Step], acti
         if not (stays and says_something) and not ("consolidation" in actions and contract.final != contract.origin):
             add(f"no deliverable was found for {contract.origin}", contract.start)
             return
-    if "acceleration" in actions and not first.acceleration:
-        add("the subject announces an acceleration, but the body does not describe it", contract.start)
+    if "acceleration" in actions and first.effective and not (first.acceleration and first.acceleration.to):
+        add("the subject announces an acceleration, but its date was not found", contract.start)
     if actions == {"settlement"} and not first.settlement:
         add("cannot read how settlement changes", contract.start)
     if first.contract_factor and first.contract_factor % 1:
         add(f"a contract multiplier of {first.contract_factor} would leave part of a contract", contract.start)
+    divisor = first.strike.by if first.strike and first.strike.operation == "divide" else ONE
+    is_whole_split = first.kind == "option" and first.multiplier in (None, STANDARD_SIZE)
+    if OCC.is_adjusted(contract.origin) and is_whole_split and divisor != (first.contract_factor or ONE):
+        add(
+            f"strikes are divided by {divisor}, but contracts multiplied by {first.contract_factor or 1}",
+            contract.start,
+        )
     if "special_dividend" in actions:
         _check_dividend(reading, contract, steps)
     if not OCC.is_adjusted(contract.origin) and deliverable is not None:
         start = next((piece.start for piece in reading.fields(contract, "deliverable")), contract.start)
-        for message in _against_standard(reading, contract, first, deliverable, actions):
+        for message in _against_standard(reading, contract, steps, deliverable, actions):
             add(message, start)
 
 
@@ -78,9 +89,10 @@ def _check_dividend(reading: Reading, contract: Contract, steps: list[Step]) -> 
 
 
 def _against_standard(
-    reading: Reading, contract: Contract, step: Step, deliverable: Deliverable, actions: set[Action]
+    reading: Reading, contract: Contract, steps: list[Step], deliverable: Deliverable, actions: set[Action]
 ) -> Iterator[str]:
     """A standard contract starts as 100 shares, so a ratio in the memo says what it must become."""
+    step = steps[0]
     kinds, shares = actions - {"symbol_change", "adjustment"}, sum(deliverable.shares.values())
     change = step.strike or step.settlement_price
     divisor = change.by if change and change.operation == "divide" else ONE
@@ -93,6 +105,12 @@ def _against_standard(
     has_plain_name = contract.final not in (None, contract.origin) and not OCC.is_adjusted(contract.final or "")
     if has_plain_name and shares and not is_standard and "special_dividend" not in kinds:
         yield f"{contract.final} is a standard root, but it delivers {deliverable}"
+    elif actions == {"special_dividend"} and any(
+        each.is_described and sum(each.shares.values()) != STANDARD_SIZE
+        for each in (step.deliverable for step in steps)
+        if each
+    ):
+        yield "a cash dividend leaves 100 shares, but the deliverable has another number"
     elif actions == {"symbol_change"} and not is_standard:
         yield f"a name or symbol change leaves 100 shares, but this delivers {deliverable}"
     if kinds and kinds <= {"split", "stock_dividend", "reverse_split"} and (ratio := _ratio(reading, kinds)):

@@ -16,7 +16,7 @@ VERB = (
     r"|(?:is\s|be\s)?consolidat\w+\s(?:in)?to))"
 )
 ROOTS = rf"{_ROOT}(?:(?:\s?[/,]\s?(?:and\s)?|\sand\s|\s(?={_FUTURE}(?!\s{VERB}))){_ROOT}){{0,{limits.ROOTS}}}"
-_UNNAMED = r"(?i:to\sbe\s(?:determined|announced)|TBD|TBA)\b|\?{2,}"
+_UNNAMED = r"(?i:to\sbe\s(?:determined|announced)|TBD)\b|\?{2,}"
 _SAME = r"(?i:unchanged|no\schange)"
 _ENTRY = re.compile(
     rf"[\s;,]*(?:(?P<date>{DATE})\s?[-:]?\s?)?(?:(?P<unnamed>{_UNNAMED})|(?P<same>{_SAME})|(?P<old>{ROOTS})"
@@ -57,6 +57,8 @@ def read_symbols(body: str, start: int, limit: int) -> tuple[Symbols, int] | Non
         new = [None] * len(old) if entry["open"] else old if entry["stays"] else split_roots(entry["new"])
         if len(old) != len(new):
             raise Unreadable(f"{len(old)} old symbols are paired with {len(new)} new", entry.start("old"))
+        if "remain" in entry["verb"].lower() and old != new:
+            raise Unreadable(f"{'/'.join(old)} cannot remain {entry['new']}", entry.start("old"))
         moves += [Move(*pair, parse_date(noted[0]) if noted else day) for pair in zip(old, new, strict=True)]
         end = entry.end()
     if moves:

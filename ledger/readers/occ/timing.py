@@ -42,12 +42,20 @@ def first_day(reading: Reading, contract: Contract, default: date | None) -> tup
             return min(stepped), reading.lines_at(contract.start)
         return _from_prose(reading, contract, default)
     day: date = stated[0].value.day
-    has_staying_step = any(move.day and move.old == move.new for move in contract.moves)
+    changed = {
+        day
+        for name in ("strike", "settlement_price")
+        for piece in reading.fields(contract, name)
+        for day, _ in piece.value
+        if day
+    }
     days = {day, *stepped}
-    if any(piece.value.day != day for piece in stated) or (has_staying_step and day not in stepped):
+    if any(piece.value.day != day for piece in stated) or (stepped and day not in stepped):
         findings.add(f"{contract.origin} is given different effective dates", contract.start, stated[-1].start)
-    elif stepped and min(stepped) < day and day not in stepped:
-        findings.add(f"{contract.origin} changes before the effective date", contract.start, stated[0].start)
+    elif (
+        changed and (not stepped or not changed <= days or (len(changed) > 1 and changed != days)) and changed != {day}
+    ):
+        findings.add("prices and the deliverable change on different days", stated[0].start)
     for piece in header:
         others = {each.value.day for each in outline.named("date")} | {d for c in reading.contracts for d in c.days}
         is_backdated = piece.value.day == reading.published > day and any(
@@ -67,6 +75,12 @@ def first_day(reading: Reading, contract: Contract, default: date | None) -> tup
 
 def _from_prose(reading: Reading, contract: Contract, default: date | None) -> tuple[date | None, tuple[int, ...]]:
     if reading.payments:
+        for sentence in reading.outline.sentences:
+            period = dates_in(sentence.words) if re.search(r"(?i)period of .* through", sentence.words) else []
+            if period and not reading.outline.flags and abs(reading.published - period[-1]) > timedelta(days=5):
+                reading.findings.add(
+                    f"the delay runs to {period[-1]}, but the memo is dated {reading.published}", sentence.start
+                )
         return reading.published, ()
     sentences = reading.sentences(contract)
     if cancelled := settlement.cancelled_shares_in(sentences):

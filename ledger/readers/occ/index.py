@@ -1,0 +1,70 @@
+"""OCC's export of its memo search: a number, two dates and a title for each memo."""
+
+import re
+from datetime import date
+from typing import NamedTuple
+
+from ledger.documents import File
+from ledger.errors import UnreadableFile
+from ledger.readers.dates import dates_in
+from ledger.readers.findings import Findings
+from ledger.readers.occ import subject
+from ledger.readers.occ.labels import SYMBOL_LABELS
+from ledger.readers.occ.roots import ROOTS, VERB, split_roots
+from ledger.readers.occ.scanner import Scanner
+from ledger.readers.tabular import heading, read_sheet
+from ledger.readers.text import plain_text
+
+_POSTED = ("postdate", "posted", "published", "date")
+_UNLABELLED_MOVE = re.compile(rf"({ROOTS}) {VERB} ({ROOTS})")
+
+
+class Title(NamedTuple):
+    kinds: tuple[str, ...]
+    flags: tuple[str, ...]
+    symbols: tuple[str, ...]
+
+
+class Listed(NamedTuple):
+    number: str
+    published: date
+    title: str
+
+
+def read_title(title: str) -> Title:
+    """A title is a memo's subject and header on one line."""
+    text = plain_text([(1, f"Subject: {' '.join(title.split())}")])
+    pieces = Scanner(text.body, 0, Findings(text)).scan()
+    topic = next((piece.value for piece in pieces if piece.name == "subject"), "")
+    labelled = [root for piece in pieces if piece.name in SYMBOL_LABELS for root in piece.value.roots]
+    moved = [root for move in _UNLABELLED_MOVE.findall(topic) for root in split_roots(" ".join(move))]
+    flags = ["ANTICIPATED"] * subject.is_anticipated(topic) + [piece.name for piece in pieces if piece.role == "flag"]
+    kinds: tuple[str, ...] = subject.actions_in(topic) or ("notice",) * subject.has_no_bearing(topic)
+    return Title(kinds, tuple(flags), tuple(dict.fromkeys(labelled or moved or subject.roots_in(topic))))
+
+
+def _is_header(names: list[str]) -> bool:
+    return {"number", "title"} <= set(names) and any(name in names for name in _POSTED)
+
+
+def read_index(file: File) -> list[Listed]:
+    sheet = read_sheet(file, _is_header, "number, post date and title")
+    names: list[str] = []
+    listed = []
+    for line, cells in sheet.rows:
+        if _is_header(headings := list(map(heading, cells))):
+            names = headings
+        elif names and sum(map(bool, cells)) > 1:
+            row = dict(zip(names, cells, strict=False))
+            number, posted = (
+                row.get("number", "").lstrip("#'"),
+                next(row.get(name, "") for name in _POSTED if name in names),
+            )
+            days = dates_in(posted)
+            if not (number.isdigit() and days and "title" in row):
+                raise UnreadableFile(
+                    f"{sheet.name}: line {line}: {number!r} and {posted!r} are not a memo number and a date "
+                    "like Jun-16-2025, followed by a title. Mend that row."
+                )
+            listed.append(Listed(number, days[0], " ".join(row["title"].split())))
+    return listed

@@ -1,0 +1,64 @@
+"""The keeper's changes to a reading. Each is a new event with a reason; nothing stored is altered."""
+
+from ledger.checks import checked
+from ledger.documents import Document, as_text
+from ledger.dossier import content_of
+from ledger.errors import LedgerError, UnreadableFile
+from ledger.events import Corrected, MemoHistory, Retracted
+from ledger.facts import differences
+from ledger.intake import Offer, Outcome, offer_of, problems_of
+from ledger.store.log import Entry, Log
+
+REREAD = "read again from the stored source"
+
+
+def stated(reason: str) -> str:
+    if not reason.strip():
+        raise LedgerError("The reason is empty. Say why, for whoever audits the log.")
+    return as_text(reason.strip())
+
+
+def reviewed(offer: Offer) -> Offer:
+    """In JSON, the keeper answers for the problems that the reader listed. The cross-checks still run."""
+    return offer if offer.is_published_form else offer._replace(memo=checked(offer.memo.replace(problems=())))
+
+
+def correction(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None]:
+    if offer.memo.problems:
+        return offer.outcome("refused", *problems_of(offer.memo)), None
+    return _replacement(offer, history, reason)
+
+
+def _replacement(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None]:
+    current = history.reading
+    changes = differences(current, offer.memo) if current else ["retracted -> in force"]
+    if current and current.subject != offer.memo.subject:
+        changes.append(f"subject: {current.subject} -> {offer.memo.subject}")
+    if not changes:
+        return offer.outcome("unchanged"), None
+    entry = Entry(Corrected, history.id, history.version + 1, offer.memo, offer.source, reason)
+    problems = problems_of(offer.memo)
+    return offer.outcome("held" if problems else "corrected", *problems, *changes[:12]), entry
+
+
+def retraction(history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None]:
+    venue, number = history.id.split(":", 1)
+    outcome = Outcome(
+        source=history.id, status="retracted" if history.reading else "unchanged", venue=venue, memo=number
+    )
+    return outcome, Entry(Retracted, history.id, history.version + 1, reason=reason) if history.reading else None
+
+
+def rereading(log: Log, history: MemoHistory) -> tuple[Outcome, Entry | None]:
+    """A retraction stands, and so does a keeper's JSON: only a reading that a reader made is made again."""
+    source, (venue, number) = history.events[-1].source, history.id.split(":", 1)
+    outcome = Outcome(source=source.name if source else history.id, status="unchanged", venue=venue, memo=number)
+    if source is None:
+        return outcome, None
+    try:
+        offer = offer_of(Document(source.name, content_of(log, source)))
+    except UnreadableFile as error:
+        return outcome.replace(status="refused", reasons=(str(error),)), None
+    if offer.memo.id != history.id:
+        return outcome.replace(status="refused", reasons=(f"its source now reads as {offer.memo.id}",)), None
+    return _replacement(offer, history, REREAD) if offer.is_published_form else (outcome, None)

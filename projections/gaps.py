@@ -1,0 +1,129 @@
+"""What the ledger lacks, or has left open for too long."""
+
+from collections.abc import Collection, Iterator
+from datetime import date, timedelta
+from typing import Literal
+
+from ledger.documents import File
+from ledger.frozen import Frozen
+from projections import answers
+from projections.clocks import Clocks
+from projections.view import View
+
+_LONG_UNDATED = timedelta(days=365)
+
+
+class Gap(Frozen):
+    type: Literal["missing", "held", "overdue", "long_delay", "not_appended"]
+    venue: str
+    memo: str
+    symbols: tuple[str, ...]
+    detail: str
+    published: date | None = None
+    kinds: tuple[str, ...] | None = None
+    flags: tuple[str, ...] | None = None
+
+
+def gaps_in(view: View, clocks: Clocks, symbols: Collection[str], index: list[Gap], delay_days: int) -> list[Gap]:
+    known = clocks.known_on.isoformat()
+    stored = set(view.live("SELECT venue, memo FROM readings WHERE published <= :known AND {live}", known=known))
+    found = [
+        *_missing(view, known, stored),
+        *held(view, clocks),
+        *_overdue(view, clocks),
+        *_long_delays(view, clocks, delay_days),
+        *(
+            gap
+            for gap in index
+            if (gap.venue, gap.memo) not in stored and (gap.published or date.min) <= clocks.known_on
+        ),
+    ]
+    return [gap for gap in found if not symbols or not set(gap.symbols).isdisjoint(symbols)]
+
+
+def _symbols(view: View, position: int) -> list[str]:
+    return [
+        root for (root,) in view.live("SELECT DISTINCT symbol FROM links WHERE position = :p ORDER BY 1", p=position)
+    ]
+
+
+def _missing(view: View, known: str, stored: set[tuple[str, str]]) -> Iterator[Gap]:
+    citing: dict[tuple[str, str], list[tuple[int, str]]] = {}
+    select = (
+        "SELECT venue, cited, position, memo FROM citations JOIN readings USING (position, venue) "
+        "WHERE published <= :known AND {live} ORDER BY venue, cited, memo"
+    )
+    for venue, cited, position, number in view.live(select, known=known):
+        if (venue, cited) not in stored:
+            citing.setdefault((venue, cited), []).append((position, number))
+    for (venue, cited), memos in citing.items():
+        symbols = dict.fromkeys(root for position, _ in memos for root in _symbols(view, position))
+        detail = f"cited by {', '.join(f'#{number}' for _, number in memos)}"
+        yield Gap(type="missing", venue=venue, memo=cited, symbols=tuple(symbols), detail=detail)
+
+
+def held(view: View, clocks: Clocks) -> list[Gap]:
+    select = (
+        "SELECT position FROM readings WHERE event = 'held' AND published <= :known AND {live} ORDER BY published, memo"
+    )
+    memos = [view.log.event(position).memo for (position,) in view.live(select, known=clocks.known_on.isoformat())]
+    return [
+        Gap(
+            type="held",
+            venue=memo.venue,
+            memo=memo.number,
+            symbols=tuple(memo.symbols),
+            detail="; ".join(problem.message for problem in memo.problems),
+            published=memo.published,
+        )
+        for memo in memos
+        if memo
+    ]
+
+
+def _overdue(view: View, clocks: Clocks) -> Iterator[Gap]:
+    for action in answers.upcoming(view, clocks):
+        is_stale = not (action.effective or action.expected_by) and clocks.as_of - action.published > _LONG_UNDATED
+        if action.overdue or is_stale:
+            roots = dict.fromkeys(root for pair in action.symbols.items() for root in pair if root)
+            detail = f"expected {action.expected}" if action.overdue else "announced over a year ago"
+            detail += ", and no memo makes it effective or calls it off"
+            yield Gap(
+                type="overdue",
+                venue=action.venue,
+                memo=action.memo,
+                symbols=tuple(roots),
+                detail=detail,
+                published=action.published,
+            )
+
+
+def _long_delays(view: View, clocks: Clocks, days: int) -> Iterator[Gap]:
+    roots: dict[tuple[str, str, str], list[str]] = {}
+    for terms in answers.delayed(view, clocks):
+        since = terms.settlement.since or clocks.as_of
+        if (clocks.as_of - since).days > days:
+            detail = f"delayed since {since}: {terms.settlement.reason}"
+            roots.setdefault((terms.venue, terms.memos[-1], detail), []).append(terms.symbol)
+    for (venue, number, detail), symbols in roots.items():
+        yield Gap(type="long_delay", venue=venue, memo=number, symbols=tuple(symbols), detail=detail)
+
+
+def listed_in(index: File) -> list[Gap]:
+    """Every memo of an index, as the gap that it is if the ledger lacks it."""
+    from ledger.readers.occ.index import read_index, read_title
+
+    return [
+        Gap(
+            type="not_appended",
+            venue="OCC",
+            memo=listed.number,
+            symbols=title.symbols,
+            detail=listed.title,
+            published=listed.published,
+            kinds=title.kinds,
+            flags=title.flags,
+        )
+        for listed in {each.number: each for each in read_index(index)}.values()
+        for title in [read_title(listed.title[:2000])]
+    ]
