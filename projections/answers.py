@@ -101,6 +101,8 @@ def _missing(view: View, venue: str, numbers: list[str], known: str) -> Iterator
 
 
 def _acceleration(terms: Terms, as_of: date) -> Iterator[str]:
+    if terms.acceleration and "deliverable" in terms.assumed:
+        yield "Expirations are accelerated only for a cash deliverable, so the memo that made it one may be missing."
     if terms.acceleration and terms.acceleration.to is None:
         yield "Expirations will be accelerated, and no known memo gives the date."
     elif terms.acceleration and terms.acceleration.to and terms.acceleration.to < as_of:

@@ -27,7 +27,7 @@ def adjusted(before: Terms | None, operation: Operation, day: date, past: Iterab
     terms: dict[str, Any] = _inherited(before, step, deliverable) if before else {}
     terms.update(_stated(step))
     warnings = (*terms.pop("warnings", ()), *operation.warnings)
-    if step.recap and before:
+    if step.recap and before and before.memos:
         warnings += _recap_warnings(before, operation, past)
     if operation.old != root:
         terms["predecessor"] = operation.old

@@ -37,6 +37,7 @@ _FRACTION = re.compile(
 _PENDING = re.compile(
     r"(?i)non-? ?electing|merger consideration|to be determined|\bTBD\b|proceeds|cash (?:value|equivalent)"
     r"|not yet (?:been )?(?:known|determined)|^cash[ -]in[ -]lieu of (?:any )?fraction|no election"
+    r"|(?:dividend|distribution|amount) of approximately"
 )
 _OTHER_MATTER = re.compile(r"(?<![\d.])\d\) |(?i:note ?:)|(?i:shares|cash)\.? [A-Z][a-z]+ [a-z]")
 _SECURITY = re.compile(rf"(?P<quantity>{NUMBER}) (?P<rest>[^$=:]*)")
@@ -44,7 +45,9 @@ _BRACKETED = re.compile(rf"\((?:[Nn]ew |NEW )?\"?({TICKER})\"?\)")
 _UNBRACKETED = re.compile(rf"(?:\((?i:new)\) )?({TICKER}) (?:\((?i:new)\) )?{_DESCRIPTION.pattern}")
 _NOT_TICKERS = {"NEW", "OLD", "ADS", "ADSS", "ADR", "ADRS", "ETF", "ETN", "REIT", "USA", "US", "UK", "THE"}
 _NOT_A_NAME = re.compile(r"(?i)^x |\b(?:times(?! co)|which|that|what|each|will|holders?|in lieu|e\.g|i\.e)\b|\d\) ")
-_NOT_A_DESCRIPTION = re.compile(r"(?i)\d|\b(?:cash|plus|less|if|or|times|per|which|will|subject|until|unless|and)\b")
+_NOT_A_DESCRIPTION = re.compile(
+    r"(?i)\d(?!\d?-year)|\b(?:cash|plus|less|if|or|times|per|which|will|subject|until|unless|and)\b"
+)
 _ASIDE = re.compile(r"(?i),? \(?(?:each (?:\w+ )?represent|expiring|par value).*")
 _JOINER = re.compile(r",? (?:and|plus|\+) (?=\$|(?i:cash in lieu)|\d)(?![^()]*\))")
 
@@ -153,7 +156,8 @@ def _component(words: str, known: Collection[str], offset: int) -> Component | N
 
 
 def _cash(found: re.Match[str], offset: int) -> Cash | None:
-    amount, tail = number(found["amount"]), found["tail"] or ""
+    amount = number(found["amount"])
+    tail = re.sub(r"(?<=[(+] )\(([^()+]+)\)|(?<=\()\(([^()+]+)\)", r"\1\2", found["tail"] or "")
     for aside in re.findall(r"\(([^()]*)\)", tail):
         total = evaluate(re.sub(r"(?i) (?:per share|shares|cash)", "", aside).strip())
         if total is not None and abs(total - amount) > Decimal("0.005"):
@@ -191,8 +195,8 @@ _SOLE = "THE-SOLE-SECURITY"
 
 def _security(found: re.Match[str], known: Collection[str]) -> Security | None:
     rest = found["rest"]
-    candidates = list(_BRACKETED.finditer(rest))
-    if len(candidates) > 1 or (candidates and candidates[0][1] == "NEW"):
+    candidates = [match for match in _BRACKETED.finditer(rest) if match.start() or match[1] not in ("NEW", "OLD")]
+    if len(candidates) > 1:
         plain = [match for match in candidates if match[1] not in _NOT_TICKERS]
         named = [match for match in plain or candidates if bare(match[1]) in known]
         candidates = plain if len(plain) == 1 else named

@@ -26,7 +26,8 @@ _UNKNOWN_LABEL = re.compile(
 _MOVE = re.compile(rf"\b({ROOT})\s{VERB}\s({ROOT})\b")
 _FIGURE = re.compile(
     rf"\$({NUMBER})(?! (?i:million|billion|exercise|threshold|in[ -]the))"
-    rf"|(?<![\w.,$#/-])({NUMBER})(?: \(?[A-Z][\w.,]*\)?){{0,8}} (?i:shares|units|warrants|rights)\b"
+    # After a capitalised word, a number is part of a name, as in Caspian 30 Index Shares.
+    rf"|(?<=\s)(?:[a-z]+|OF|AND|PLUS) ({NUMBER})(?: \(?[A-Z][\w.,]*\)?){{0,8}} (?i:shares|units|warrants|rights)\b"
 )
 _DELIVERS = re.compile(r"(?i)\bdeliver(?:ables?|s|y of|ed)?\b")
 _NEW_MULTIPLIER = re.compile(
@@ -159,7 +160,11 @@ def _check_sentence(reading: Reading, steps: tuple[Step, ...], sentence: Prose) 
                 f"the prose moves {found[1]} to {found[2]}, but the terms do not",
                 sentence.start + found.start(),
             )
-    if _DELIVERS.search(words) and not re.search(r"(?i)\bexample|\be\.g\.|\bsuppose", words):
+    # A memo that states no deliverable may recite one; only a promise to change it is a term.
+    is_binding = deliverables or re.search(
+        r"(?i)\bwill (?:\w+ ){0,2}(?:be|become|change|include|deliver)\b[^.]*\d", words
+    )
+    if is_binding and _DELIVERS.search(words) and not re.search(r"(?i)\bexample|\be\.g\.|\bsuppose", words):
         figures = _figures(steps, deliverables)
         for found in _FIGURE.finditer(words):
             if number(found[1] or found[2]) not in figures:

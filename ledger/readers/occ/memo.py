@@ -18,7 +18,7 @@ from ledger.readers.occ.recitals import citations, payments_in, recap_of, recaps
 from ledger.readers.occ.roots import ROOTS, VERB, Move, split_roots
 from ledger.readers.occ.scanner import Scanner
 from ledger.readers.occ.steps import Reading, merged, steps_of
-from ledger.readers.occ.tables import series_rows
+from ledger.readers.occ.tables import listed_roots, series_rows
 from ledger.readers.text import Text
 from ledger.venues import OCC
 
@@ -111,7 +111,8 @@ def _unlabelled_roots(outline: Outline, memo: Memo) -> list[str]:
         return roots
     if not memo.actions:
         return []
-    spelled = [found[1] for each in outline.sentences for found in _NAMED_IN_PROSE.finditer(each.words)]
+    spelled = list(listed_roots(outline.passages)) if "acceleration" in memo.actions else []
+    spelled += [found[1] for each in outline.sentences for found in _NAMED_IN_PROSE.finditer(each.words)]
     return list(dict.fromkeys(root for each in spelled for root in split_roots(each) if root not in _NOT_ROOTS))
 
 

@@ -52,6 +52,10 @@ def check_contract(reading: Reading, contract: Contract, steps: list[Step], acti
             f"strikes are divided by {divisor}, but contracts multiplied by {first.contract_factor or 1}",
             contract.start,
         )
+    last = next((step.deliverable for step in reversed(steps) if step.deliverable), None)
+    has_plain_name = contract.final not in (None, contract.origin) and not OCC.is_adjusted(contract.final or "")
+    if has_plain_name and last and last.shares and (list(last.shares.values()) != [STANDARD_SIZE] or last.cash):
+        add(f"{contract.final} is a standard root, but it delivers {last}", contract.start)
     if "special_dividend" in actions:
         _check_dividend(reading, contract, steps)
     if not OCC.is_adjusted(contract.origin) and deliverable is not None:
@@ -102,10 +106,7 @@ def _against_standard(
     if abs(factor * multiplier / divisor - STANDARD_SIZE) >= slack and (change or step.kind == "option" or factor != 1):
         yield f"{factor} contracts with multiplier {multiplier} and divisor {divisor} do not keep the contract's value"
     is_standard = shares == STANDARD_SIZE and not deliverable.cash
-    has_plain_name = contract.final not in (None, contract.origin) and not OCC.is_adjusted(contract.final or "")
-    if has_plain_name and shares and not is_standard and "special_dividend" not in kinds:
-        yield f"{contract.final} is a standard root, but it delivers {deliverable}"
-    elif actions == {"special_dividend"} and any(
+    if actions == {"special_dividend"} and any(
         each.is_described and sum(each.shares.values()) != STANDARD_SIZE
         for each in (step.deliverable for step in steps)
         if each
@@ -115,6 +116,8 @@ def _against_standard(
         yield f"a name or symbol change leaves 100 shares, but this delivers {deliverable}"
     if kinds and kinds <= {"split", "stock_dividend", "reverse_split"} and (ratio := _ratio(reading, kinds)):
         slack = max((last_place(part.quantity) for part in deliverable.fractions), default=Decimal("0.0001"))
+        if any(re.search(r"(?i)fraction.*\bround", each.words) for each in reading.outline.sentences):
+            slack = Decimal("0.9999")
         if abs(shares * factor - STANDARD_SIZE * ratio) > slack:
             expected = trimmed(half_up(STANDARD_SIZE * ratio, 4))
             yield f"the ratio makes {expected} shares of 100, but the terms give {factor} x {shares}"

@@ -58,7 +58,7 @@ class Recited(NamedTuple):
 def recap_of(deliverable: Deliverable, before: str, published: date) -> Recap:
     """The recap, dated and attributed by the words `before` it."""
     days = [parse_date(found[1] or found[2]) for found in _ADJUSTED_ON.finditer(before)]
-    cited = [re.findall(r"\d+", found[1])[-1] for found in _CITATION.finditer(before)]
+    cited = [found[1] if found[1].isdigit() else None for found in _CITATION.finditer(before)]
     past = [day for day in days if day <= published]
     return Recap(deliverable=deliverable, adjusted_on=past[-1] if past else None, memo=cited[-1] if cited else None)
 
@@ -71,7 +71,8 @@ def recaps_in(
     for passage in passages:
         since, limit = passage.start, passage.start + len(passage.words)
         for found in _RECAP.finditer(body, passage.start, limit):
-            before = body[max(since, found.end() - 700) : found.end()]
+            before = body[max(passage.start, found.end() - 700) : found.end()]
+            named = frozenset(split_roots(body[max(since, found.end() - 700) : found.end()])) & frozenset(roots)
             if found.start() < since or not (_ADJUSTED_ON.search(before) or _CITATION.search(before)):
                 continue
             try:
@@ -79,7 +80,10 @@ def recaps_in(
             except Unreadable as error:
                 findings.add(f"in the recap, {error}", error.offset)
                 continue
-            named = frozenset(split_roots(before)) & frozenset(roots)
+            named = (
+                frozenset(split_roots(found[0]) + split_roots(body[found.start() - 12 : found.start()])) & named
+                or named
+            )
             recited.append(Recited(recap_of(items.deliverable, before, published), named, items.starts, since))
     return recited
 

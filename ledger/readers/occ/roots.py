@@ -16,7 +16,7 @@ VERB = (
     r"|(?:is\s|be\s)?consolidat\w+\s(?:in)?to))"
 )
 ROOTS = rf"{_ROOT}(?:(?:\s?[/,]\s?(?:and\s)?|\sand\s|\s(?={_FUTURE}(?!\s{VERB}))){_ROOT}){{0,{limits.ROOTS}}}"
-_UNNAMED = r"(?i:to\sbe\s(?:determined|announced)|TBD)\b|\?{2,}"
+_UNNAMED = r"(?i:(?:an?\s)?(?:new\s)?(?:symbols?\s)?to\sbe\s(?:determined|announced)|TBD)\b|\?{2,}"
 _SAME = r"(?i:unchanged|no\schange)"
 _ENTRY = re.compile(
     rf"[\s;,]*(?:(?P<date>{DATE})\s?[-:]?\s?)?(?:(?P<unnamed>{_UNNAMED})|(?P<same>{_SAME})|(?P<old>{ROOTS})"

@@ -11,6 +11,7 @@ from ledger.readers.dates import DATE, parse_date
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.findings import Findings
 from ledger.readers.occ.outline import Prose
+from ledger.readers.occ.roots import ROOTS, split_roots
 from ledger.venues.occ import ROOT
 
 _HEAD_OR_ROOT = re.compile(rf"(?i:\b(?:old|new|adjusted|strikes?|prices?|symbols?)(?![a-z]))|\b{ROOT}\b|\bto\b|[$>:-]")
@@ -63,6 +64,14 @@ def strike_rows(cells: list[Cell], change: PriceChange, findings: Findings) -> l
         rows += [TableRow(old=cells[i].value, new=cells[i + run].value) for i in range(first, first + run)]
         first += 2 * run
     return rows
+
+
+def listed_roots(passages: list[Prose]) -> Iterator[str]:
+    """The first column of a table headed Symbol, as in a month's list of accelerated roots."""
+    for passage in passages:
+        if head := re.search(r"(?mi)^(?:option )?symbols?\b[^.:\n]*$", passage.words):
+            for row in re.compile(rf"(?m)^({ROOTS})(?:$| [^\n]*\d)").finditer(passage.words, head.end()):
+                yield from split_roots(row[1])
 
 
 _RIGHT = r"(?i:C|P|call|put)"
