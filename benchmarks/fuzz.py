@@ -27,9 +27,38 @@ TOKENS = [
     *("Cash in lieu of", "changes to", "CUSIP:", "Per Contract:", "Multiplier:", "null", "[]", "{}", '""', "#12345"),
 ]
 REPEATED = [
-    *("A", "A ", "A/", "1", "1 ", "1.00 ", "1,", "(", "(A) ", "1) ", "$1 ", "= ", "A = 1 + ", "* ", "<", "<a ", "[", "\n"),
+    *(
+        "A",
+        "A ",
+        "A/",
+        "1",
+        "1 ",
+        "1.00 ",
+        "1,",
+        "(",
+        "(A) ",
+        "1) ",
+        "$1 ",
+        "= ",
+        "A = 1 + ",
+        "* ",
+        "<",
+        "<a ",
+        "[",
+        "\n",
+    ),
     *("delay ", "deliverable is ", "strike reduced ", "adjusted on ", "1.00\n", "A\n", "A1/", "Memo #12345 ", "\\"),
-    *("factor 1 / ", "1. Futures\n", "C 1/1/20 1\n", "1A A C 1/1/2030 1\n", "settle ", "cash ", "A: 1% ", "> ", "date "),
+    *(
+        "factor 1 / ",
+        "1. Futures\n",
+        "C 1/1/20 1\n",
+        "1A A C 1/1/2030 1\n",
+        "settle ",
+        "cash ",
+        "A: 1% ",
+        "> ",
+        "date ",
+    ),
     *("ZXHI\nWords.\n", "A = A\n", "0.5 x $1 = $0.50\n", "adjusted on 1/1/20 deliverable became $1 Cash. "),
 ]
 
@@ -82,7 +111,9 @@ def fuzz(seconds: float, seed: int, out: Path) -> int:
                     exercise(data, ledger, count)
                     fault = "slow" if time.monotonic() - started > 2 else None
                 except Exception as error:
-                    where = [frame for frame in traceback.extract_tb(error.__traceback__) if str(PROJECT) in frame.filename][-1]
+                    where = [
+                        frame for frame in traceback.extract_tb(error.__traceback__) if str(PROJECT) in frame.filename
+                    ][-1]
                     fault = f"{type(error).__name__} at {Path(where.filename).name}:{where.lineno}"
                 if fault and fault not in faults:
                     faults.add(fault)
@@ -115,12 +146,17 @@ def growth() -> int:
     worst, faults = 0.0, 0
     for token in REPEATED:
         for text, marker in places:
-            small, large = (seconds_to_read(text.replace(marker, token * (size // len(token)) + marker, 1)) for size in (10_000, 40_000))
+            small, large = (
+                seconds_to_read(text.replace(marker, token * (size // len(token)) + marker, 1))
+                for size in (10_000, 40_000)
+            )
             if large > 0.2 and large > 9 * small:
                 faults += 1
                 print(f"{token!r} before {marker!r}: {small:.2f} s, then {large:.2f} s")
             worst = max(worst, large)
-    print(f"{len(REPEATED) * len(places)} awkward texts of 40,000 characters, slowest {worst:.2f} s, {faults} not linear")
+    print(
+        f"{len(REPEATED) * len(places)} awkward texts of 40,000 characters, slowest {worst:.2f} s, {faults} not linear"
+    )
     return faults
 
 

@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, RootModel, StringConstraints
 from ledger.decimals import ZERO, half_up, money, trimmed
 from ledger.frozen import Frozen
 
-Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9][A-Z0-9&._-]{0,23}$")]
+Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9](?:[A-Z0-9&._-]{0,22}[A-Z0-9])?$")]
 Positive = Annotated[Decimal, Field(ge=Decimal("1e-15"), lt=10**15)]
 Amount = Annotated[Decimal, Field(ge=0, lt=10**15)]
 

@@ -114,3 +114,26 @@ def test_stray_eventsourcing_settings_do_not_redirect_the_ledger(monkeypatch):
 
 def test_the_published_schema_is_current(run):
     assert run("schema").json == json.loads((SAMPLES.parent / "docs/memo.schema.json").read_text())
+
+
+def test_json_as_people_type_it(run):
+    printed = run("read", sample("occ-41556")).out
+    typed = printed.replace('"BTI"', '" bti "').replace('"option"', '"Option"')
+    assert read(f"```json\n{typed}```\n".encode()) == read(printed.encode())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"quantity": "0.6"', '"quantity": "six"', "quantity is 'six'"),
+        ('"effective": "2017-07-26"', '"effective": "26/07/2017"', "write a real date as YYYY-MM-DD"),
+        ('"effective": "2017-07-26"', '"effective": 1501027200', "write a real date as YYYY-MM-DD"),
+        ('"symbol": "BTI"', '"symbol": "BTI."', "symbol is 'BTI.'"),
+        ('"multiplier": "100"', '"multipler": "100"', "multipler is '100': Extra inputs"),
+    ],
+)
+def test_a_bad_json_value_is_refused_with_its_line(run, ledger, old, new, cause):
+    printed = run("read", sample("occ-41556")).out
+    [outcome] = ledger.append(printed.replace(old, new, 1).encode())
+    assert f"line {printed[: printed.index(old)].count(chr(10)) + 1}: " in outcome.reasons[0]
+    assert cause in outcome.reasons[0]

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from decimal import Decimal
 from typing import Any
 
@@ -12,54 +13,62 @@ from ledger.memo import Memo
 from ledger.readers import limits
 from ledger.readers.text import check_length
 
-_TOKENS = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')
-_DAY_KEYS = {
-    "published",
-    "effective",
-    "since",
-    "until",
-    "to",
-    "after",
-    "expiry",
-    "adjusted_on",
-    "priced_expiry",
-}
+Path = tuple[int | str, ...]
+
+_OPENING = re.compile(r'\s*+(?://[^\n]*+\s*+)*+(?:\{\s*+(?:["}\'/]|\w+\s*:|$)|\[\s*+[\[{\]])')
+_FENCE = re.compile(r"(?m)^```(?:json)?[ \r]*$")
+_TOKENS = re.compile(r'"(?:[^"\\]|\\.)*+"?(\s*+:)?|[\[\]{},\n]')
+_DAYS = {"published", "effective", "since", "until", "to", "after", "expiry", "adjusted_on", "priced_expiry"}
+_CODES = {"symbol", "cusip", "currency", "venue"}
+_WORDS = {"kind", "event", "type", "operation", "right"}
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(?:\{\s*["}\'/]|\[\s*[\[{\]]|\{\s*\w+\s*:|\{\s*$)', text))
+    return bool(_OPENING.match(_FENCE.sub("", text[:2000])))
 
 
 def read_json(text: str) -> Memo:
     check_length(len(text))
-    _check_depth(text)
+    text = _FENCE.sub("", text)
+    lines = _lines_by_path(text)
     try:
         # Numbers stay text, so that 0.1 never passes through a float.
         data = json.loads(text, parse_float=_digits, parse_constant=str, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         raise UnreadableFile(f"line {error.lineno}: not valid JSON ({error.msg}). Mend it and try again") from None
-    except ValueError:
+    except (ValueError, ArithmeticError):
         raise UnreadableFile("a number in it is too long. Mend it and try again") from None
     if isinstance(data, list) and len(data) == 1:
-        data = data[0]
+        data, lines = data[0], {path[1:]: line for path, line in lines.items()}
     if not isinstance(data, dict):
         raise UnreadableFile("a JSON memo is one object. Give each memo a file of its own")
     data.pop("$schema", None)
-    if type(data.get("number")) is int:
-        data["number"] = str(data["number"])
     try:
         return Memo.model_validate_json(json.dumps(data))
     except ValidationError as error:
-        causes = "; ".join(_cause(text, detail["loc"], detail["msg"]) for detail in error.errors()[:5])
+        causes = "; ".join(_cause(lines, each["loc"], each["msg"], each["input"]) for each in error.errors()[:5])
         raise UnreadableFile(f"not a JSON memo: {causes}. `caledger schema` prints the format") from None
 
 
-def _check_depth(text: str) -> None:
-    depth = 0
+def _lines_by_path(text: str) -> dict[Path, int]:
+    """The line of each key and list item. Walking the text also refuses deep nesting before it is parsed."""
+    lines: dict[Path, int] = {(): 1}
+    path: list[int | str] = []
+    line = 1
     for token in _TOKENS.finditer(text):
-        depth += (token[0] in "[{") - (token[0] in "]}")
-        if depth > limits.JSON_DEPTH:
+        if token[0] in "[{":
+            path.append(0 if token[0] == "[" else "")
+        elif path and token[0] in "]}":
+            path.pop()
+        elif path and token[1]:
+            path[-1] = token[0].rstrip(": \t\r\n").strip('"')
+        elif path and token[0] == "," and isinstance(path[-1], int):
+            path[-1] += 1
+        if len(path) > limits.JSON_DEPTH:
             raise UnreadableFile(f"it nests deeper than {limits.JSON_DEPTH} levels, so it is not a memo")
+        lines.setdefault(tuple(path), line)
+        line += token[0].count("\n")
+    return lines
 
 
 def _digits(spelled: str) -> str:
@@ -67,19 +76,34 @@ def _digits(spelled: str) -> str:
     return f"{exact:f}" if abs(exact.adjusted()) < 30 else spelled
 
 
+def _tidy(value: Any) -> Any:
+    return unicodedata.normalize("NFKC", value).strip().upper() if isinstance(value, str) else value
+
+
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in pairs:
         if key in fields:
             raise UnreadableFile(f"the key {key!r} appears twice in one object. Remove one")
-        if key in _DAY_KEYS and not isinstance(value, list | None) and not re.match(r"\d{4}-\d\d-\d\d", str(value)):
-            raise UnreadableFile(f"{key} is {value!r}, which is not a date. Write it as YYYY-MM-DD")
+        if key in _CODES or (key in _WORDS and isinstance(value, str)):
+            value = _tidy(value) if key in _CODES else _tidy(value).lower()
+        elif key in ("symbols", "allocation", "weights") and isinstance(value, dict):
+            value = {_tidy(symbol): _tidy(item) for symbol, item in value.items()}
+        elif key == "number" and type(value) is int:
+            value = str(value)
+        elif key in _DAYS and re.fullmatch(r"[-\d.]+", str(value)) and str(value).count("-") != 2:
+            # pydantic would take a bare number for seconds since 1970.
+            value = f"{value} (not YYYY-MM-DD)"
         fields[key] = value
     return fields
 
 
-def _cause(text: str, path: tuple[int | str, ...], message: str) -> str:
-    key = next((part for part in reversed(path) if isinstance(part, str) and f'"{part}"' in text), None)
-    is_located = key is not None and key == path[-1] and text.count(f'"{key}"') == 1
-    line = text.count("\n", 0, text.index(f'"{key}"')) + 1 if is_located else None
-    return f"{f'line {line}: ' if line else ''}{'.'.join(map(str, path))}: {message}"
+def _cause(lines: dict[Path, int], location: Path, message: str, value: object) -> str:
+    path: Path = ()
+    for part in location:
+        # pydantic adds a component's type to the location, and a missing key has no line.
+        path += (part,) if (*path, part) in lines else ()
+    if "valid date" in message:
+        message = "write a real date as YYYY-MM-DD"
+    given = f" is {str(value)[:40]!r}" if isinstance(value, str | int) else ""
+    return f"line {lines[path]}: {'.'.join(map(str, location))}{given}: {message}"

@@ -24,7 +24,7 @@ from ledger.venues import OCC
 
 _NUMBER = re.compile(r"(?mi)^(?:(?:OCC )?(?:information )?memo ?(?:#|no\.|number:?)|#) ?([0-9]{3,6})(?=$| ?DATE ?:)")
 _OPENING = re.compile(r"(?i)\bDATE ?:(?=.{0,200}?\bSUBJECT ?:)|\bSUBJECT ?:", re.S)
-_NAMED_IN_PROSE = re.compile(rf"({ROOTS})\s(?:options?|futures)\b")
+_NAMED_IN_PROSE = re.compile(rf"(?<!/)({ROOTS})\s(?:options?|futures)\b")
 _NOT_ROOTS = {
     "OCC",
     "FLEX",
