@@ -56,6 +56,7 @@ recorded_at = click.option(
 held_since = click.option("--held-since", type=DATE, help="Follow the contract that bore the symbol on this day.")
 venue = click.option("--venue", help="OCC, JSE or another venue's code.")
 kind = click.option("--kind", type=click.Choice(["option", "future", "cfd"], case_sensitive=False))
+lag = click.option("--lag", type=click.IntRange(0, 250), default=0, help="Business days before a memo counts as known.")
 symbol = click.argument("symbol")
 reason = click.option("--reason", required=True, help="Why, for whoever audits the log.")
 
@@ -81,7 +82,7 @@ def command(example: str, *parameters: _Decorator) -> Callable[[_Command], click
 
 @contextmanager
 def contracts_in(db: str) -> Iterator[Contracts]:
-    with Ledger.open(db, create=False) as ledger, console.progress("Folding memos") as advance:
+    with Ledger.open(db, create=False) as ledger, console.progress("Working") as advance:
         yield Contracts(ledger, progress=advance)
 
 
@@ -130,7 +131,7 @@ def record(
         finally:
             if as_json and (seen or not sys.exception()):
                 console.say_json(seen)
-        with console.progress("Folding memos") as advance:
+        with console.progress("Working") as advance:
             Contracts(ledger, progress=advance).catch_up()
     if len(seen) != 1:
         console.tell(memo_text.tally(seen))
@@ -210,6 +211,98 @@ def upcoming(db: str, as_json: bool, **clocks: Any) -> None:
 def price(prices: tuple[tuple[str, str], ...], db: str, as_json: bool, **question: Any) -> None:
     """Price a root's underlying; for a series, its moneyness and break-even."""
     answer(db, as_json, lambda contracts: contracts.price(prices=dict(prices), **question), contract_text.price)
+
+
+@command(
+    "exercise BTI1170818C00065000 --on 2017-07-27 --contracts 2",
+    symbol,
+    click.option("--on", type=DATE, required=True, help="The day of the exercise or delivery."),
+    click.option("--contracts", "count", type=click.IntRange(-(10**9), 10**9), default=1, help="Default: 1."),
+    click.option("--short", is_flag=True, help="The assigned side. A negative --contracts says the same."),
+    click.option("--settlement-price", metavar="PRICE", help="A future's final settlement price."),
+    *(as_of, known_on, recorded_at, held_since, venue),
+)
+def exercise(count: int, short: bool, db: str, as_json: bool, **question: Any) -> None:
+    """Show what an exercise or a futures delivery pays and delivers, and when each part settles."""
+    from projections.display import books
+
+    signed = -abs(count) if short else count
+    answer(db, as_json, lambda contracts: contracts.exercise(contracts=signed, **question), books.exercise)
+
+
+@command(
+    "positions book.csv --held-since 2017-07-03 --as-of 2017-07-27",
+    click.argument("file"),
+    click.option("--held-since", type=DATE, required=True, help="The day on which the file was right."),
+    click.option("--csv", "as_csv", is_flag=True, help="Print CSV."),
+    *(as_of, known_on, recorded_at),
+)
+def positions(file: str, as_csv: bool, db: str, as_json: bool, **question: Any) -> None:
+    """Carry a book of positions (plain CSV, Schwab, Fidelity or IBKR) through adjustments."""
+    from projections.display import books
+
+    if as_csv and as_json:
+        raise click.UsageError("Choose one of --csv and --json.")
+    with contracts_in(db) as contracts:
+        book = contracts.positions(document(file), **question)
+    if as_csv:
+        books.positions_csv(book, sys.stdout)
+    else:
+        printed(book.positions, as_json, lambda _: books.positions(book))
+    for row in book.skipped:
+        console.tell(f"{file}: line {row.line}: {'refused' if row.refused else 'skipped'}: {row.reason}.")
+    sys.exit(1 if any(row.refused for row in book.skipped) else 0)
+
+
+@command(
+    "replay RAI --from 2017-01-01 --to 2017-12-31 --lag 1 --json",
+    click.argument("symbols", nargs=-1, metavar="[SYMBOL]..."),
+    click.option("--from", "start", type=DATE, help="The first day. Default: the beginning."),
+    click.option("--to", "end", type=DATE, help="The last day. Default: today."),
+    click.option("--after", metavar="CURSOR", help="Resume after the change that has this cursor."),
+    *(lag, recorded_at),
+)
+def replay(db: str, as_json: bool, **question: Any) -> None:
+    """Stream the changes in time order, as they became known and effective. --json prints JSON Lines."""
+    with contracts_in(db) as contracts:
+        for change in contracts.replay(**question):
+            if as_json:
+                console.say_json_line(change)
+            else:
+                console.say(contract_text.change(change))
+
+
+@command(
+    "join quotes.parquet -o joined.parquet",
+    click.argument("quotes"),
+    click.option("-o", "--output", required=True, metavar="FILE", help="A .parquet or .csv file."),
+    click.option("--symbol", default="symbol", metavar="COLUMN", help="Of roots or series. Default: symbol."),
+    click.option("--date", default="date", metavar="COLUMN", help="Default: date."),
+    *(known_on, lag, recorded_at, venue, kind),
+)
+def join(db: str, as_json: bool, **question: Any) -> None:
+    """Add to each row of a Parquet or CSV file the terms known and in force on its date."""
+    result = answer(
+        db,
+        as_json,
+        lambda contracts: contracts.join_file(**question),
+        lambda done: f"Wrote {done.rows} rows to {done.output}.",
+    )
+    if result.unknown:
+        console.tell(f"{result.unknown} rows have the basis 'unknown', such as: {', '.join(result.unknown_symbols)}")
+    if result.held:
+        console.tell(f"{result.held} rows name a root with a memo held for review. See `caledger held`.")
+
+
+@command(
+    "export -o tables --format parquet",
+    click.option("-o", "--output", required=True, metavar="DIR|FILE", help="A folder, or one file for `terms` alone."),
+    click.option("--format", type=click.Choice(["parquet", "csv"]), help="Default: the file's ending, else parquet."),
+    recorded_at,
+)
+def export(db: str, as_json: bool, **question: Any) -> None:
+    """Write the interval tables as Parquet or CSV."""
+    answer(db, as_json, lambda contracts: list(map(str, contracts.export(**question))), "\n".join)
 
 
 @command(

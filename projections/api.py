@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
-from typing import TYPE_CHECKING, TypeVar
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from ledger.api import Ledger
-from ledger.decimals import Number
-from ledger.moments import Day, Moment, to_day
+from ledger.decimals import Number, to_price
+from ledger.errors import LedgerError
+from ledger.moments import Day, Moment, to_day, to_knowledge
 from ledger.symbols import parse_symbol
 from projections import answers, holdings
 from projections.clocks import Clocks
@@ -18,11 +21,18 @@ from projections.view import View
 
 if TYPE_CHECKING:
     from ledger.documents import File
+    from projections.books.carry import Book
+    from projections.books.portfolio import Portfolio
+    from projections.bulk.files import Joined
+    from projections.bulk.join import Joiner
+    from projections.exercise import Exercise
     from projections.gaps import Gap
     from projections.pricing import Valuation
+    from projections.replay import Change
     from projections.tables.writer import Progress
 
 _Result = TypeVar("_Result")
+_Frame = TypeVar("_Frame")
 
 
 class Contracts:
@@ -131,6 +141,151 @@ class Contracts:
             kind=kind,
         )
         return pricing.value(pricing.only_live(found), prices, day)
+
+    def exercise(
+        self,
+        symbol: str,
+        on: Day,
+        contracts: int = 1,
+        *,
+        settlement_price: Number | None = None,
+        as_of: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        held_since: Day | None = None,
+        venue: str | None = None,
+    ) -> Exercise:
+        """What exercising a series, or taking delivery of a future, pays and delivers. A short is negative.
+
+        The terms are those in force `on` that day, as known on `as_of`, so a later determination shows.
+        """
+        from projections.exercise import exercise
+        from projections.pricing import only_live
+
+        parsed, day, since = parse_symbol(symbol), to_day(on), None if held_since is None else to_day(held_since)
+        price = None if settlement_price is None else to_price(settlement_price, symbol)
+
+        def query(view: View, clocks: Clocks) -> Exercise:
+            found = holdings.terms_for(view, parsed, Clocks(day, clocks.known_on), since, venue, None)
+            futures = [terms for terms in found if terms.kind == "future"]
+            return exercise(view, only_live(futures or found), day, contracts, clocks.known_on, price)
+
+        return self._ask(query, as_of, known_on, recorded_at)
+
+    def positions(
+        self,
+        file: File,
+        held_since: Day,
+        as_of: Day | None = None,
+        *,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Book:
+        """A CSV of positions, as they stood on `held_since`, carried to `as_of`. Check the result's `skipped`."""
+        from projections.books.carry import carry
+        from projections.books.layouts import read_book
+
+        since = to_day(held_since)
+        holdings.check_order(since, Clocks.of(as_of, known_on, recorded_at))
+        rows = [(row, since) for row in read_book(file)]
+        return self._ask(lambda view, clocks: carry(view, rows, clocks), as_of, known_on, recorded_at)
+
+    def portfolio(
+        self, held: Mapping[str, int], start: Day, *, lag: int = 0, recorded_at: Moment | None = None
+    ) -> Portfolio:
+        """Contracts by symbol, held on `start`, to advance day by day. `lag` is as in `replay`."""
+        from projections.books.portfolio import Portfolio
+
+        return Portfolio(self._session, to_day(start), lag, self._session.position(recorded_at), held)
+
+    def replay(
+        self,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        symbols: Iterable[str] = (),
+        lag: int = 0,
+        after: str | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Iterator[Change]:
+        """The changes from `start` to `end` inclusive, for all roots or for some and their successors.
+
+        With a `lag`, a memo counts as known that many business days after its date. `after` resumes from a cursor.
+        """
+        from projections.replay import replay
+
+        first, last = date.min if start is None else to_day(start), Clocks.of(end, None, recorded_at).as_of
+        if first > last:
+            raise LedgerError(f"The replay starts on {first}, after it ends on {last}. Swap the two dates.")
+        roots = {
+            holdings.root_and_kind(symbol, None)[0] for symbol in ([symbols] if isinstance(symbols, str) else symbols)
+        }
+        return replay(self._session, first, last, roots, lag, after, self._session.position(recorded_at))
+
+    def join(
+        self,
+        quotes: _Frame,
+        symbol: str = "symbol",
+        date: str = "date",
+        *,
+        known_on: Day | None = None,
+        lag: int = 0,
+        recorded_at: Moment | None = None,
+        venue: str | None = None,
+        kind: str | None = None,
+    ) -> _Frame:
+        """A Polars or pandas frame with the terms known and in force on each row's date added as columns."""
+        joiner = self._joiner(known_on, lag, recorded_at, venue, kind, as_text=False)
+        return cast(_Frame, joiner.join(quotes, symbol, date))
+
+    def join_file(
+        self,
+        quotes: str | PathLike[str],
+        output: str | PathLike[str],
+        symbol: str = "symbol",
+        date: str = "date",
+        *,
+        known_on: Day | None = None,
+        lag: int = 0,
+        recorded_at: Moment | None = None,
+        venue: str | None = None,
+        kind: str | None = None,
+    ) -> Joined:
+        """`join` from one Parquet or CSV file to another, a batch at a time."""
+        from projections.bulk.files import is_csv, join_file
+
+        joiner = self._joiner(known_on, lag, recorded_at, venue, kind, as_text=is_csv(Path(output)))
+        return join_file(joiner, Path(quotes), Path(output), symbol, date, self._session.projection.progress)
+
+    def _joiner(
+        self,
+        known_on: Day | None,
+        lag: int,
+        recorded_at: Moment | None,
+        venue: str | None,
+        kind: str | None,
+        *,
+        as_text: bool,
+    ) -> Joiner:
+        from projections.bulk.join import Joiner
+        from projections.bulk.lookup import Lookup
+
+        choice = (None if known_on is None else to_knowledge(known_on), lag, venue, kind)
+
+        def query(view: View) -> Joiner:
+            if not view.joiner or view.joiner[0] != (choice, as_text):
+                view.joiner = (choice, as_text), Joiner(Lookup(view, *choice), as_text=as_text)
+            return cast(Joiner, view.joiner[1])
+
+        return self._session.read(query, self._session.position(recorded_at))
+
+    def export(
+        self, output: str | PathLike[str], format: str | None = None, *, recorded_at: Moment | None = None
+    ) -> list[Path]:
+        """Write the interval tables to a folder as "parquet" or "csv", and return the files."""
+        from projections.bulk.export import export
+
+        return self._ask(lambda view, _: export(view, Path(output), format), None, None, recorded_at)
 
     def held(self, *, known_on: Day = "latest", recorded_at: Moment | None = None) -> list[Gap]:
         """The memos held for review, each with what could not be read."""

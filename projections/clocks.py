@@ -1,9 +1,13 @@
 """The clocks of a question: the effective day, and the last day of publication to use."""
 
-from datetime import date
+from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
+from ledger.errors import LedgerError
 from ledger.moments import Day, Moment, to_day, to_knowledge, to_moment
+from ledger.venues import OCC
+from ledger.venues.venue import count_days
 
 FOREVER = date.max
 """The open end of an interval."""
@@ -19,3 +23,21 @@ class Clocks(NamedTuple):
         today = to_moment(recorded_at).astimezone().date() if recorded_at else date.today()
         day = min(today, date.today()) if as_of is None else to_day(as_of)
         return cls(day, day if known_on is None else to_knowledge(known_on))
+
+
+@lru_cache(maxsize=20_000)
+def known_by(day: date, lag: int) -> date:
+    """The last publication day that can be acted on by `day`, `lag` US trading days later."""
+    if lag < 0:
+        raise LedgerError(f"A lag of {lag} would look ahead. Give 0 or more business days.")
+    if not lag:
+        return day
+    return count_days(day + timedelta(days=1), -lag - 1, OCC.trades_on)
+
+
+@lru_cache(maxsize=20_000)
+def first_usable(published: date, lag: int) -> date:
+    """The first day for which `known_by` reaches `published`."""
+    if not lag or published == FOREVER:
+        return published
+    return count_days(published - timedelta(days=1), lag + 1, OCC.trades_on)

@@ -150,6 +150,11 @@ def starting_price(given: Number, held_since: date | None) -> Decimal:
     return to_price(given, "the future")
 
 
+def check_order(held_since: date, clocks: Clocks) -> None:
+    if held_since > clocks.as_of:
+        raise LedgerError(f"Held since {held_since} is after the as-of date, {clocks.as_of}. Swap the two dates.")
+
+
 def terms_for(
     view: View,
     symbol: str | Series,
@@ -161,8 +166,7 @@ def terms_for(
 ) -> list[Terms]:
     if isinstance(symbol, str) and held_since is None:
         return answers.terms_of(view, symbol, clocks, venue, kind)
-    if held_since and held_since > clocks.as_of:
-        raise LedgerError(f"Held since {held_since} is after the as-of date, {clocks.as_of}. Swap the two dates.")
+    check_order(held_since or clocks.as_of, clocks)
     root = symbol if isinstance(symbol, str) else symbol.root
     if isinstance(symbol, Series) and kind not in (None, "option"):
         raise LedgerError(f"{symbol} is an option series, not a {kind}. Leave out the kind.")

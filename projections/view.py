@@ -28,12 +28,12 @@ class Version:
             self.effective_to,
             self.known_from,
             self.known_to,
-            self._json,
+            self.json,
         ) = row
 
     @cached_property
     def terms(self) -> Terms:
-        return Terms.model_validate_json(self._json)
+        return Terms.model_validate_json(self.json)
 
 
 class HeldMemo(NamedTuple):
@@ -103,6 +103,8 @@ class View:
         self._is_whole = not is_past
         self._roots: dict[str, Root] = {}
         self._memos: dict[tuple[str, str], tuple[str, list[Citation]]] = {}
+        self.joiner: tuple[object, object] | None = None
+        """The last join's options and lookup table, which go stale with the view."""
         if is_past:
             schema.create_tables(self._tables, schema.FOLDED)
             schema.create_indexes(self._tables, schema.FOLDED)

@@ -18,7 +18,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 def decode(data: bytes) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
         raise UnreadableFile("it is an Office document or an archive. Save it as PDF, text or CSV")
-    text = _decoded(data).replace("\ufeff", "").rstrip("\x00\x1a")
+    text = data.decode(*encoding_of(data[:4096])).replace("\ufeff", "").rstrip("\x00\x1a")
     if len(_CONTROL.findall(text, 0, 4096)) > max(2, min(len(text), 4096) // 100):
         raise UnreadableFile("it is a binary file, not text or PDF. Check that it is the file you meant")
     if not text.strip():
@@ -26,18 +26,19 @@ def decode(data: bytes) -> str:
     return text
 
 
-def _decoded(data: bytes) -> str:
+def encoding_of(opening: bytes) -> tuple[str, str]:
+    """The codec and error handler for a file that starts with these bytes."""
     for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    if b"\x00" in data[:200]:
+        if opening.startswith(mark):
+            return encoding, "replace"
+    if b"\x00" in opening[:200]:
         from charset_normalizer import from_bytes
 
-        wide = from_bytes(data[:4096], cp_isolation=["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]).best()
+        wide = from_bytes(opening, cp_isolation=["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]).best()
         if wide and sum(map(str.isascii, str(wide))) > len(str(wide)) * 0.8:
-            return data.decode(wide.encoding, errors="replace")
+            return wide.encoding, "replace"
     # Lines pasted together can differ in encoding, so the fallback is for the stray bytes alone.
-    return data.decode("utf-8", errors="caledger-windows-1252")
+    return "utf-8", "caledger-windows-1252"
 
 
 def _windows_1252(error: UnicodeError) -> tuple[str, int]:

@@ -32,6 +32,10 @@ def say_json(answer: object) -> None:
     print(json.dumps(jsonable(answer), indent=2))
 
 
+def say_json_line(answer: object) -> None:
+    print(json.dumps(jsonable(answer)))
+
+
 def say_json_list(items: Iterable[object]) -> None:
     """One JSON array, written as its items arrive."""
     separator = "[\n"

@@ -9,6 +9,7 @@ from projections.terms import Settlement, Terms, Upcoming
 
 if TYPE_CHECKING:
     from projections.pricing import Valuation
+    from projections.replay import Change
 
 
 def card(title: str, rows: Iterable[tuple[str, object]]) -> str:
@@ -163,6 +164,18 @@ def upcoming(actions: list[Upcoming]) -> str:
         [(f"#{a.memo}", a.published, when(a), moves(a), a.subject) for a in actions],
     )
     return with_warnings(text, (w for each in actions for w in each.warnings)) if actions else "Nothing is upcoming."
+
+
+def change(each: "Change") -> str:
+    if each.announcement:
+        what = f"{moves(each.announcement)} ({when(each.announcement)})"
+    elif each.type == "renamed":
+        what = f"-> {each.new_symbol}" + (f", {len(each.series)} series only" if each.series else "")
+    elif each.type == "held" or not each.after:
+        what = "held for review" if each.type == "held" else "no longer in force"
+    else:
+        what = summary(each.after) if each.type == "terms_changed" else settlement(each.after.settlement)
+    return one_line(f"{each.date} {each.type} {each.symbol} {each.kind} {cited(filter(None, [each.memo]))}: {what}")
 
 
 def price(value: "Valuation") -> str:

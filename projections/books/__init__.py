@@ -1,0 +1,1 @@
+"""Books of positions: reading brokers' files, and carrying positions through adjustments."""

@@ -1,0 +1,200 @@
+"""Carrying a whole book through adjustments, in time order, so that rounding sees every holder at once."""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from ledger.decimals import ZERO, trimmed
+from ledger.deliverable import Deliverable
+from ledger.errors import LedgerError
+from ledger.frozen import Frozen
+from ledger.memo import Kind, Right
+from ledger.venues import venue_of
+from projections import answers, holdings
+from projections.books.layouts import Line, Skipped
+from projections.books.rounding import allocate
+from projections.clocks import Clocks
+from projections.fold.rows import AdjustmentRow
+from projections.holdings import Holding
+from projections.pricing import only_live
+from projections.terms import Settlement
+from projections.view import View
+
+
+class Booking(Frozen):
+    """A trade at zero value by which the venue makes an adjustment."""
+
+    type: Literal["additional", "reduction", "close", "reopen"]
+    on: date
+    memo: str
+    quantity: Decimal
+    strike: Decimal | None = None
+    value: Decimal = ZERO
+
+
+class Stake(Frozen):
+    symbol: str
+    quantity: Decimal
+    series: str | None = None
+    right: Right | None = None
+    strike: Decimal | None = None
+    expiry: date | None = None
+    settlement_price: Decimal | None = None
+
+
+class Position(Stake):
+    """A position as it is now; `old` is how the book stated it."""
+
+    account: str
+    line: int
+    venue: str
+    kind: Kind
+    expired: bool
+    multiplier: Decimal | None
+    deliverable: Deliverable
+    settlement: Settlement
+    old: Stake
+    memos: tuple[str, ...]
+    bookings: tuple[Booking, ...]
+    warnings: tuple[str, ...]
+
+
+class Book(Frozen):
+    positions: tuple[Position, ...]
+    skipped: tuple[Skipped, ...]
+
+
+@dataclass
+class _Lot:
+    line: Line
+    first: Holding
+    now: Holding
+    bookings: list[Booking] = field(default_factory=list)
+
+
+def carry(view: View, rows: Iterable[tuple[Line | Skipped, date]], clocks: Clocks) -> Book:
+    """Each row comes with the day since which it is held."""
+    lots, positions = [], []
+    skipped: list[Skipped] = []
+    for row, since in rows:
+        if isinstance(row, Skipped):
+            skipped.append(row)
+            continue
+        try:
+            lots.append(_lot(view, row, since, clocks))
+        except LedgerError as error:
+            skipped.append(Skipped(line=row.number, reason=str(error).rstrip("."), refused=True))
+    for adjustment, group in _in_time_order(view, lots, clocks):
+        before = [lot.now for lot in group]
+        for lot in group:
+            lot.now = holdings.adjust(view, lot.now, adjustment, clocks)
+        if venue_of(adjustment.venue).whole_contracts:
+            _round(group, before, adjustment)
+    for lot in lots:
+        try:
+            positions.append(_position(view, lot, clocks))
+        except LedgerError as error:
+            skipped.append(Skipped(line=lot.line.number, reason=str(error).rstrip("."), refused=True))
+    return Book(positions=tuple(positions), skipped=tuple(sorted(skipped, key=lambda each: each.line)))
+
+
+def _lot(view: View, line: Line, since: date, clocks: Clocks) -> _Lot:
+    where = answers.markets(view.root(line.root), clocks.known_on, line.venue, line.kind)
+    if len({venue for venue, _ in where}) > 1:
+        raise LedgerError(f"{line.root} trades at {where[0][0]} and {where[-1][0]}. Add a venue column")
+    # A JSE code with no strike and no kind is its future.
+    venue, kind = next((market for market in where if market[1] == "future"), where[0])
+    holding = Holding.since(since, venue, kind, line.root)._replace(
+        quantity=line.quantity, expiry=line.expiry, right=line.right, strike=line.strike, price=line.price
+    )
+    if not holdings.is_in_force(view, holding, clocks):
+        only_live(answers.terms_of(view, line.root, Clocks(since, clocks.known_on), venue, kind))
+    return _Lot(line, holding, holding)
+
+
+def _in_time_order(view: View, lots: list[_Lot], clocks: Clocks) -> Iterator[tuple[AdjustmentRow, list[_Lot]]]:
+    """Each adjustment with all the lots that it is next for. The caller applies it before asking for more."""
+    waiting: dict[AdjustmentRow, list[_Lot]] = {}
+    queue: list[tuple[tuple[str, int], int, AdjustmentRow]] = []
+    group, count = lots, 0
+    while True:
+        for lot in group:
+            if row := holdings.next_adjustment(view, lot.now, clocks):
+                if row not in waiting:
+                    heapq.heappush(queue, (holdings.place_of(row), count := count + 1, row))
+                waiting.setdefault(row, []).append(lot)
+        if not queue:
+            return
+        row = heapq.heappop(queue)[2]
+        group = waiting.pop(row)
+        yield row, group
+
+
+def _round(group: list[_Lot], before: list[Holding], adjustment: AdjustmentRow) -> None:
+    factor = holdings.effect_of(adjustment.change).contract_factor
+    series: dict[tuple[object, ...], dict[str, list[tuple[_Lot, Holding]]]] = {}
+    for lot, old in zip(group, before, strict=True):
+        account = lot.line.account or f"line {lot.line.number}"
+        series.setdefault((old.expiry, old.right, old.strike), {}).setdefault(account, []).append((lot, old))
+    for accounts in series.values():
+        net = {account: sum((old.quantity for _, old in lots), ZERO) for account, lots in accounts.items()}
+        for side in (1, -1):
+            held = {account: abs(size) for account, size in net.items() if (size >= 0) == (side > 0)}
+            sizes, ties = allocate(held, factor)
+            for account, size in sizes.items():
+                _share_out(accounts[account], side * size, ties.get(account), adjustment)
+
+
+def _share_out(lots: list[tuple[_Lot, Holding]], size: Decimal, tie: str | None, adjustment: AdjustmentRow) -> None:
+    """An account is one holder, however many rows it has. Its first row takes what rounding adds."""
+    sizes = [Decimal(int(lot.now.quantity)) for lot, _ in lots]
+    sizes[0] += size - sum(sizes)
+    booked = {"on": adjustment.effective, "memo": adjustment.memo}
+    for (lot, old), quantity in zip(lots, sizes, strict=True):
+        lot.now = lot.now._replace(quantity=quantity, warnings=(*lot.now.warnings, *filter(None, [tie])))
+        if old.strike != lot.now.strike:
+            trades = [("close", -old.quantity, old.strike), ("reopen", quantity, lot.now.strike)]
+        else:
+            kind = "additional" if abs(quantity) > abs(old.quantity) else "reduction"
+            trades = [(kind, quantity - old.quantity, old.strike)] if quantity != old.quantity else []
+        lot.bookings += [
+            Booking.model_validate({"type": t, "quantity": q, "strike": s, **booked}) for t, q, s in trades
+        ]
+
+
+def _stake(holding: Holding) -> Stake:
+    return Stake(
+        symbol=holding.root,
+        quantity=holding.quantity,
+        series=str(holding.series) if holding.series else None,
+        right=holding.right,
+        strike=None if holding.strike is None else trimmed(holding.strike, 2),
+        expiry=holding.expiry,
+        settlement_price=holding.price,
+    )
+
+
+def _position(view: View, lot: _Lot, clocks: Clocks) -> Position:
+    now = lot.now
+    terms = holdings.terms_of_holding(view, now, clocks, is_followed=True)
+    if terms is None:
+        raise answers.unknown(view, now.root, [(now.venue, now.kind)], clocks)
+    is_fractional = [f"{now.quantity} is not whole: {now.venue}'s rounding is not known."] * bool(now.quantity % 1)
+    return Position(
+        **dict(_stake(now._replace(expiry=terms.expiry))),
+        account=lot.line.account,
+        line=lot.line.number,
+        venue=now.venue,
+        kind=now.kind,
+        expired=bool(terms.expired),
+        multiplier=terms.multiplier,
+        deliverable=terms.deliverable,
+        settlement=terms.settlement,
+        old=_stake(lot.first),
+        memos=terms.memos if terms.basis == "memo" else now.memos,
+        bookings=tuple(lot.bookings),
+        warnings=(*terms.warnings, *is_fractional),
+    )

@@ -1,0 +1,1 @@
+"""Whole frames and files: the point-in-time join, and the export."""

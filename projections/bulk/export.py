@@ -1,0 +1,76 @@
+"""The interval tables as files, for DuckDB, Spark or a spreadsheet."""
+
+from pathlib import Path
+from typing import Any
+
+from ledger.errors import LedgerError
+from ledger.files import replacing
+from projections.display.spreadsheet import write_csv
+from projections.tables import schema
+from projections.view import View
+
+_DATES = (
+    "valid_from",
+    "valid_to",
+    "effective_from",
+    "effective_to",
+    "known_from",
+    "known_to",
+    "published",
+    "effective",
+    "expected_by",
+)
+_INTEGERS = ("sequence", "announced", "cancelled", "position")
+_ORDER = {
+    "terms": "symbol, venue, kind, effective_from, known_from",
+    "terms_as_known": "symbol, venue, kind, valid_from",
+    "adjustments": "symbol, venue, kind, effective, sequence, known_from, memo",
+}
+_MEMO_COLUMNS = ["venue", "memo", "published", "event", "subject", "recorded_at", "recorded_by", "position"]
+
+
+def export(view: View, output: Path, format: str | None) -> list[Path]:
+    """A folder gets every table. A name that ends in .parquet or .csv gets `terms` alone."""
+    ending = output.suffix.lower().lstrip(".")
+    is_file = ending in ("parquet", "csv")
+    format = format or (ending if is_file else "parquet")
+    if format not in ("parquet", "csv") or (is_file and format != ending):
+        raise LedgerError(f"{output} cannot be written as {format}. Use parquet or csv, to match its ending.")
+    write = _write_csv if format == "csv" else _parquet_writer()
+    if not is_file:
+        output.mkdir(parents=True, exist_ok=True)
+    paths = {"terms": output} if is_file else {name: output / f"{name}.{format}" for name in (*_ORDER, "memos")}
+    db = schema.database(view.tables)
+    for name, path in paths.items():
+        if name == "memos":
+            header, rows = _MEMO_COLUMNS, view.live(f"SELECT {', '.join(_MEMO_COLUMNS)} FROM readings WHERE {{live}}")
+        else:
+            header, rows = (
+                list(db[name].columns_dict),
+                db.execute(f"SELECT * FROM {name} ORDER BY {_ORDER[name]}").fetchall(),
+            )
+        with replacing(path) as partial:
+            write(partial, header, rows)
+    return list(paths.values())
+
+
+def _write_csv(path: Path, header: list[str], rows: list[Any]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_csv(file, header, rows)
+
+
+def _parquet_writer() -> Any:
+    from projections.bulk.extra import EXACT, pl
+    from projections.bulk.lookup import NUMBERS
+
+    def write(path: Path, header: list[str], rows: list[Any]) -> None:
+        frame = pl.DataFrame(
+            rows, schema={name: pl.Int64 if name in _INTEGERS else pl.String for name in header}, orient="row"
+        )
+        dates = [pl.col(name).str.to_date("%Y-%m-%d") for name in header if name in _DATES]
+        with path.open("wb") as file:
+            frame.with_columns(*dates, *(pl.col(name).cast(EXACT) for name in header if name in NUMBERS)).write_parquet(
+                file
+            )
+
+    return write

@@ -1,0 +1,118 @@
+"""Attaching to each row of a frame the terms known and in force on its date."""
+
+from typing import Any
+
+from ledger.errors import LedgerError
+from projections.bulk.extra import pl
+from projections.bulk.lookup import COLUMNS, DAYS, EPOCH, Lookup, root_of, typed
+
+_LEAP_DAY = r"(?:[02468][048]|[13579][26])0229"
+_MONTH_DAY = r"(?:0[1-9]|1[0-2])(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)|(?:0[13578]|1[02])31"
+# The usual spelling of a series, with a real expiry: its root is all but the last 15 characters.
+_OCC_SERIES = rf"^(?:O:)?[0-9]?[A-Z]{{1,6}}[0-9]? *(?:[0-9]{{2}}(?:{_MONTH_DAY})|{_LEAP_DAY})[CP][0-9]{{8}}$"
+_DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y", "%d.%m.%Y")
+
+
+class Joiner:
+    """Joins frames against one lookup. With `as_text`, numbers keep the memo's own digits, for CSV."""
+
+    def __init__(self, lookup: Lookup, *, as_text: bool = False) -> None:
+        self._lookup = lookup
+        self._finish = (lambda table: table) if as_text else typed
+        self._table = self._finish(lookup.table.drop("key")).rechunk()
+        self._keys = lookup.table["key"].rechunk().set_sorted()
+        self._codes = pl.DataFrame({"root": lookup.roots}).with_row_index("code")
+
+    def join(self, frame: Any, symbol: str, date: str) -> Any:
+        if isinstance(frame, pl.LazyFrame):
+            schema = self.join(pl.DataFrame(schema=frame.collect_schema()), symbol, date).schema
+            return frame.map_batches(
+                lambda batch: self.join(batch, symbol, date),
+                schema=schema,
+                streamable=True,
+                predicate_pushdown=False,
+                projection_pushdown=False,
+            )
+        if not (isinstance(frame, pl.DataFrame) or hasattr(frame, "iloc")):
+            raise LedgerError(f"A {type(frame).__name__} cannot be joined. Pass a Polars or pandas frame.")
+        for name in (symbol, date):
+            if name not in frame.columns:
+                raise LedgerError(
+                    f"There is no column {name!r} among {', '.join(map(str, frame.columns))}. Name it with --symbol "
+                    f"or --date."
+                )
+        names = {name: f"{name}_terms" if name in frame.columns else name for name in COLUMNS}
+        if isinstance(frame, pl.DataFrame):
+            table, rows = self._rows(frame[symbol], frame[date])
+            return frame.hstack(table.rename(names)[rows])
+        return self._join_pandas(frame, symbol, date, names)
+
+    def _join_pandas(self, frame: Any, symbol: str, date: str, names: dict[str, str]) -> Any:
+        """Only distinct values cross between the libraries, so pyarrow is not needed."""
+        import pandas
+
+        def column(name: str) -> pl.Series:
+            codes, distinct = frame[name].factorize()
+            values = pl.Series(name, [*map(str, distinct), None], dtype=pl.String)
+            return (_as_dates(values) if name == date else values).gather(codes)
+
+        table, rows = self._rows(column(symbol), column(date))
+        used = rows.unique().sort()
+        terms = pandas.DataFrame(table.rename(names)[used].to_dict(as_series=False)).take(
+            used.search_sorted(rows).to_numpy()
+        )
+        return frame.assign(**{name: terms[name].array for name in terms})
+
+    def _rows(self, symbols: pl.Series, dates: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
+        """The lookup table with the roots that it lacks, and the row of it for each input row."""
+        spelled = _without_series(symbols.cast(pl.String)).alias("spelled")
+        distinct = (
+            spelled.unique().drop_nulls().to_frame().join(self._codes, left_on="spelled", right_on="root", how="left")
+        )
+        # Other spellings are rare enough, once made distinct, to go through the same parser as `terms`.
+        odd = distinct.filter(pl.col("code").is_null())["spelled"]
+        parsed = pl.DataFrame({"spelled": odd, "root": pl.Series(list(map(root_of, odd)), dtype=pl.String)})
+        unnamed = parsed.join(self._codes, on="root", how="anti")["root"].drop_nulls().unique()
+        extra = self._finish(self._lookup.defaults(pl.concat([pl.Series("root", [None], dtype=pl.String), unnamed])))
+        first = len(self._codes)
+        codes = pl.concat([self._codes, unnamed.to_frame().with_row_index("code", offset=first + 1)])
+        mapping = pl.concat([distinct.drop_nulls("code"), parsed.join(codes, on="root").select("spelled", "code")])
+        keys = pl.concat([self._keys, pl.int_range(first, first + len(extra), eager=True) * DAYS], rechunk=True)
+        code = pl.col("spelled").replace_strict(
+            mapping["spelled"], mapping["code"], default=None, return_dtype=pl.Int64
+        )
+        key = (code * DAYS + pl.col("day").cast(pl.Int64) + EPOCH).fill_null(first * DAYS)
+        found = pl.DataFrame({"spelled": spelled, "day": _as_dates(dates)}).select(key.alias("key"))["key"]
+        return pl.concat([self._table, extra], rechunk=True), keys.search_sorted(found, side="right") - 1
+
+
+def _without_series(symbols: pl.Series) -> pl.Series:
+    if not (symbols.str.len_bytes() > 15).any():
+        return symbols
+    symbol = pl.col("symbol")
+    is_series = symbol.str.contains(_OCC_SERIES) & ~symbol.str.ends_with("00000000")
+    root = pl.when(is_series).then(symbol.str.head(-15).str.strip_prefix("O:")).otherwise(symbol)
+    return symbols.to_frame("symbol").lazy().select(root).collect().to_series()
+
+
+def _as_dates(column: pl.Series) -> pl.Series:
+    """A timestamp counts as its own local day."""
+    if column.dtype == pl.Date or column.dtype == pl.Null:
+        return column.cast(pl.Date)
+    if isinstance(column.dtype, pl.Datetime):
+        return column.dt.date()
+    written = column.cast(pl.String)
+    distinct = written.unique().drop_nulls()
+    text = distinct.str.strip_chars().str.replace(r"[T ]\d{1,2}:\d\d.*", "").str.replace(r"^(\d{8})\.0$", "$1")
+    dates = pl.select(pl.coalesce(text.str.to_date(spelling, strict=False) for spelling in _DATE_FORMATS)).to_series()
+    # A two-digit year would be read as the first century.
+    is_unread = (dates.is_null() | (dates.dt.year() < 1900)) & (text != "")
+    if is_unread.any():
+        raise LedgerError(
+            f"{distinct.filter(is_unread)[0]!r} in the column {column.name!r} is not a date. Write dates as YYYY-MM-DD."
+        )
+    return (
+        written.replace_strict(distinct, dates, default=None, return_dtype=pl.Date)
+        if len(distinct)
+        else written.cast(pl.Date)
+    )

@@ -1,0 +1,112 @@
+"""Exercises and books of positions as text and CSV."""
+
+from typing import TextIO
+
+from ledger.decimals import money
+from projections.books.carry import Book, Position, Stake
+from projections.display.console import table
+from projections.display.contracts import card, cited, with_warnings
+from projections.display.spreadsheet import write_csv
+from projections.exercise import Exercise, Leg
+
+
+def _leg(leg: Leg, currency: str) -> str:
+    amount = "an amount not yet known" if leg.amount is None else money(leg.amount, currency).strip()
+    what = {
+        "security": f"{leg.quantity} {leg.symbol}",
+        "cash_in_lieu": f"{amount} in lieu of {leg.quantity} {leg.symbol}",
+        "pending": f"not yet determined: {leg.description}",
+    }.get(leg.type, f"{amount} {leg.type.replace('_', ' ')}{f' for {leg.symbol}' if leg.symbol else ''}")
+    when = [f"settles {leg.settles}"] if leg.settles else []
+    if leg.delayed:
+        when.insert(0, f"delayed, released {leg.released} by #{leg.released_by}" if leg.released else "delayed")
+    return ", ".join([what + " (estimate)" * bool(leg.estimate), *when])
+
+
+def exercise(result: Exercise) -> str:
+    currency = result.currency or ""
+    verb = "delivery" if not result.right else "exercised" if result.side == "long" else "assigned"
+    has_several = sum(leg.type in ("cash", "cash_in_lieu") for leg in (*result.pay, *result.receive)) > 1
+    rows: list[tuple[str, object]] = [
+        *(("Deliver" if leg.type == "security" else "Pay", _leg(leg, currency)) for leg in result.pay),
+        *(("Receive", _leg(leg, currency)) for leg in result.receive),
+        ("Cash in all", has_several and result.total_cash and money(result.total_cash, currency)),
+        (
+            "Allocation",
+            ", ".join(f"{symbol} {money(share, currency)}" for symbol, share in (result.allocation or {}).items()),
+        ),
+        ("Memos", cited(result.memos)),
+        *(("Warning", warning) for warning in result.warnings),
+    ]
+    return card(f"{result.contracts} {result.series or result.symbol}, {result.side}, {verb} on {result.on}", rows)
+
+
+def _stake(stake: Stake) -> str:
+    price = stake.settlement_price and f"at {stake.settlement_price}"
+    return " ".join(
+        str(part)
+        for part in (f"{stake.quantity:f}", stake.symbol, stake.expiry, stake.strike, stake.right, price)
+        if part
+    )
+
+
+def _bookings(position: Position) -> str:
+    return "; ".join(
+        f"{each.type} {each.quantity:+f}{f' strike {each.strike}' if each.strike else ''} at zero value"
+        for each in position.bookings
+    )
+
+
+def positions(book: Book) -> str:
+    rows = [
+        (
+            p.account,
+            p.kind,
+            _stake(p.old),
+            _stake(p) + " (expired)" * p.expired,
+            p.deliverable,
+            cited(p.memos),
+            _bookings(p),
+        )
+        for p in book.positions
+    ]
+    text = (
+        table(("Account", "Kind", "Was", "Now", "Deliverable", "Memos", "Bookings"), rows) if rows else "No positions."
+    )
+    return with_warnings(text, (warning for each in book.positions for warning in each.warnings))
+
+
+def positions_csv(book: Book, file: TextIO) -> None:
+    """The first columns are the plain input layout, so that the output can be carried further."""
+    plain = (
+        "account",
+        "symbol",
+        "quantity",
+        "venue",
+        "kind",
+        "expiry",
+        "right",
+        "strike",
+        "settlement_price",
+        "series",
+    )
+    old = ("symbol", "quantity", "expiry", "strike", "settlement_price")
+    header = (
+        *plain,
+        *(f"old_{name}" for name in old),
+        "multiplier",
+        "deliverable",
+        "settlement",
+        "memos",
+        "bookings",
+        "warnings",
+    )
+    rows = (
+        (
+            *(getattr(p, name) for name in plain),
+            *(getattr(p.old, name) for name in old),
+            *(p.multiplier, p.deliverable, p.settlement.state, " ".join(p.memos), _bookings(p), " ".join(p.warnings)),
+        )
+        for p in book.positions
+    )
+    write_csv(file, header, rows)

@@ -1,0 +1,200 @@
+"""What an exercise, an assignment or a futures delivery pays and delivers, and when each part settles."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from ledger.decimals import ZERO, cents, trimmed
+from ledger.deliverable import CashPart, Deliverable, bare
+from ledger.errors import LedgerError
+from ledger.frozen import Frozen
+from ledger.memo import Right
+from ledger.moments import LATEST
+from ledger.venues import venue_of
+from projections import answers
+from projections.clocks import Clocks
+from projections.holdings import Holding, adjust, next_adjustment
+from projections.terms import Terms
+from projections.view import View
+
+
+class Leg(Frozen):
+    """One thing that changes hands, for all the contracts.
+
+    A leg that was `delayed` past the usual day has no `settles`: it follows `released`, once that is known.
+    """
+
+    NULLABLE = ("settles",)
+
+    type: Literal["strike", "settlement_price", "security", "cash", "cash_in_lieu", "pending", "net_cash"]
+    symbol: str | None = None
+    quantity: Decimal | None = None
+    amount: Decimal | None = None
+    description: str | None = None
+    estimate: Literal[True] | None = None
+    settles: date | None = None
+    delayed: bool = False
+    released: date | None = None
+    released_by: str | None = None
+
+
+class Exercise(Frozen):
+    NULLABLE = ("settles",)
+
+    symbol: str
+    series: str | None = None
+    right: Right | None = None
+    on: date
+    side: Literal["long", "short"]
+    contracts: Decimal
+    currency: str | None = None
+    settles: date | None = None
+    """The usual settlement day."""
+    pay: tuple[Leg, ...]
+    receive: tuple[Leg, ...]
+    total_cash: Decimal | None = None
+    """All the cash of the deliverable, once none of it is pending."""
+    allocation: dict[str, Decimal] | None = None
+    """The strike amount by security, as NSCC divides it."""
+    memos: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+class Aftermath(NamedTuple):
+    """What later memos say about a delay that an exercise ran into."""
+
+    deliverable: Deliverable
+    paid: dict[str, Decimal]
+    released: date | None = None
+    released_by: str | None = None
+    memos: tuple[str, ...] = ()
+
+
+def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, price: Decimal | None) -> Exercise:
+    """`count` is negative for a short position."""
+    venue, contracts = venue_of(terms.venue), abs(count) * (terms.contracts or 1)
+    _check(terms, on, count)
+    later, settles = _aftermath(view, terms, on, known_on), venue.settlement_day(on)
+    unit = terms.strike if terms.kind == "option" else price
+    amount = None if unit is None else cents(unit * (terms.multiplier or ZERO)) * contracts
+    allocation = _allocated(amount, terms.allocation)
+
+    def timed(leg: Leg, part: str) -> Leg:
+        waiting = terms.settlement.parts or ()
+        if not (part in waiting or "all" in waiting):
+            return leg.replace(settles=settles)
+        in_time = later.released and settles and later.released < settles
+        return leg.replace(
+            settles=settles if in_time else None, delayed=True, released=later.released, released_by=later.released_by
+        )
+
+    goods = [timed(leg, (leg.type == "security" and leg.symbol) or "cash") for leg in _legs(later, Decimal(contracts))]
+    payment = Leg(type="strike" if terms.kind == "option" else "settlement_price", amount=amount)
+    if allocation and set(allocation) & set(terms.settlement.parts or ()):
+        payments = [timed(payment.replace(symbol=symbol, amount=share), symbol) for symbol, share in allocation.items()]
+    else:
+        payments = [timed(payment, "")]
+    cash = [leg.amount for leg in goods if leg.type != "security"]
+    total_cash = sum(filter(None, cash), ZERO) if cash and None not in cash else None
+    if not later.deliverable.securities and None not in cash and amount is not None:
+        # With nothing but cash to deliver, only the difference changes hands.
+        net = (total_cash or ZERO) - amount
+        leg = timed(Leg(type="net_cash", amount=abs(net), estimate=goods[0].estimate if goods else None), "cash")
+        goods, payments = ([leg], []) if net >= 0 else ([], [leg])
+    takes_delivery = (terms.right != "put") == (count > 0)
+    return Exercise(
+        symbol=terms.symbol,
+        series=terms.series,
+        right=terms.right,
+        on=on,
+        side="long" if count > 0 else "short",
+        contracts=Decimal(contracts),
+        currency=venue.currency,
+        settles=settles,
+        pay=tuple(payments if takes_delivery else goods),
+        receive=tuple(goods if takes_delivery else payments),
+        total_cash=total_cash,
+        allocation=allocation,
+        memos=tuple(dict.fromkeys((*terms.memos, *later.memos))),
+        warnings=(*terms.warnings, *_warnings(terms, later, settles, amount)),
+    )
+
+
+def _check(terms: Terms, on: date, count: int) -> None:
+    if not count:
+        raise LedgerError("No contracts are exercised. Give --contracts a whole number other than 0.")
+    if terms.kind == "cfd":
+        raise LedgerError(f"{terms.symbol} is a CFD, which delivers nothing. Name a series or a future.")
+    if terms.kind == "option" and not terms.series:
+        raise LedgerError(f"{terms.symbol} is a root. Name a series, such as {terms.symbol}{on:%y%m%d}C00065000.")
+    if terms.expiry and terms.expiry < on:
+        raise LedgerError(f"{terms.series} expired on {terms.expiry}, before {on}. Check --on.")
+    if on != terms.expiry and not venue_of(terms.venue).trades_on(on):
+        raise LedgerError(f"{on} is not a trading day at {terms.venue}. Check --on.")
+
+
+def _aftermath(view: View, terms: Terms, on: date, known_on: date) -> Aftermath:
+    """Follow the contract, expired or not, to the memo that ends its delay."""
+    later = Aftermath(terms.deliverable, {})
+    holding, clocks = Holding.since(on, terms.venue, terms.kind, terms.symbol), Clocks(LATEST, known_on)
+    while terms.settlement.state == "delayed" and (row := next_adjustment(view, holding, clocks)):
+        holding, day = adjust(view, holding, row, clocks), date.fromisoformat(row.effective or "")
+        now = answers.terms_at(view, holding.root, terms.venue, terms.kind, Clocks(day, known_on))
+        if now is None or now.basis != "memo":
+            continue
+        # A corrected determination follows the release, so only a new deliverable ends the search.
+        paid = {
+            bare(part.symbol): part.amount * holding.quantity for part in _breakdown(now.deliverable) if part.symbol
+        }
+        if later.released and (not paid or now.settlement.state == "delayed"):
+            break
+        if paid != later.paid and paid:
+            later = later._replace(paid=later.paid | paid, memos=(*later.memos, row.memo))
+        if now.settlement.state == "regular" and not later.released:
+            is_open = any(
+                part.type == "pending" or (part.type == "cash" and part.estimated) for part in terms.deliverable
+            )
+            deliverable = now.deliverable if is_open and holding.quantity == 1 else terms.deliverable
+            by = now.settlement.released_by or row.memo
+            later = Aftermath(deliverable, later.paid, day, by, (*later.memos, by))
+    return later
+
+
+def _breakdown(deliverable: Deliverable) -> list[CashPart]:
+    return [part for cash in deliverable if cash.type == "cash" for part in cash.breakdown or ()]
+
+
+def _legs(later: Aftermath, contracts: Decimal) -> Iterator[Leg]:
+    for part in later.deliverable:
+        if part.type == "security":
+            yield Leg(type="security", symbol=part.symbol, quantity=trimmed(part.quantity * contracts))
+        elif part.type == "cash":
+            yield Leg(type="cash", amount=part.amount * contracts, estimate=part.estimated)
+        elif part.type == "pending":
+            yield Leg(type="pending", description=part.description)
+        else:
+            # The fraction is paid for each contract. Fractions never add up to a share.
+            each = later.paid.get(bare(part.symbol))
+            amount = None if each is None else each * contracts
+            yield Leg(type="cash_in_lieu", symbol=part.symbol, quantity=part.quantity * contracts, amount=amount)
+
+
+def _allocated(amount: Decimal | None, allocation: dict[str, Decimal] | None) -> dict[str, Decimal] | None:
+    if amount is None or not allocation:
+        return None
+    shares = {symbol: cents(amount * percent / 100) for symbol, percent in allocation.items()}
+    # The last security takes the rounding, so that the parts add to the whole.
+    shares[next(reversed(shares))] += amount - sum(shares.values())
+    return shares
+
+
+def _warnings(terms: Terms, later: Aftermath, settles: date | None, amount: Decimal | None) -> Iterator[str]:
+    if amount is None:
+        yield f"The payment needs {terms.symbol}'s final settlement price. Add --settlement-price."
+    if settles is None:
+        yield f"The settlement cycle of {terms.venue} is not known, so no part has a settlement day."
+    if terms.settlement.method:
+        yield "Settlement is broker to broker, so the day depends on the two clearing members."
+    if later.released and any(bare(part.symbol) not in later.paid for part in later.deliverable.fractions):
+        yield "The delay has ended, but no known memo gives the cash in lieu. A memo may be missing."
