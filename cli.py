@@ -58,6 +58,7 @@ venue = click.option("--venue", help="OCC, JSE or another venue's code.")
 kind = click.option("--kind", type=click.Choice(["option", "future", "cfd"], case_sensitive=False))
 lag = click.option("--lag", type=click.IntRange(0, 250), default=0, help="Business days before a memo counts as known.")
 symbol = click.argument("symbol")
+symbols = click.argument("symbols", nargs=-1, metavar="[SYMBOL]...")
 reason = click.option("--reason", required=True, help="Why, for whoever audits the log.")
 
 
@@ -256,7 +257,7 @@ def positions(file: str, as_csv: bool, db: str, as_json: bool, **question: Any) 
 
 @command(
     "replay RAI --from 2017-01-01 --to 2017-12-31 --lag 1 --json",
-    click.argument("symbols", nargs=-1, metavar="[SYMBOL]..."),
+    symbols,
     click.option("--from", "start", type=DATE, help="The first day. Default: the beginning."),
     click.option("--to", "end", type=DATE, help="The last day. Default: today."),
     click.option("--after", metavar="CURSOR", help="Resume after the change that has this cursor."),
@@ -341,6 +342,34 @@ def show(source: bool, db: str, as_json: bool, **question: Any) -> None:
             sys.stdout.buffer.write(ledger.source(**question))
 
 
+@command(
+    "diff RAI --from 2017-07-24 --to 2017-07-26",
+    symbols,
+    click.option("--from", "start", required=True, metavar="DATE|TIMESTAMP"),
+    click.option("--to", "end", metavar="DATE|TIMESTAMP", help="Default: today, latest or now."),
+    click.option(
+        "--clock",
+        type=click.Choice(["effective", "published", "recorded"]),
+        help="The clock that moves. Default: effective for dates, recorded for timestamps.",
+    ),
+    *(as_of, known_on, recorded_at),
+)
+def diff(db: str, as_json: bool, **question: Any) -> None:
+    """Show what changed between two points on any clock, and which memo caused it."""
+    answer(db, as_json, lambda contracts: contracts.diff(**question), contract_text.differences)
+
+
+@command(
+    "report BTI1 -o BTI1.html",
+    symbol,
+    click.option("-o", "--output", required=True, metavar="FILE.html"),
+    *(as_of, known_on, recorded_at, venue, kind),
+)
+def report(db: str, as_json: bool, **question: Any) -> None:
+    """Write a printable page: timeline, lineage, memos with their source lines, gaps and head hash."""
+    answer(db, as_json, lambda contracts: {"output": str(contracts.report(**question))}, "Wrote {output}.".format_map)
+
+
 @command("held", recorded_at)
 def held(db: str, as_json: bool, **clocks: Any) -> None:
     """List the memos held for review, and why."""
@@ -371,7 +400,7 @@ def reread(memos: tuple[str, ...], dry_run: bool, db: str, as_json: bool) -> Non
 
 @command(
     "gaps CAG CAG1 --index memo_export.csv",
-    click.argument("symbols", nargs=-1, metavar="[SYMBOL]..."),
+    symbols,
     click.option("--index", metavar="FILE", help="OCC's memo search export: list its memos that the ledger lacks."),
     click.option("--delay-days", type=click.IntRange(min=0), default=30, help="A longer delay is a gap. Default: 30."),
     *(as_of, known_on, recorded_at),
@@ -379,6 +408,30 @@ def reread(memos: tuple[str, ...], dry_run: bool, db: str, as_json: bool) -> Non
 def gaps(symbols: tuple[str, ...], db: str, as_json: bool, **question: Any) -> None:
     """List missing and held memos, overdue announcements and long-open delays."""
     answer(db, as_json, lambda contracts: contracts.gaps(*symbols, **question), memo_text.gaps)
+
+
+@command(
+    "verify --head 3f9a...", click.option("--head", metavar="HASH", help="A head hash kept from an earlier check.")
+)
+def verify(head: str | None, db: str, as_json: bool) -> None:
+    """Check the hash chain, and the projection against a rebuild. Prints the head hash."""
+    sys.exit(0 if answer(db, as_json, lambda contracts: contracts.verify(head), memo_text.verification).ok else 1)
+
+
+@command("backup 2026-01-31.jsonl", click.argument("file"))
+def backup(file: str, db: str, as_json: bool) -> None:
+    """Copy the log to a new file: JSON Lines if it ends in .jsonl, and otherwise a SQLite ledger."""
+    with Ledger.open(db, create=False) as ledger, console.progress("Copying") as advance:
+        printed(ledger.backup(file, progress=advance), as_json, memo_text.copied)
+
+
+@command("restore 2026-01-31.jsonl --db restored.db", click.argument("file"))
+def restore(file: str, db: str, as_json: bool) -> None:
+    """Make a new ledger from a backup, keeping recorded times and hashes. It never overwrites one."""
+    with console.progress("Copying") as advance:
+        printed(Ledger.restore(file, db, progress=advance), as_json, memo_text.copied)
+    with contracts_in(db) as contracts:
+        contracts.catch_up()
 
 
 @command("rebuild")
@@ -395,7 +448,7 @@ def rebuild(db: str, as_json: bool) -> None:
 def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         try:
             return int(caledger.main(arguments, prog_name="caledger", standalone_mode=False) or 0)

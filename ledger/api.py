@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
+from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Protocol, Self
 from weakref import WeakSet
@@ -22,6 +23,8 @@ from ledger.store.log import Entry, Log, open_backend
 
 if TYPE_CHECKING:
     from ledger.dossier import Dossier, LogEntry
+    from ledger.store.archive import Copied
+    from ledger.store.log import Progress
 
 _BATCH = 500
 _BATCH_BYTES = 50_000_000
@@ -155,6 +158,21 @@ class Ledger:
         if content is None:
             raise LedgerError(f"Memo {memo} was appended as a Memo object, with no document. `show` has its reading.")
         return content
+
+    def backup(self, output: str | os.PathLike[str], *, progress: Progress | None = None) -> Copied:
+        """Copy the log to a new file: portable JSON Lines if its name ends in .jsonl, and otherwise a ledger."""
+        from ledger.store.archive import back_up
+
+        return back_up(self._log, Path(output), progress)
+
+    @staticmethod
+    def restore(
+        backup: str | os.PathLike[str], db: str | os.PathLike[str], *, progress: Progress | None = None
+    ) -> Copied:
+        """Make a new ledger from a backup, with the same recorded times and hashes."""
+        from ledger.store.archive import restore
+
+        return restore(Path(backup), os.fspath(db), progress)
 
     def _position(self, recorded_at: Moment | None) -> int:
         return self._log.head().position if recorded_at is None else self._log.position_at(to_moment(recorded_at))

@@ -14,7 +14,7 @@ def replacing(path: Path, *, overwrite: bool = True) -> Iterator[Path]:
     """A temporary name beside `path`, which takes its place if the block succeeds. A database is never replaced."""
     if not path.absolute().parent.is_dir() or path.is_dir():
         raise LedgerError(f"{path} cannot be written: it is a folder, or its folder does not exist. Name another file.")
-    if path.exists() and (not overwrite or _is_database(path)):
+    if path.exists() and (not overwrite or is_database(path)):
         raise _exists(path)
     partial = path.with_name(f".{secrets.token_hex(6)}.partial")
     try:
@@ -44,6 +44,6 @@ def _exists(path: Path) -> LedgerError:
     return LedgerError(f"{path} already exists, and is never overwritten. Name a new file.")
 
 
-def _is_database(path: Path) -> bool:
+def is_database(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(16) == b"SQLite format 3\x00"

@@ -1,6 +1,6 @@
 """As-of answers: a root's stored terms, with what is upcoming and what is doubtful about them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, timedelta
 from typing import cast, get_args
 
@@ -11,17 +11,18 @@ from ledger.symbols import not_a_symbol
 from ledger.venues import OCC, venue_of
 from projections.clocks import Clocks
 from projections.fold.rows import AdjustmentRow
+from projections.tables.graph import Key
 from projections.terms import Terms, Upcoming, standard
-from projections.view import HeldMemo, Root, Version, View, in_order
+from projections.view import HeldMemo, Root, Version, View, among_roots, as_parameter, in_order
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
-def markets(root: Root, known_on: date, venue: str | None, kind: str | None) -> list[tuple[str, Kind]]:
+def markets(view: View, symbol: str, known_on: date, venue: str | None, kind: str | None) -> list[tuple[str, Kind]]:
     """The venues and kinds under which known memos name the root; failing that, where it is assumed to trade."""
     if kind is not None and kind not in KINDS:
         raise LedgerError(f"{kind!r} is not a kind of contract. Use option, future or cfd.")
-    known, venue = known_on.isoformat(), venue and venue.upper()
+    root, known, venue = view.root(symbol), known_on.isoformat(), view.venue(venue)
     rows: tuple[Version | AdjustmentRow, ...] = (*root.versions, *root.adjustments)
     named = {(row.venue, cast(Kind, row.kind)) for row in rows if row.known_from <= known < row.known_to}
     venues = {each for each, _ in named} | {held.venue for held in root.held if held.published <= known}
@@ -89,6 +90,19 @@ def held_warnings(root: Root, venue: str, clocks: Clocks) -> list[str]:
     ]
 
 
+def held_roots(view: View, roots: Collection[str]) -> Iterator[tuple[Key, HeldMemo]]:
+    """Each contract that a held memo casts doubt on, among the roots or in the whole ledger."""
+    select = (
+        "SELECT symbol, venue, memo, published FROM readings CROSS JOIN links USING (position, venue) "
+        f"WHERE event = 'held' AND {among_roots('symbol')} AND {{live}}"
+    )
+    for symbol, *fields in view.live(select, roots=as_parameter(roots)):
+        held = HeldMemo(*fields)
+        if venue_of(held.venue).is_root(symbol):
+            for venue, kind in markets(view, symbol, date.fromisoformat(held.published), held.venue, None):
+                yield (venue, kind, symbol), held
+
+
 def held_warning(held: HeldMemo, symbol: str) -> str:
     return f"Memo #{held.memo} names {symbol} and is held for review, so these terms may be wrong. See `caledger held`."
 
@@ -153,7 +167,7 @@ def unknown(view: View, symbol: str, where: Iterable[tuple[str, Kind]], clocks: 
 
 
 def terms_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str | None) -> list[Terms]:
-    where = markets(view.root(symbol), clocks.known_on, venue, kind)
+    where = markets(view, symbol, clocks.known_on, venue, kind)
     if found := [terms for market in where if (terms := terms_at(view, symbol, *market, clocks))]:
         return found
     raise unknown(view, symbol, where, clocks)
@@ -161,9 +175,10 @@ def terms_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: s
 
 _KNOWN = "known_from <= :known AND :known < known_to"
 IN_FORCE = f"effective_from <= :as_of AND :as_of < effective_to AND {_KNOWN}"
+PENDING = f"announced AND (effective IS NULL OR effective > :as_of) AND {_KNOWN}"
 
 
-def parameters(clocks: Clocks) -> dict[str, str]:
+def parameters(clocks: Clocks) -> dict[str, str | None]:
     return {"as_of": clocks.as_of.isoformat(), "known": clocks.known_on.isoformat()}
 
 
@@ -174,7 +189,7 @@ def delayed(view: View, clocks: Clocks) -> list[Terms]:
 
 
 def upcoming(view: View, clocks: Clocks) -> list[Upcoming]:
-    select = f"SELECT * FROM adjustments WHERE announced AND (effective IS NULL OR effective > :as_of) AND {_KNOWN}"
+    select = f"SELECT * FROM adjustments WHERE {PENDING}"
     by_memo: dict[tuple[str, str], list[AdjustmentRow]] = {}
     for row in in_order(view.tables.execute(select, parameters(clocks))):
         by_memo.setdefault((row.venue, row.memo), []).append(row)

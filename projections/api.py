@@ -21,15 +21,17 @@ from projections.view import View
 
 if TYPE_CHECKING:
     from ledger.documents import File
+    from ledger.store.log import Progress
     from projections.books.carry import Book
     from projections.books.portfolio import Portfolio
     from projections.bulk.files import Joined
     from projections.bulk.join import Joiner
+    from projections.diff import Difference
     from projections.exercise import Exercise
     from projections.gaps import Gap
     from projections.pricing import Valuation
     from projections.replay import Change
-    from projections.tables.writer import Progress
+    from projections.verify import Verification
 
 _Result = TypeVar("_Result")
 _Frame = TypeVar("_Frame")
@@ -217,9 +219,7 @@ class Contracts:
         first, last = date.min if start is None else to_day(start), Clocks.of(end, None, recorded_at).as_of
         if first > last:
             raise LedgerError(f"The replay starts on {first}, after it ends on {last}. Swap the two dates.")
-        roots = {
-            holdings.root_and_kind(symbol, None)[0] for symbol in ([symbols] if isinstance(symbols, str) else symbols)
-        }
+        roots = holdings.roots_of(symbols)
         return replay(self._session, first, last, roots, lag, after, self._session.position(recorded_at))
 
     def join(
@@ -305,11 +305,56 @@ class Contracts:
         """Missing and held memos, overdue actions and long delays; with an index, the memos never appended."""
         from projections import gaps
 
-        roots = {holdings.root_and_kind(symbol, None)[0] for symbol in symbols}
+        roots = holdings.roots_of(symbols)
         listed = [] if index is None else gaps.listed_in(index)
         return self._ask(
             lambda view, clocks: gaps.gaps_in(view, clocks, roots, listed, delay_days), as_of, known_on, recorded_at
         )
+
+    def diff(
+        self,
+        start: Moment,
+        end: Moment | None = None,
+        *,
+        clock: str | None = None,
+        symbols: Iterable[str] = (),
+        as_of: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> list[Difference]:
+        """What changed between two points on the "effective", "published" or "recorded" clock, and why."""
+        from projections.diff import diff, points
+
+        ends = points(self._session, (start, end), clock, as_of, known_on, recorded_at)
+        return diff(self._session, holdings.roots_of(symbols), *ends)
+
+    def report(
+        self,
+        symbol: str,
+        output: str | PathLike[str],
+        as_of: Day | None = None,
+        *,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        venue: str | None = None,
+        kind: str | None = None,
+    ) -> Path:
+        """Write one self-contained HTML page about a symbol, and return its path."""
+        from ledger.files import replacing
+        from projections.display.report import page
+
+        root, kind = holdings.root_and_kind(symbol, kind)
+        html = self._ask(lambda view, clocks: page(view, root, clocks, venue, kind), as_of, known_on, recorded_at)
+        with replacing(Path(output)) as partial:
+            partial.write_text(html, encoding="utf-8")
+        return Path(output)
+
+    def verify(self, head: str | None = None) -> Verification:
+        """Check every hash, and the tables against a rebuild. `head` is a hash kept from an earlier check."""
+        from projections.verify import verify
+
+        with self._session.lock:
+            return verify(self._session.projection, head)
 
     def catch_up(self) -> int:
         """Bring the SQL tables level with the log, as every question does. Returns the log position."""

@@ -10,6 +10,7 @@ from projections import answers
 from projections.clocks import Clocks
 from projections.view import View
 
+LONG_DELAY_DAYS = 30
 _LONG_UNDATED = timedelta(days=365)
 
 

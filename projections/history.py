@@ -1,5 +1,6 @@
 """Every version of a contract's terms, across renames."""
 
+from collections.abc import Collection
 from datetime import date
 
 from ledger.memo import Kind
@@ -7,6 +8,7 @@ from ledger.venues import venue_of
 from projections import answers
 from projections.clocks import Clocks
 from projections.fold.rows import OPEN
+from projections.holdings import effect_of
 from projections.terms import Terms, standard
 from projections.view import View
 
@@ -15,7 +17,7 @@ Span = tuple[str, str, str]
 
 
 def history_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str | None) -> list[Terms]:
-    where = answers.markets(view.root(symbol), clocks.known_on, venue, kind)
+    where = answers.markets(view, symbol, clocks.known_on, venue, kind)
     versions: list[Terms] = []
     for market in where:
         found = {
@@ -35,7 +37,7 @@ def _lineage(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) ->
     spans: list[Span] = [(symbol, "", OPEN)]
     for root, start, end in spans:
         for row in view.root(root).known_adjustments(venue, kind, known):
-            is_whole_move = row.symbol != row.new_symbol and '"series"' not in (row.change or "")
+            is_whole_move = row.symbol != row.new_symbol and not effect_of(row.change).series
             if not (is_whole_move and row.new_symbol and row.effective and start <= row.effective <= min(as_of, end)):
                 continue
             if row.new_symbol == root and not start:
@@ -75,3 +77,12 @@ def _versions(view: View, span: Span, venue: str, kind: Kind, clocks: Clocks) ->
     if versions and end == OPEN and (current := answers.terms_at(view, symbol, venue, kind, clocks)):
         versions[-1] = current.replace(effective_to=versions[-1].effective_to)
     return versions
+
+
+def with_successors(view: View, symbols: Collection[str]) -> list[str]:
+    """The roots, and every root that their contracts ever moved to."""
+    roots = list(symbols)
+    for root in roots:
+        moves = [row for row in view.root(root).adjustments if row.symbol == root and not effect_of(row.change).series]
+        roots += {row.new_symbol for row in moves if row.new_symbol and row.effective} - set(roots)
+    return roots

@@ -1,6 +1,7 @@
 """Following a contract or a series through adjustments, rounding at each step."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -144,6 +145,10 @@ def root_and_kind(symbol: str, kind: str | None) -> tuple[str, str | None]:
     return (parsed, kind) if isinstance(parsed, str) else (parsed.root, "option")
 
 
+def roots_of(symbols: Iterable[str]) -> set[str]:
+    return {root_and_kind(symbol, None)[0] for symbol in ([symbols] if isinstance(symbols, str) else symbols)}
+
+
 def starting_price(given: Number, held_since: date | None) -> Decimal:
     if held_since is None:
         raise LedgerError("A settlement price is carried forward from a day. Add --held-since.")
@@ -170,7 +175,7 @@ def terms_for(
     root = symbol if isinstance(symbol, str) else symbol.root
     if isinstance(symbol, Series) and kind not in (None, "option"):
         raise LedgerError(f"{symbol} is an option series, not a {kind}. Leave out the kind.")
-    where = answers.markets(view.root(root), clocks.known_on, venue, kind if isinstance(symbol, str) else "option")
+    where = answers.markets(view, root, clocks.known_on, venue, kind if isinstance(symbol, str) else "option")
     found, lost = [], (root, clocks)
     for market in where:
         holding, at = Holding.since(held_since or clocks.as_of, *market, symbol), clocks

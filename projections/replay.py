@@ -1,6 +1,5 @@
 """The changes to contracts in time order, each on the first day that it was both known and in force."""
 
-import json
 from collections.abc import Callable, Collection, Iterator
 from datetime import date, timedelta
 from functools import cache, partial
@@ -9,15 +8,15 @@ from typing import Literal, get_args
 from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Kind, ListedSeries
-from ledger.venues import venue_of
 from projections import answers
 from projections.clocks import Clocks, first_usable, known_by
 from projections.fold.rows import OPEN, AdjustmentRow
+from projections.history import with_successors
 from projections.holdings import effect_of
 from projections.session import Session
 from projections.tables.graph import Key
 from projections.terms import Terms, Upcoming
-from projections.view import Root, View
+from projections.view import Root, View, among_roots, as_parameter
 
 Type = Literal["cancelled", "renamed", "terms_changed", "delayed", "released", "announced", "held"]
 _TYPES: tuple[Type, ...] = get_args(Type)
@@ -78,19 +77,11 @@ def _parsed(cursor: str) -> list[str]:
     raise LedgerError(f"{cursor!r} is not a cursor. Pass the `cursor` of the last change that you handled.")
 
 
-def _with_successors(view: View, symbols: Collection[str]) -> list[str]:
-    roots = list(symbols)
-    for root in roots:
-        moves = [row for row in view.root(root).adjustments if row.symbol == root and not effect_of(row.change).series]
-        roots += {row.new_symbol for row in moves if row.new_symbol and row.effective} - set(roots)
-    return roots
-
-
 def _busy_days(view: View, start: date, end: date, symbols: Collection[str], lag: int) -> dict[date, set[Key]]:
     """For each day, the roots that may change on it."""
     usable: Callable[[str], str] = cache(lambda day: first_usable(date.fromisoformat(day), lag).isoformat())
-    roots = json.dumps(_with_successors(view, symbols)) if symbols else None
-    chosen = "(:roots IS NULL OR {} IN (SELECT value FROM json_each(:roots)))"
+    roots = with_successors(view, symbols)
+    tables, chosen = view.tables_for(roots), {"roots": as_parameter(roots)}
     days: dict[str, set[Key]] = {}
     first, last = start.isoformat(), end.isoformat()
 
@@ -99,33 +90,23 @@ def _busy_days(view: View, start: date, end: date, symbols: Collection[str], lag
             if first <= day <= last:
                 days.setdefault(day, set()).add(key)
 
-    select = (
-        f"SELECT venue, kind, symbol, effective_from, effective_to, known_from, known_to FROM terms WHERE "
-        f"{chosen.format('symbol')}"
-    )
-    for venue, kind, symbol, since, until, known_from, known_to in view.tables.execute(select, {"roots": roots}):
+    select = "SELECT venue, kind, symbol, effective_from, effective_to, known_from, known_to FROM terms"
+    for venue, kind, symbol, since, until, known_from, known_to in tables.execute(
+        f"{select} WHERE {among_roots('symbol')}", chosen
+    ):
         if (opens := max(since, usable(known_from))) < (closes := min(until, usable(known_to))):
             note((venue, kind, symbol), opens, closes)
     select = (
         "SELECT venue, kind, symbol, new_symbol, effective, known_from, known_to FROM adjustments "
-        f"WHERE {chosen.format('symbol')} OR {chosen.format('new_symbol')}"
+        f"WHERE {among_roots('symbol')} OR {among_roots('new_symbol')}"
     )
-    for venue, kind, old, new, effective, known_from, known_to in view.tables.execute(select, {"roots": roots}):
+    for venue, kind, old, new, effective, known_from, known_to in tables.execute(select, chosen):
         note((venue, kind, old), usable(known_from), usable(known_to))
         if effective and new != old:
             note((venue, kind, new), max(effective, usable(known_from)))
-    select = (
-        f"SELECT venue, symbol, published FROM links JOIN readings USING (position, venue) WHERE event = 'held' AND "
-        f"{chosen.format('symbol')} AND {{live}}"
-    )
-    for venue, symbol, published in view.live(select, roots=roots):
-        for _, kind in (
-            answers.markets(view.root(symbol), date.fromisoformat(published), venue, None)
-            if venue_of(venue).is_root(symbol)
-            else ()
-        ):
-            note((venue, kind, symbol), usable(published))
-    return {date.fromisoformat(day): keys for day, keys in days.items() if day != OPEN}
+    for key, held in answers.held_roots(view, roots):
+        note(key, usable(held.published))
+    return {date.fromisoformat(day): keys for day, keys in days.items()}
 
 
 def _changes_on(view: View, day: date, keys: set[Key], lag: int) -> list[Change]:

@@ -1,6 +1,7 @@
 """One reader's hold on the projection: consistent views of it, and answers kept warm between calls."""
 
 import threading
+import weakref
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -25,7 +26,9 @@ _MOST_WARM = 200_000
 class Session:
     def __init__(self, log: Log) -> None:
         self.projection = Projection(log)
-        self._lock = threading.RLock()
+        # A connection outlives its last reference until the collector runs, and keeps the -wal file alive.
+        weakref.finalize(self, self.projection.close)
+        self.lock = threading.RLock()
         self._current: View | None = None
         self._past: View | None = None
         self._hash = ""
@@ -35,7 +38,7 @@ class Session:
         self._warm: dict[WarmKey, tuple[list[date], dict[date, list[Terms]]]] = {}
 
     def close(self) -> None:
-        with self._lock:
+        with self.lock:
             self._forget()
             self.projection.close()
 
@@ -46,7 +49,7 @@ class Session:
         self._warm = {}
 
     def rebuild(self) -> None:
-        with self._lock:
+        with self.lock:
             self._forget()
             self.projection.rebuild()
 
@@ -55,7 +58,7 @@ class Session:
 
     def read(self, query: Callable[[View], _Result], position: int | None = None) -> _Result:
         """Run `query` on the tables as of a log position, by default the head."""
-        with self._lock:
+        with self.lock:
             writes, asked = Log.writes[0], monotonic()
             result = self.projection.read(lambda state: query(self._view(state, position)))
             self._writes, self._trusted_until = writes, max(asked, monotonic() - 0.001) + TRUSTED_SECONDS

@@ -1,13 +1,16 @@
 """The tables as they stood at one log position, read a symbol at a time."""
 
+import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ledger.errors import LedgerError
 from ledger.memo import Kind
 from ledger.store.log import Log
+from ledger.venues import BUILT_IN
 from projections.fold.rows import AdjustmentRow
 from projections.tables import schema, writer
 from projections.tables.graph import LIVE, Key, StoredGraph
@@ -120,6 +123,12 @@ class View:
         self._fold(None)
         return self._tables
 
+    def tables_for(self, roots: Collection[str]) -> sqlite3.Connection:
+        """The tables, complete for these roots at least; for none, complete."""
+        for root in roots:
+            self._fold(root)
+        return self._tables if roots else self.tables
+
     def _fold(self, symbol: str | None) -> None:
         if self._is_whole:
             return
@@ -133,6 +142,18 @@ class View:
     def live(self, select: str, **parameters: object) -> list[Any]:
         """Rows of a query on the memo index, in which `{live}` picks the readings in force."""
         return self.index.execute(select.format(live=LIVE), {"at": self.position, **parameters}).fetchall()
+
+    def venue(self, given: str | None) -> str | None:
+        """A venue's code. A misspelt one is an error, since every root would be assumed standard there."""
+        code = given.strip().upper() if given else None
+        if code is None or code in BUILT_IN or code in self._venues:
+            return code
+        known = ", ".join(sorted({*BUILT_IN, *self._venues}))
+        raise LedgerError(f"The ledger has no memo from a venue {given!r}. Use one of {known}.")
+
+    @cached_property
+    def _venues(self) -> set[str]:
+        return {code for (code,) in self.live("SELECT DISTINCT venue FROM readings WHERE position <= :at")}
 
     def root(self, symbol: str) -> Root:
         if (root := self._roots.get(symbol)) is None:
@@ -175,6 +196,15 @@ class View:
                 citations.append(Citation(cited, stored[0][2] if stored else None))
             found = self._memos[venue, number] = (subject, citations)
         return found
+
+
+def among_roots(column: str) -> str:
+    """SQL for "one of `:roots`", which is true of every row when no roots are chosen."""
+    return f"(:roots IS NULL OR {column} IN (SELECT value FROM json_each(:roots)))"
+
+
+def as_parameter(roots: Collection[str]) -> str | None:
+    return json.dumps(list(roots)) if roots else None
 
 
 def in_order(rows: Iterable[Any]) -> list[AdjustmentRow]:

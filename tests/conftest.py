@@ -1,6 +1,9 @@
+import importlib.util
 import json
+import os
 from dataclasses import dataclass
 
+import postgres
 import pytest
 from hypothesis import HealthCheck, settings
 from stories import SAMPLES, SHARED
@@ -31,9 +34,34 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("CALEDGER_DB", raising=False)
 
 
+@pytest.fixture(scope="session")
+def server():
+    if not (postgres.BINARIES and importlib.util.find_spec("psycopg")):
+        if os.environ.get("CALEDGER_FULL_TESTS"):
+            pytest.fail("PostgreSQL is not installed")
+        pytest.skip("PostgreSQL is not installed")
+    with postgres.running() as started:
+        yield started
+
+
+def pytest_generate_tests(metafunc):
+    if "db" in metafunc.fixturenames and metafunc.definition.get_closest_marker("both_stores"):
+        metafunc.parametrize("db", ["sqlite", "postgres"], indirect=True)
+
+
 @pytest.fixture
-def ledger(tmp_path):
-    with Ledger.open(tmp_path / "ledger.db") as opened:
+def db(request, monkeypatch):
+    """Where a new ledger goes: ledger.db, and for a test marked `both_stores` a PostgreSQL database too."""
+    if getattr(request, "param", "sqlite") == "sqlite":
+        return "ledger.db"
+    url = request.getfixturevalue("server").new_database()
+    monkeypatch.setenv("CALEDGER_DB", url)
+    return url
+
+
+@pytest.fixture
+def ledger(db):
+    with Ledger.open(db) as opened:
         yield opened
 
 

@@ -1,8 +1,12 @@
 """Short ways to write the memos of a test. All issuers here are fictional."""
 
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
+
+import postgres
 
 from ledger import Memo
 
@@ -67,3 +71,27 @@ def paid(number, published, root, symbol, amount, **terms):
 
 def process(*arguments, **options):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, check=False, timeout=120, **options)
+
+
+def execute(db, *statements):
+    """Run SQL on either store, behind the ledger's back."""
+    if "://" in db:
+        postgres.execute(db, *statements)
+        return
+    with closing(sqlite3.connect(db, isolation_level=None)) as connection:
+        for statement in statements:
+            connection.execute(statement)
+
+
+def memo_files(folder, numbers):
+    """For each number, a JSON memo that moves a root of its own in two steps."""
+    Path(folder).mkdir()
+    for number in numbers:
+        root = root_for(number)
+        steps = step(root, "2022-03-02", "5 ZB + lieu 0.5 ZB"), step(f"{root}>{root}1", "2022-03-03")
+        Path(folder, f"{number:05}.json").write_text(memo(number, "2022-03-01", *steps).model_dump_json())
+    return folder
+
+
+def root_for(number):
+    return "Z" + "".join(chr(ord("A") + int(digit)) for digit in str(number))

@@ -5,6 +5,8 @@ from decimal import Decimal
 import pytest
 from stories import delivers, dividend, memo, paid, split, step
 
+pytestmark = pytest.mark.both_stores
+
 
 @pytest.fixture
 def held_call(ledger, contracts):

@@ -189,3 +189,11 @@ def test_a_portfolio_learns_of_a_backdated_split_when_it_is_published(ledger, co
     assert [portfolio.advance(f"2022-03-0{day}")[0].quantity for day in (3, 4, 5, 7)] == [1, 1, 1, 2]
     with pytest.raises(LedgerError, match="cannot go back"):
         portfolio.advance("2022-03-01")
+
+
+def test_a_misspelt_venue_is_refused_and_an_account_name_is_kept(carried):
+    book = carried("account,symbol,quantity,venue\n№ 5 ℃,RAI,1e1,occ\nB,RAI,1,OCCC")
+    assert [(each.account, each.symbol, each.quantity) for each in book.positions] == [("№ 5 ℃", "BTI1", 10)]
+    assert "no memo from a venue 'OCCC'" in book.skipped[0].reason
+    with pytest.raises(UnreadableFile, match="Save it as CSV UTF-8"):
+        carried("account,symbol,quantity\nСчета,RAI,1".encode("cp1251"))

@@ -6,6 +6,8 @@ from stories import SAMPLES, SHARED, sample
 
 from ledger import UnknownContract
 
+pytestmark = pytest.mark.both_stores
+
 FUTURES = {"RAI1D": "RAI2D", "RAI1I": "RAI2I", "RAI1J": "RAI2J", "RAI1K": "RAI2K", "RAI4T": "RAI6T"}
 FUTURES |= {"RAI4W": "RAI6W", "RAI4H": "RAI6H", "RAI4F": "RAI6F", "RAI5M": "RAI6M"}
 MERGED = "52 BTI + cash in lieu of 0.6 BTI + $2,944.00"

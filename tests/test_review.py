@@ -6,6 +6,8 @@ from stories import edited, sample
 from ledger import LedgerError
 from ledger.readers.occ import values
 
+pytestmark = pytest.mark.both_stores
+
 
 @pytest.fixture
 def misprint():

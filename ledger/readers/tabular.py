@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledger.documents import File, load, name_of
 from ledger.errors import UnreadableFile
-from ledger.readers.decoding import decode
+from ledger.readers.decoding import decode, encoding_of
 
 _MOST_BYTES = 200_000_000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060"))
@@ -26,9 +26,14 @@ class Sheet(NamedTuple):
     rows: list[Row]
 
 
+def plain(cell: str) -> str:
+    """A symbol, number or keyword without lookalike or invisible characters."""
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_INVISIBLE).strip()
+
+
 def heading(cell: str) -> str:
     """A column's name without case, spaces or punctuation."""
-    return re.sub(r"[^a-z]", "", cell.lower())
+    return re.sub(r"[^a-z]", "", plain(cell).lower())
 
 
 def read_sheet(file: File, is_header: Callable[[list[str]], bool], wanted: str) -> Sheet:
@@ -38,7 +43,13 @@ def read_sheet(file: File, is_header: Callable[[list[str]], bool], wanted: str) 
         content = load(file, _MOST_BYTES).content
         if len(content) > _MOST_BYTES:
             raise UnreadableFile(f"it is over {_MOST_BYTES // 10**6} MB. Split it")
-        text = unicodedata.normalize("NFKC", decode(content)).translate(_INVISIBLE)
+        text = decode(content)
+        if (
+            re.search(rb"[\x80-\xff]{4}", content)
+            and encoding_of(content[:4096])[0] == "utf-8"
+            and not _is_utf8(content)
+        ):
+            raise UnreadableFile("its text is in a code page that cannot be told. Save it as CSV UTF-8")
         for delimiter in ",;\t|":
             rows = _rows(text, delimiter)
             if any(is_header(list(map(heading, row.cells))) for row in rows):
@@ -46,6 +57,14 @@ def read_sheet(file: File, is_header: Callable[[list[str]], bool], wanted: str) 
         raise UnreadableFile(f"no header row was found. It needs columns named {wanted}")
     except UnreadableFile as error:
         raise UnreadableFile(f"{name}: {error}.") from None
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:

@@ -47,6 +47,10 @@ class Backend(ABC):
     def venues(self) -> list[str]: ...
 
     @abstractmethod
+    def is_guarded(self) -> bool:
+        """Whether the triggers that refuse updates and deletes are in place."""
+
+    @abstractmethod
     def explained(self) -> AbstractContextManager[None]:
         """Turn the database's errors into ones that a user can act on."""
 

@@ -2,18 +2,21 @@
 
 import getpass
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import ClassVar, NamedTuple, cast
 
 from eventsourcing.persistence import EventStore, Notification
 
-from ledger.errors import DamagedLog
+from ledger.errors import DamagedLog, StoreUnavailable
 from ledger.events import Event, MemoHistory, SourceRef
 from ledger.memo import Memo
 from ledger.store.backend import Backend, Batch
 from ledger.store.chain import ORIGIN, EventMapper, hash_in
 from ledger.store.sqlite import SqliteBackend
+
+Progress = Callable[[int, int], None]
+"""Called with the work done and the total, which is 0 if unknown."""
 
 _PAGE = 1000
 
@@ -34,8 +37,23 @@ class Entry(NamedTuple):
     reason: str | None = None
 
 
+def is_url(location: str) -> bool:
+    return "://" in location or "password=" in location
+
+
 def open_backend(location: str, *, create: bool) -> Backend:
-    return SqliteBackend(location, create=create)
+    if not is_url(location):
+        return SqliteBackend(location, create=create)
+    # The location is never repeated in a message: it may hold a password.
+    if not location.startswith(("postgresql://", "postgres://")):
+        raise StoreUnavailable("The ledger's location is neither a file nor a postgresql:// URL. Check --db.")
+    try:
+        from ledger.store.postgres import PostgresBackend
+    except ImportError:
+        raise StoreUnavailable(
+            "A shared log needs psycopg. Install caledger with its postgres extra: pip install '.[postgres]'."
+        ) from None
+    return PostgresBackend(location, create=create)
 
 
 class Log:

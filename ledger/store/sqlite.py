@@ -132,6 +132,11 @@ class SqliteBackend(Backend):
             cursor.execute("SELECT DISTINCT substr(originator_id, 1, instr(originator_id, ':') - 1) FROM stored_events")
             return [row[0] for row in cursor.fetchall()]
 
+    def is_guarded(self) -> bool:
+        with closing(self.connect()) as connection:
+            stored = {statement for (statement,) in connection.execute("SELECT sql FROM sqlite_master")}
+        return all(statement in stored for statement in _SCHEMA if statement.startswith("CREATE TRIGGER"))
+
     @contextmanager
     def explained(self) -> Iterator[None]:
         if self._frozen and self._frozen != self._fingerprint():

@@ -4,12 +4,12 @@ from ledger.venues.jse import Jse
 from ledger.venues.occ import Occ
 from ledger.venues.venue import Venue
 
-__all__ = ["OCC", "Venue", "venue_of"]
+__all__ = ["BUILT_IN", "OCC", "Venue", "venue_of"]
 
 OCC = Occ()
-_KNOWN: dict[str, Venue] = {"OCC": OCC, "JSE": Jse()}
+BUILT_IN: dict[str, Venue] = {"OCC": OCC, "JSE": Jse()}
 _OTHER = Venue()
 
 
 def venue_of(code: str) -> Venue:
-    return _KNOWN.get(code, _OTHER)
+    return BUILT_IN.get(code, _OTHER)

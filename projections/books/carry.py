@@ -102,7 +102,7 @@ def carry(view: View, rows: Iterable[tuple[Line | Skipped, date]], clocks: Clock
 
 
 def _lot(view: View, line: Line, since: date, clocks: Clocks) -> _Lot:
-    where = answers.markets(view.root(line.root), clocks.known_on, line.venue, line.kind)
+    where = answers.markets(view, line.root, clocks.known_on, line.venue, line.kind)
     if len({venue for venue, _ in where}) > 1:
         raise LedgerError(f"{line.root} trades at {where[0][0]} and {where[-1][0]}. Add a venue column")
     # A JSE code with no strike and no kind is its future.

@@ -24,9 +24,9 @@ def to_number(cell: str, name: str, *, comma_is_decimal: bool) -> Decimal:
         text = text.replace(",", "")
     elif re.fullmatch(r"[-+]?(\d+|\d{1,3}(\.\d{3})+),\d+", text):
         text = text.replace(".", "").replace(",", ".")
-    if not re.fullmatch(r"[-+]?([0-9]{1,12}\.?[0-9]{0,12}|\.[0-9]{1,12})", text):
+    if not re.fullmatch(r"[-+]?([0-9]{1,12}\.?[0-9]{0,12}|\.[0-9]{1,12})([eE][-+]?0?[0-9])?", text):
         raise LedgerError(f"the {name} {cell!r} is not a number. Write plain digits, such as -5 or 52.50")
-    return Decimal(text)
+    return Decimal(f"{Decimal(text):f}")
 
 
 def is_day_first(cells: Iterable[str]) -> bool | None:

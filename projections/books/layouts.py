@@ -10,7 +10,7 @@ from ledger.documents import File
 from ledger.errors import LedgerError, UnreadableFile
 from ledger.frozen import Frozen
 from ledger.memo import Kind, Right
-from ledger.readers.tabular import Row, Sheet, heading, read_sheet
+from ledger.readers.tabular import Row, Sheet, heading, plain, read_sheet
 from ledger.symbols import Series, parse_symbol
 from projections.books.cells import BLANKS, is_day_first, to_expiry, to_number
 
@@ -97,7 +97,8 @@ def _cells(names: list[str], row: Row, account: str) -> Cells | Skipped:
         reason = "it has more cells than the header. Put quotes around any value with a comma"
         return Skipped(line=row.line, reason=reason, refused=True)
     cells = dict.fromkeys(names, "") | {
-        name: "" if cell in BLANKS else cell for name, cell in zip(names, row.cells, strict=False)
+        name: "" if cell in BLANKS else cell if name == "account" else plain(cell)
+        for name, cell in zip(names, row.cells, strict=False)
     }
     return row.line, {"account": account} | cells
 
@@ -112,7 +113,7 @@ def _table_rows(sheet: Sheet) -> Iterator[Cells | Skipped]:
             names = _header(sheet, row)
         elif is_alone and following and _is_header(list(map(heading, following.cells))):
             account = re.sub(r"(?i)^positions for (?:account )?| as of .*", "", "".join(row.cells))
-        elif not names or (is_alone and re.search(r"^#|[a-z]{2}.* ", "".join(row.cells))):
+        elif not names or (is_alone and re.search(r"^[#`]|[a-z]{2}.* ", "".join(row.cells))):
             yield Skipped(line=row.line, reason="a title or a note")
         else:
             yield _cells(names, row, account)
@@ -174,6 +175,8 @@ def _line(number: int, cells: dict[str, str], day_first: bool | None, comma_is_d
     if stated[1] or stated[2] is not None:
         if kind not in (None, "option") or (stated[2] is not None and stated[2] <= 0):
             raise LedgerError("only an option has a right and a strike, and a strike is above zero")
+        if stated[2] is None:
+            raise LedgerError("an option with a right needs its strike")
         kind = "option"
     venue = cells.get("venue", "").upper() or None
     return Line(

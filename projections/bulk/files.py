@@ -12,9 +12,9 @@ from ledger.files import replacing
 from ledger.frozen import Frozen
 from ledger.readers.decoding import encoding_of
 from ledger.readers.tabular import heading
+from ledger.store.log import Progress
 from projections.bulk.extra import pl
 from projections.bulk.join import Joiner
-from projections.tables.writer import Progress
 
 _BATCH_ROWS = 500_000
 

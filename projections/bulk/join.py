@@ -104,7 +104,11 @@ def _as_dates(column: pl.Series) -> pl.Series:
     written = column.cast(pl.String)
     distinct = written.unique().drop_nulls()
     text = distinct.str.strip_chars().str.replace(r"[T ]\d{1,2}:\d\d.*", "").str.replace(r"^(\d{8})\.0$", "$1")
-    dates = pl.select(pl.coalesce(text.str.to_date(spelling, strict=False) for spelling in _DATE_FORMATS)).to_series()
+    # 01/02/2024 is read only where the column's other dates show which part is the month.
+    slashed = text.filter(text.str.contains(r"^\d\d?/\d\d?/\d{4}$"))
+    orders = [each for each in ("%m/%d/%Y", "%d/%m/%Y") if not slashed.str.to_date(each, strict=False).has_nulls()]
+    spellings = [*orders * (len(orders) == 1), *_DATE_FORMATS]
+    dates = pl.select(pl.coalesce(text.str.to_date(spelling, strict=False) for spelling in spellings)).to_series()
     # A two-digit year would be read as the first century.
     is_unread = (dates.is_null() | (dates.dt.year() < 1900)) & (text != "")
     if is_unread.any():

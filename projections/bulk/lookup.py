@@ -41,7 +41,7 @@ class Lookup:
         if kind not in (None, *KINDS):
             raise LedgerError(f"{kind!r} is not a kind of contract. Use option, future or cfd.")
         known_by(date.today(), lag)
-        self._venue, self._known_on, self._lag = venue and venue.upper(), known_on, lag
+        self._venue, self._known_on, self._lag = view.venue(venue), known_on, lag
         stored = self._stored(view, kind)
         held = self._held(view)
         named = view.tables.execute("SELECT DISTINCT symbol, venue FROM adjustments WHERE venue != 'OCC'").fetchall()

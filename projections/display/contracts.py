@@ -8,6 +8,7 @@ from projections.display.console import one_line, table
 from projections.terms import Settlement, Terms, Upcoming
 
 if TYPE_CHECKING:
+    from projections.diff import Difference
     from projections.pricing import Valuation
     from projections.replay import Change
 
@@ -46,58 +47,62 @@ def factors(terms: Terms) -> str:
     return ", ".join(str(change) for change in changes if change)
 
 
-def _card(terms: Terms) -> str:
-    basis = {
-        "memo": f"in force from {terms.effective_from}",
-        "assumed": "standard, assumed",
-        "retired": "retired",
-    }
-    title = f"{terms.symbol}  {terms.venue} {terms.kind}, {basis[terms.basis]}"
+def described(terms: Terms) -> dict[str, str]:
+    """Each term that has something to say, by its label."""
     moved = terms.successor and f"contracts became {terms.successor} on {terms.moved_on}"
-    rows: list[tuple[str, object]] = [
-        ("Successor", f"earlier {moved}" if moved and terms.basis == "assumed" else moved)
-    ]
+    rows: dict[str, object] = {
+        "Basis": {"memo": f"in force from {terms.effective_from}", "assumed": "standard, assumed"}.get(
+            terms.basis, "retired"
+        ),
+        "Successor": f"earlier {moved}" if moved and terms.basis == "assumed" else moved,
+    }
     if terms.basis != "retired":
-        note = {
-            term: " (assumed)" * (term in terms.assumed and terms.basis == "memo")
-            for term in ("deliverable", "multiplier")
+        assumed = dict.fromkeys(terms.assumed if terms.basis == "memo" else (), " (assumed)")
+        cash = [
+            money(part.amount, whole.currency) + (f" in lieu of {part.symbol}" if part.symbol else "")
+            for whole in terms.deliverable
+            if whole.type == "cash"
+            for part in whole.breakdown or ()
+        ]
+        rows |= {
+            "Series": terms.series
+            and f"{terms.expiry} {terms.strike} {terms.right}{', expired' * bool(terms.expired)}",
+            "Contracts": terms.contracts not in (None, 1) and f"{terms.contracts:f} for each one held",
+            "Settled at": terms.settlement_price,
+            "Deliverable": f"{terms.deliverable}{assumed.get('deliverable', '')}",
+            "Cash": " + ".join(cash),
+            "CUSIPs": ", ".join(f"{part.symbol} {part.cusip}" for part in terms.deliverable.securities if part.cusip),
+            "Multiplier": f"{terms.multiplier}{assumed.get('multiplier', '')}",
+            "Adjustment": factors(terms),
+            "Allocation": ", ".join(f"{symbol} {share}%" for symbol, share in (terms.allocation or {}).items()),
+            "Price": terms.basis == "memo" and terms.formula,
+            "Settlement": settlement(terms.settlement),
+            "Expirations": terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
+            "Formerly": terms.predecessor,
         }
-        cash = next((part for part in terms.deliverable if part.type == "cash" and part.breakdown), None)
-        parts = [
-            money(part.amount, cash.currency) + (f" in lieu of {part.symbol}" if part.symbol else "")
-            for part in (cash.breakdown if cash else None) or ()
-            if cash
-        ]
-        rows += [
-            (
-                "Series",
-                terms.series and f"{terms.expiry} {terms.strike} {terms.right}{', expired' * bool(terms.expired)}",
-            ),
-            ("Contracts", terms.contracts not in (None, 1) and f"{terms.contracts:f} for each one held"),
-            ("Settled at", terms.settlement_price),
-            ("Deliverable", f"{terms.deliverable}{note['deliverable']}"),
-            ("Cash", " + ".join(parts)),
-            (
-                "CUSIPs",
-                ", ".join(f"{part.symbol} {part.cusip}" for part in terms.deliverable.securities if part.cusip),
-            ),
-            ("Multiplier", f"{terms.multiplier}{note['multiplier']}"),
-            ("Adjustment", factors(terms)),
-            (
-                "Allocation",
-                ", ".join(f"{symbol} {share}%" for symbol, share in (terms.allocation or {}).items()),
-            ),
-            ("Price", terms.basis == "memo" and terms.formula),
-            ("Settlement", settlement(terms.settlement)),
-            (
-                "Expirations",
-                terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
-            ),
-            ("Formerly", terms.predecessor),
-        ]
-    rows += [("Memos", cited(terms.memos))]
-    rows += [("Upcoming", f"#{each.memo} ({when(each)}): {moves(each)}") for each in terms.upcoming]
-    return card(title, [*rows, *(("Warning", warning) for warning in terms.warnings)])
+    rows |= {
+        "Memos": cited(terms.memos),
+        "Upcoming": "\n".join(f"#{each.memo} ({when(each)}): {moves(each)}" for each in terms.upcoming),
+        "Warnings": "\n".join(terms.warnings),
+    }
+    return {label: str(value) for label, value in rows.items() if value}
+
+
+def _card(terms: Terms) -> str:
+    rows = described(terms)
+    title = f"{terms.symbol}  {terms.venue} {terms.kind}, {rows.pop('Basis')}"
+    return card(title, ((label, line) for label, value in rows.items() for line in value.split("\n")))
+
+
+def differences(found: list["Difference"]) -> str:
+    cards = (
+        card(
+            f"{each.symbol}  {each.venue} {each.kind}, because of {cited(each.memos)}",
+            ((change.term, f"{change.before or 'none'}  =>  {change.after or 'none'}") for change in each.changes),
+        )
+        for each in found
+    )
+    return "\n\n".join(cards) or "Nothing changed."
 
 
 def terms(found: list[Terms]) -> str:

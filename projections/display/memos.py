@@ -8,7 +8,9 @@ from projections.display.console import one_line, table
 
 if TYPE_CHECKING:
     from ledger.dossier import Dossier, LogEntry
+    from ledger.store.archive import Copied
     from projections.gaps import Gap
+    from projections.verify import Verification
 
 
 def outcome(result: Outcome) -> str:
@@ -46,6 +48,16 @@ def gaps(found: list["Gap"]) -> str:
 
 def _few(symbols: tuple[str, ...]) -> str:
     return " ".join(symbols[:4]) + f" and {len(symbols) - 4} more" * (len(symbols) > 4)
+
+
+def verification(result: "Verification") -> str:
+    verdict = "The log and its projection are sound." if result.ok else f"FAILED. {one_line(result.problem)}"
+    warnings = [f"Warning: {warning}" for warning in result.warnings]
+    return "\n".join([verdict, f"{result.events} sound events, head {result.head}", *warnings])
+
+
+def copied(result: "Copied") -> str:
+    return f"Wrote {result.events} events to {one_line(result.to)}, head {result.head}"
 
 
 def entry(logged: "LogEntry") -> str:

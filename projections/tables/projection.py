@@ -10,11 +10,10 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from ledger.store.backend import LOCK_SECONDS
-from ledger.store.log import Head, Log
+from ledger.store.log import Head, Log, Progress
 from ledger.store.sqlite import SqliteBackend, enable_wal, explain
 from projections.tables import schema, writer
 from projections.tables.schema import StateRow, transaction
-from projections.tables.writer import Progress
 
 _Result = TypeVar("_Result")
 
@@ -124,9 +123,5 @@ class Projection:
         # The tables cannot be written where they are, and the log alone is enough to answer from.
         self.connection.close()
         self.connection, self._is_writable, self._checked_schema = scratch_database(), True, None
-        self.is_private = True
         with transaction(self.connection):
             work()
-
-    is_private = False
-    """Whether the tables had to be built in a scratch database."""

@@ -2,10 +2,10 @@
 
 import gc
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ledger.store.log import Head, Log
+from ledger.store.log import Head, Log, Progress
 from projections.fold.family import fold
 from projections.fold.rows import AdjustmentRow, TermsRow
 from projections.tables import schema
@@ -19,9 +19,6 @@ from projections.tables.graph import (
     reading_row,
 )
 from projections.tables.schema import CitationRow, LinkRow, ReadingRow, StateRow
-
-Progress = Callable[[int, int], None]
-"""Called with the work done and the total."""
 
 _CHUNK = 2000
 

@@ -12,7 +12,7 @@ from ledger.readers.occ import subject
 from ledger.readers.occ.labels import SYMBOL_LABELS
 from ledger.readers.occ.roots import ROOTS, VERB, split_roots
 from ledger.readers.occ.scanner import Scanner
-from ledger.readers.tabular import heading, read_sheet
+from ledger.readers.tabular import heading, plain, read_sheet
 from ledger.readers.text import plain_text
 
 _POSTED = ("postdate", "posted", "published", "date")
@@ -55,9 +55,9 @@ def read_index(file: File) -> list[Listed]:
         if _is_header(headings := list(map(heading, cells))):
             names = headings
         elif names and sum(map(bool, cells)) > 1:
-            row = dict(zip(names, cells, strict=False))
+            row = dict(zip(names, map(plain, cells), strict=False))
             number, posted = (
-                row.get("number", "").lstrip("#'"),
+                re.sub(r"^[#']|\.0+$|[, ](?=\d{3}$)", "", row.get("number", "")),
                 next(row.get(name, "") for name in _POSTED if name in names),
             )
             days = dates_in(posted)

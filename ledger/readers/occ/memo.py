@@ -185,7 +185,7 @@ def _steps(reading: Reading, actions: set[Action]) -> tuple[Step, ...]:
     # A memo that only reports takes effect when it is published; an adjustment must state its day.
     default = reading.published if actions <= _LIGHT or actions & {"cash_in_lieu", "pricing", "determination"} else None
     for contract in reading.contracts:
-        day, lines = (None, ()) if is_undated else timing.first_day(reading, contract, default)
+        day, lines = timing.no_day(reading) if is_undated else timing.first_day(reading, contract, default)
         own = steps_of(reading, contract, day, lines)
         if "pricing" in actions:
             steps += [_as_notice(reading, step) for step in own]

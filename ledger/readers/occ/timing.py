@@ -26,6 +26,11 @@ def expectation(outline: Outline) -> Expected | None:
     return next(filter(None, map(expected_period, [*stated, *hoped, *tentative])), None)
 
 
+def no_day(reading: Reading) -> tuple[None, tuple[int, ...]]:
+    dates = [*reading.outline.header.named("date"), *reading.outline.named("date")]
+    return None, reading.lines_at(*(piece.start for piece in dates))
+
+
 def first_day(reading: Reading, contract: Contract, default: date | None) -> tuple[date | None, tuple[int, ...]]:
     """The first day of the contract's adjustment. Every place that states it must agree."""
     outline, findings = reading.outline, reading.findings
@@ -81,7 +86,7 @@ def _from_prose(reading: Reading, contract: Contract, default: date | None) -> t
                 reading.findings.add(
                     f"the delay runs to {period[-1]}, but the memo is dated {reading.published}", sentence.start
                 )
-        return reading.published, ()
+        return reading.published, reading.lines(reading.outline.published) if reading.outline.published else ()
     sentences = reading.sentences(contract)
     if cancelled := settlement.cancelled_shares_in(sentences):
         if days := dates_in(cancelled.words):

@@ -1,0 +1,121 @@
+"""One self-contained, printable page about a symbol, for an auditor."""
+
+from datetime import UTC, date, datetime
+from importlib.resources import files
+from itertools import pairwise
+from typing import NamedTuple
+
+from jinja2 import Environment, StrictUndefined
+
+from ledger.dossier import dossier_of
+from ledger.errors import UnknownContract
+from ledger.memo import Kind
+from ledger.moments import LATEST
+from projections import answers, gaps
+from projections.clocks import Clocks
+from projections.display import contracts as wording
+from projections.display.console import inert
+from projections.history import history_of
+from projections.terms import Terms
+from projections.view import View, among_roots, as_parameter
+
+_MOST_LANES = 10
+
+
+class Bar(NamedTuple):
+    first: int
+    span: int
+    terms: Terms
+
+
+class Lane(NamedTuple):
+    """The contract's whole life, as it looked once the memos of one day were known."""
+
+    known_on: date
+    memos: list[str]
+    bars: list[Bar]
+    pending: list[str]
+
+
+class Timeline(NamedTuple):
+    title: str
+    days: list[date]
+    lanes: list[Lane]
+
+
+def page(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str | None) -> str:
+    versions = history_of(view, symbol, clocks, venue, kind)
+    markets = list(dict.fromkeys((each.venue, each.kind) for each in versions))
+    roots = {symbol, *(each.symbol for each in versions)}
+    select = (
+        "SELECT DISTINCT published, venue, memo FROM links JOIN readings USING (position, venue) "
+        f"WHERE {among_roots('symbol')} AND published <= :known AND {{live}} ORDER BY 1, 2, 3"
+    )
+    memos = [
+        (date.fromisoformat(published), code, number)
+        for published, code, number in view.live(select, roots=as_parameter(roots), known=clocks.known_on.isoformat())
+        if code in dict(markets)
+    ]
+    histories = [view.log.history(f"{code}:{number}", view.position) for _, code, number in memos]
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    template = environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
+    return inert(
+        template.render(
+            symbol=symbol,
+            clocks=clocks,
+            is_hindsight=clocks.known_on == LATEST,
+            current=[terms for market in markets if (terms := answers.terms_at(view, symbol, *market, clocks))],
+            timelines=[_timeline(view, symbol, *market, memos, versions) for market in markets],
+            versions=versions,
+            dossiers=[dossier_of(view.log, history) for history in histories if history],
+            gaps=gaps.gaps_in(view, clocks, roots, [], gaps.LONG_DELAY_DAYS),
+            position=view.position,
+            head=view.log.hash_at(view.position),
+            written=datetime.now(UTC),
+            wording=wording,
+        )
+    )
+
+
+def _timeline(
+    view: View, symbol: str, venue: str, kind: Kind, memos: list[tuple[date, str, str]], versions: list[Terms]
+) -> Timeline:
+    # Before the symbol exists, its contracts are under the first root of their lineage.
+    origin = next(each.symbol for each in versions if (each.venue, each.kind) == (venue, kind))
+    lives: dict[date, list[Terms]] = {}
+    for day in sorted({published for published, code, _ in memos if code == venue})[-_MOST_LANES:]:
+        lives[day] = _life(view, symbol, venue, kind, day) or _life(view, origin, venue, kind, day)
+    days = sorted({each.effective_from for life in lives.values() for each in life if each.effective_from})[
+        -_MOST_LANES:
+    ]
+    lanes = []
+    for known_on, life in lives.items():
+        starts = {sum(day <= (each.effective_from or date.min) for day in days): each for each in life}
+        edges = [*starts, len(days) + 1]
+        undated = [
+            each
+            for root in {origin, symbol}
+            for each in answers.upcoming_for(view, view.root(root), venue, kind, Clocks(LATEST, known_on))
+        ]
+        lanes.append(
+            Lane(
+                known_on,
+                [number for published, code, number in memos if (published, code) == (known_on, venue)],
+                [Bar(first, end - first, starts[first]) for first, end in pairwise(edges)],
+                sorted(
+                    {
+                        f"{wording.moves(each)} announced: {wording.when(each.replace(overdue=False))}"
+                        for each in undated
+                    }
+                ),
+            )
+        )
+    return Timeline(f"{venue} {kind}", days, lanes)
+
+
+def _life(view: View, symbol: str, venue: str, kind: Kind, known_on: date) -> list[Terms]:
+    try:
+        versions = history_of(view, symbol, Clocks(LATEST, known_on), venue, kind)
+    except UnknownContract:
+        return []
+    return [each for each in versions if not each.successor]

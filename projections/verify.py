@@ -1,0 +1,93 @@
+"""Checking the hash chain, and the tables against a fresh fold."""
+
+import sqlite3
+from contextlib import closing
+from itertools import zip_longest
+
+from ledger.errors import DamagedLog, LedgerError
+from ledger.frozen import Frozen
+from ledger.store.chain import ORIGIN
+from ledger.store.integrity import sound_records
+from ledger.store.log import Head, Log
+from projections.tables import schema, writer
+from projections.tables.projection import Projection, scratch_database
+
+_NAMING = ("venue", "kind", "symbol", "memo", "cited", "effective_from", "effective", "position")
+
+
+class Verification(Frozen):
+    """`events` and `head` describe the sound part of the log. `problem` is the first fault found."""
+
+    NULLABLE = ("problem",)
+
+    ok: bool
+    events: int
+    head: str
+    problem: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def verify(projection: Projection, expected: str | None) -> Verification:
+    """Nothing is written, and the tables are judged as they are found."""
+    log, progress = projection.log, projection.progress
+    expected = expected.strip().lower() if expected is not None else None
+    if expected is not None and (len(expected) != 64 or expected.strip("0123456789abcdef")):
+        raise LedgerError("The head to check is not a hash. Give the 64 characters that `caledger verify` printed.")
+    head, total, has_expected = Head(0, ORIGIN), log.head().position, expected in (None, ORIGIN)
+    try:
+        for _, event, _ in sound_records(log.stored(until=total), log.source):
+            head, has_expected = Head(event.position, event.hash), has_expected or event.hash == expected
+            if progress and not head.position % 1000:
+                progress(head.position, total)
+        problem = (
+            None if has_expected else f"The log never had the head {expected}: its tail was cut, or it was rewritten."
+        )
+    except DamagedLog as error:
+        problem = str(error)
+    if problem:
+        problem += " Restore the ledger from a backup."
+    elif fault := _fault_in_tables(projection, log):
+        problem = f"The projection differs from a rebuild: {fault}"
+    with log.backend.explained():
+        warnings = () if log.backend.is_guarded() else ("The database's append-only triggers are missing or disabled.",)
+    return Verification(ok=not problem, events=head.position, head=head.hash, problem=problem, warnings=warnings)
+
+
+def _fault_in_tables(projection: Projection, log: Log) -> str | None:
+    stored = projection.connection
+    try:
+        with schema.transaction(stored), closing(scratch_database()) as fresh:
+            [(check,)] = stored.execute("PRAGMA quick_check(1)")
+            if check != "ok":
+                return f"the file is damaged ({' '.join(check.split())}). Back it up, and restore that to a new file."
+            names = {name for (name,) in stored.execute("SELECT name FROM sqlite_master")}
+            if names & set(schema.COLUMNS) and (missing := set(schema.COLUMNS) - names):
+                return f"the table {min(missing)} is missing. Run `caledger rebuild`."
+            if not (state := projection.state()):
+                return None
+            if log.hash_at(state.position) != state.hash:
+                if log.backend.path is None:
+                    return None
+                return (
+                    f"it was built from {state.position} events that this log does not have. The tail may have been "
+                    f"cut."
+                )
+            with schema.transaction(fresh):
+                writer.rebuild(fresh, log, Head(state.position, state.hash), projection.progress)
+            tables = (name for name in schema.COLUMNS if name != "projection")
+            return next(filter(None, (_first_difference(stored, fresh, name) for name in tables)), None)
+    except sqlite3.DatabaseError as error:
+        return f"it cannot be read ({error}). Run `caledger rebuild`."
+
+
+def _first_difference(stored: sqlite3.Connection, fresh: sqlite3.Connection, table: str) -> str | None:
+    columns = list(schema.COLUMNS[table])
+    listed = ", ".join(f'"{column}"' for column in columns)
+    select = f"SELECT {listed} FROM {table} ORDER BY {listed}"
+    for found, due in zip_longest(stored.execute(select), fresh.execute(select)):
+        if found != due:
+            # Of the two rows, the one that sorts first is the one that the other side lacks.
+            row = dict(zip(columns, min(filter(None, (found, due)), key=lambda row: list(map(str, row))), strict=True))
+            name = " ".join(str(row[column]) for column in _NAMING if row.get(column))
+            return f"table {table}, first at {name}. Run `caledger rebuild`."
+    return None
