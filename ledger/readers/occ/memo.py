@@ -102,7 +102,7 @@ def _isolated(text: Text) -> tuple[str, Text]:
         raise UnreadableFile(f"it holds memos #{first[1]} and #{others[0]}. Give each memo a file of its own")
     has_opening = _OPENING.search(text.body, first.end())
     skipped = text.body.count("\n", 0, first.start()) if has_opening else 0
-    kept = [line for line in text.lines[skipped:] if not re.fullmatch(rf"# ?{first[1]}", line[1])]
+    kept = [line for line in text.lines[skipped:] if line[1] not in (f"#{first[1]}", f"# {first[1]}")]
     return first[1], Text(kept)
 
 
