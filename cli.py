@@ -1,5 +1,6 @@
 """The `caledger` command. It parses arguments and prints; the work is in `ledger` and `projections`."""
 
+import gc
 import io
 import os
 import sys
@@ -446,6 +447,9 @@ def rebuild(db: str, as_json: bool) -> None:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    if arguments is None:
+        # The modules live until the process ends, and collecting them at exit is a tenth of a short command.
+        gc.freeze()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

@@ -15,6 +15,7 @@ from pathlib import Path
 from statistics import median
 
 import generator
+import sqlite_utils  # noqa: F401 (loaded before any timing, since a fixed cost would flatter the small runs)
 
 from ledger import Ledger, read
 from projections import Contracts
@@ -112,6 +113,9 @@ def warm_terms(path):
 
 def whole_process(path):
     """sqlite-utils imports pandas where it is installed, which flatters the ratio. So it is also hidden."""
+    # An installed package has its bytecode, as the baseline's libraries do; a checkout may not.
+    project = Path(__file__).parent.parent
+    subprocess.run([sys.executable, "-m", "compileall", "-q", "cli.py", "ledger", "projections"], cwd=project, check=True)
     imports = "import click, pydantic, sqlite_utils, eventsourcing.sqlite"
     commands = [
         [Path(sys.executable).with_name("caledger"), "terms", plain_roots(path, 1)[0], "--db", path],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, RootModel, StringConstraints
@@ -140,19 +141,21 @@ class Deliverable(RootModel[tuple[Component, ...]]):
         )
 
 
+@lru_cache(maxsize=1024)
+def _per_unit(number: Decimal, multiplier: Decimal) -> Decimal:
+    return trimmed(half_up(number / multiplier, 15))
+
+
 class Formula(Frozen):
     """The underlying price: each ticker's price times its weight, plus a constant."""
 
-    weights: dict[Symbol, Positive]
+    weights: dict[Symbol, Amount]
     constant: Amount = ZERO
 
     @classmethod
     def of(cls, deliverable: Deliverable, multiplier: Decimal) -> "Formula":
-        def per_unit(number: Decimal) -> Decimal:
-            return trimmed(half_up(number / multiplier, 15))
-
-        weights = {symbol: per_unit(count) for symbol, count in deliverable.shares.items()}
-        return cls(weights=weights, constant=per_unit(deliverable.cash))
+        weights = {symbol: _per_unit(count, multiplier) for symbol, count in deliverable.shares.items()}
+        return cls(weights=weights, constant=_per_unit(deliverable.cash, multiplier))
 
     def at(self, prices: Mapping[str, Decimal]) -> Decimal:
         return sum((weight * prices[bare(symbol)] for symbol, weight in self.weights.items()), self.constant)

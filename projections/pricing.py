@@ -96,7 +96,7 @@ def _formula(terms: Terms, as_of: date) -> Formula:
 
 def _break_even(formula: Formula, strike: Decimal) -> Decimal | None:
     """The price of the one security at which the deliverable is worth the strike, before any premium."""
-    if len(formula.weights) != 1 or strike <= formula.constant:
+    if len(formula.weights) != 1 or strike <= formula.constant or not all(formula.weights.values()):
         return None
     [weight] = formula.weights.values()
     return cents((strike - formula.constant) / weight)

@@ -95,23 +95,23 @@ class Graph(ABC):
 
 
 class LoadedGraph(Graph):
-    """The whole log in memory, for a rebuild."""
+    """The whole log in memory, for a rebuild. Events wait as JSON, a seventh the size of their objects."""
 
     def __init__(self) -> None:
         self._links: dict[tuple[str, str, str], list[tuple[int, str]]] = {}
         self._citing: dict[tuple[str, str], list[int]] = {}
-        self._memos: dict[int, Memo] = {}
+        self._events: dict[int, bytes] = {}
 
-    def add(self, position: int, memo: Memo, links: list[LinkRow]) -> None:
+    def add(self, position: int, memo: Memo, links: list[LinkRow], state: bytes) -> None:
         for link in links:
             self._links.setdefault(link[1:4], []).append((position, link.other))
-        if (links and not memo.problems) or (memo.event == "cancelled" and not memo.problems):
-            self._memos[position] = memo
+        if not memo.problems:
+            self._events[position] = state
         for cited in memo.cites if memo.event == "cancelled" else ():
             self._citing.setdefault((memo.venue, cited), []).append(position)
 
     def supersede(self, position: int) -> None:
-        self._memos.pop(position, None)
+        self._events.pop(position, None)
 
     def all_keys(self) -> list[Key]:
         return [cast(Key, key) for key in self._links if key[1] != ANY_KIND]
@@ -123,7 +123,8 @@ class LoadedGraph(Graph):
         return self._citing.get((venue, number), ())
 
     def memo(self, position: int) -> Memo | None:
-        return self._memos.get(position)
+        state = self._events.get(position)
+        return Event.model_validate_json(state).memo if state else None
 
 
 class StoredGraph(Graph):

@@ -24,6 +24,8 @@ _CHUNK = 2000
 
 
 def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None = None) -> None:
+    # Some builds of SQLite zero every freed page, which for tables that are only derived is wasted writing.
+    connection.execute("PRAGMA secure_delete = OFF")
     schema.create_tables(connection, schema.COLUMNS)
     with _without_collection():
         graph = _load(connection, log, head, progress)
@@ -42,7 +44,7 @@ def _load(connection: sqlite3.Connection, log: Log, head: Head, progress: Progre
     latest: dict[str, int] = {}
     links: list[LinkRow] = []
     citations: list[CitationRow] = []
-    for event in log.events(until=head.position):
+    for event, state in log.events_with_bytes(until=head.position):
         position = event.position
         if earlier := latest.pop(event.originator_id, None):
             readings[earlier] = readings[earlier]._replace(superseded_at=position)
@@ -52,7 +54,7 @@ def _load(connection: sqlite3.Connection, log: Log, head: Head, progress: Progre
             readings[position] = reading_row(event, memo)
             links += (own := link_rows(position, memo))
             citations += citation_rows(position, memo)
-            graph.add(position, memo, own)
+            graph.add(position, memo, own, state)
         if progress and not position % _CHUNK:
             progress(position, 4 * head.position)
     schema.insert(connection, "readings", readings.values())
