@@ -115,7 +115,9 @@ def whole_process(path):
     """sqlite-utils imports pandas where it is installed, which flatters the ratio. So it is also hidden."""
     # An installed package has its bytecode, as the baseline's libraries do; a checkout may not.
     project = Path(__file__).parent.parent
-    subprocess.run([sys.executable, "-m", "compileall", "-q", "cli.py", "ledger", "projections"], cwd=project, check=True)
+    subprocess.run(
+        [sys.executable, "-m", "compileall", "-q", "cli.py", "ledger", "projections"], cwd=project, check=True
+    )
     imports = "import click, pydantic, sqlite_utils, eventsourcing.sqlite"
     commands = [
         [Path(sys.executable).with_name("caledger"), "terms", plain_roots(path, 1)[0], "--db", path],

@@ -26,6 +26,8 @@ _CHUNK = 2000
 def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None = None) -> None:
     # Some builds of SQLite zero every freed page, which for tables that are only derived is wasted writing.
     connection.execute("PRAGMA secure_delete = OFF")
+    # Room for the pages of a long history, so that they are written once and indexed from memory.
+    connection.execute("PRAGMA cache_size = -200000")
     schema.create_tables(connection, schema.COLUMNS)
     with _without_collection():
         graph = _load(connection, log, head, progress)
