@@ -45,7 +45,7 @@ class Contracts:
     """
 
     def __init__(self, ledger: Ledger, *, progress: Progress | None = None) -> None:
-        self._ledger = ledger
+        self._ledger = ledger  # A ledger that nothing refers to closes its connections.
         self._session = Session(ledger._log)
         self._session.projection.progress = progress
         ledger._readers.add(self._session)

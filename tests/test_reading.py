@@ -153,3 +153,16 @@ def test_a_failed_cross_check_names_its_lines(stem, old, new, cause):
     problems = read(edited(stem, old, new, 1)).problems
     assert cause in problems[0].message
     assert problems[0].lines
+
+
+def test_a_termination_that_states_terms_is_not_taken_for_a_cancellation():
+    [problem] = reading("5 Zorvane (ZV) Shares", "Multiplier: 100", "Rights Termination").problems
+    assert "called off or takes effect" in problem.message
+
+
+def test_losing_one_component_is_not_losing_the_whole_deliverable():
+    text = (
+        "#93003\nDate: March 1, 2022\nSubject: Zorvane Corp. - Further Adjustment\nAdjusted Option Symbol: ZV1\n"
+        "From March 2, 2022, ZV1 is adjusted to no longer call for the delivery of the warrants."
+    )
+    assert "what else ZV1 still delivers" in read(text.encode()).problems[0].message

@@ -10,8 +10,8 @@ from ledger.readers.figures import NUMBER, number
 from ledger.readers.occ import settlement
 from ledger.readers.occ.components import is_item
 from ledger.readers.occ.outline import Outline, Prose
+from ledger.readers.occ.reading import Reading
 from ledger.readers.occ.roots import VERB
-from ledger.readers.occ.steps import Reading
 from ledger.readers.occ.tables import strike_cells
 from ledger.readers.occ.values import PRICE_CHANGE
 from ledger.venues import OCC

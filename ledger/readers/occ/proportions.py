@@ -10,7 +10,7 @@ from ledger.memo import Action, Step
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.occ import subject
 from ledger.readers.occ.contracts import Contract
-from ledger.readers.occ.steps import Reading
+from ledger.readers.occ.reading import Reading
 from ledger.venues import OCC
 from ledger.venues.venue import STANDARD_SIZE
 

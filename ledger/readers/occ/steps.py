@@ -1,94 +1,17 @@
 """Stage 3: each contract's fields and prose become dated steps."""
 
-import re
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from ledger.deliverable import Deliverable, bare
-from ledger.memo import Acceleration, PriceChange, SettlementChange, Step
-from ledger.readers.findings import Findings
-from ledger.readers.occ import settlement
+from ledger.memo import PriceChange, Step
 from ledger.readers.occ.components import Items
 from ledger.readers.occ.contracts import Contract
-from ledger.readers.occ.formulas import Stated
-from ledger.readers.occ.outline import Outline, Prose
-from ledger.readers.occ.recitals import Payment, Recited, attributed
-from ledger.readers.occ.roots import split_roots
+from ledger.readers.occ.prose_terms import add_prose
+from ledger.readers.occ.reading import Draft, Reading
 from ledger.readers.occ.scanner import Piece
 from ledger.readers.occ.tables import strike_cells, strike_rows
 from ledger.readers.occ.values import Cusip
-from ledger.readers.text import Text
-from ledger.venues import OCC
-
-
-@dataclass
-class Draft:
-    """The terms that take effect on one day, with the lines that state them."""
-
-    terms: dict[str, Any] = field(default_factory=dict)
-    lines: dict[str, tuple[int, ...]] = field(default_factory=dict)
-
-
-@dataclass
-class Reading:
-    """Everything found in a memo, before it is given to contracts."""
-
-    text: Text
-    outline: Outline
-    findings: Findings
-    published: date
-    contracts: list[Contract]
-    formulas: list[Stated]
-    recaps: list[Recited]
-    payments: list[Payment]
-
-    def lines(self, piece: Piece | Prose) -> tuple[int, ...]:
-        end = piece.end if isinstance(piece, Piece) else piece.start + len(piece.words)
-        return self.text.lines_of(piece.start, end)
-
-    def lines_at(self, *offsets: int) -> tuple[int, ...]:
-        return tuple(map(self.text.line_at, offsets))
-
-    def fields(self, contract: Contract, name: str) -> list[Piece]:
-        """The contract's own fields of that name; failing those, the ones that its block shares."""
-        pieces = contract.block.named(name)
-        scoped = {root for piece in contract.block.fields for root in piece.roots}
-        finals = {each.final for each in self.contracts}
-        mine = (
-            {contract.final}
-            if scoped <= finals
-            else {contract.origin}
-            if not scoped & finals - {each.origin for each in self.contracts}
-            else contract.roots
-        )
-        own = [piece for piece in pieces if piece.roots & mine]
-        last = contract.block.fields[-1].roots if pieces else None
-        is_trailing = name != "deliverable" and len(pieces) == 1 and pieces[0].roots == last
-        return own or [piece for piece in pieces if not piece.roots or is_trailing]
-
-    def deliverable(self, contract: Contract) -> Deliverable | None:
-        pieces = self.fields(contract, "deliverable")
-        return pieces[0].value.deliverable if pieces else None
-
-    def sentences(self, contract: Contract) -> list[Prose]:
-        """The prose of the contract's block, and whatever stands outside the blocks of other contracts."""
-        others = {id(each.block) for each in self.contracts} - {id(contract.block)}
-        own = [each for each in self.outline.sentences if id(each.block) not in others]
-        # Sections after the last block can speak for the earlier ones, by naming their roots.
-        return own + [
-            each
-            for each in self.outline.sentences
-            if id(each.block) in others
-            and contract.final
-            and contract.final not in self.tickers
-            and contract.final in split_roots(each.words)
-        ]
-
-    @property
-    def tickers(self) -> set[str]:
-        return {symbol for piece in self.outline.named("deliverable") for symbol in piece.value.deliverable.shares}
 
 
 def steps_of(reading: Reading, contract: Contract, first: date | None, day_lines: tuple[int, ...]) -> list[Step]:
@@ -122,7 +45,7 @@ def steps_of(reading: Reading, contract: Contract, first: date | None, day_lines
         put(day, term, change, lines, piece.start)
     for move in contract.moves:
         put(move.day, "symbols", None, (), contract.start)
-    _add_prose(reading, contract, drafts[first])
+    add_prose(reading, contract, drafts[first])
     for draft in drafts.values():
         _add_formula(reading, contract, draft, len(drafts) > 1)
     return _in_order(reading, contract, drafts, first, day_lines)
@@ -186,7 +109,7 @@ def _add_formula(reading: Reading, contract: Contract, draft: Draft, has_steps: 
     deliverable = draft.terms.get("deliverable")
     if deliverable is None:
         return
-    twins = [each for each in reading.contracts if reading.deliverable(each) == reading.deliverable(contract)]
+    twins = reading.twins(contract)
     # A root can be one contract's old name and another's new one; formulas use the new.
     for roots in (
         {contract.final},
@@ -204,73 +127,6 @@ def _add_formula(reading: Reading, contract: Contract, draft: Draft, has_steps: 
         reading.findings.add(f"{contract.final} is given two pricing formulas", *(each.start for each in found))
     if found:
         draft.terms["formula"], draft.lines["formula"] = found[0].formula, reading.lines_at(found[0].start)
-
-
-def _add_prose(reading: Reading, contract: Contract, draft: Draft) -> None:
-    sentences, deliverable = reading.sentences(contract), draft.terms.get("deliverable")
-    if deliverable is None and (cancelled := settlement.cancelled_shares_in(sentences)):
-        draft.terms["deliverable"], draft.lines["deliverable"] = Deliverable(()), reading.lines(cancelled)
-    _add_recap(reading, contract, draft)
-    if payments := _payments(reading, contract):
-        recap = draft.terms.get("recap")
-        draft.terms["paid"] = tuple(dict.fromkeys(attributed(each.part, recap, deliverable) for each in payments))
-        draft.lines["paid"] = reading.lines_at(*(each.start for each in payments))
-    _add_settlement(reading, contract, draft, sentences)
-    _add_acceleration(reading, draft, sentences)
-
-
-def _names(reading: Reading, contract: Contract, roots: frozenset[str]) -> bool:
-    """Whether the roots name this contract, or another with the same deliverable."""
-    deliverable = reading.deliverable(contract)
-    return any(roots & each.roots and reading.deliverable(each) == deliverable for each in reading.contracts)
-
-
-def _add_recap(reading: Reading, contract: Contract, draft: Draft) -> None:
-    adjusted = [each for each in reading.contracts if OCC.is_adjusted(each.origin)]
-    if adjusted and not OCC.is_adjusted(contract.origin):
-        return
-    origins = frozenset(each.origin for each in adjusted or reading.contracts)
-    found = [each for each in reading.recaps if contract.origin in each.roots] or [
-        each for each in reading.recaps if not each.roots & origins or _names(reading, contract, each.roots & origins)
-    ]
-    if found:
-        draft.terms["recap"], draft.lines["recap"] = found[-1].recap, reading.lines_at(*found[-1].starts)
-
-
-def _payments(reading: Reading, contract: Contract) -> list[Payment]:
-    known = {root for each in reading.contracts for root in each.roots}
-    own = [each for each in reading.payments if each.roots & contract.roots]
-    return own or [each for each in reading.payments if not each.roots & known or _names(reading, contract, each.roots)]
-
-
-def _add_settlement(reading: Reading, contract: Contract, draft: Draft, sentences: list[Prose]) -> None:
-    deliverable: Deliverable | None = draft.terms.get("deliverable")
-    if "paid" in draft.terms:
-        # The memo exists to end a delay, so only words about what still waits say anything new.
-        sentences = [each for each in sentences if re.search(r"(?i)\b(?:continue|remain|still)", each.words)]
-    delay = settlement.delay_in(sentences, reading.tickers, reading.published)
-    if delay:
-        named = frozenset(filter(OCC.is_adjusted, split_roots(delay.sentence.words)))
-        is_for_another = any(named & each.roots for each in reading.contracts) and not _names(reading, contract, named)
-        is_implied = deliverable is not None and deliverable.fractions and delay.change.parts == ("cash",)
-        delay = None if is_for_another or is_implied else delay
-    method = settlement.method_in(sentences)
-    if said := [each for each in (delay, method) if each]:
-        stated = {key: value for each in reversed(said) for key, value in each.change if value is not None}
-        draft.terms["settlement"] = SettlementChange(**stated)
-        draft.lines["settlement"] = tuple(line for each in said for line in reading.lines(each.sentence))
-
-
-def _add_acceleration(reading: Reading, draft: Draft, sentences: list[Prose]) -> None:
-    labelled = [piece for piece in reading.outline.named("new_expiry") if piece.value.day]
-    headings = [piece for piece in reading.outline.headings if piece.name == "acceleration"]
-    if found := settlement.acceleration_in(sentences, reading.findings):
-        draft.terms["acceleration"], draft.lines["acceleration"] = found[0], reading.lines(found[1])
-        if labelled and all(piece.value.day != found[0].to for piece in labelled):
-            reading.findings.add("the new expiration date differs from the prose", labelled[0].start, found[1].start)
-    elif labelled or headings:
-        draft.terms["acceleration"] = Acceleration(to=labelled[0].value.day if labelled else None)
-        draft.lines["acceleration"] = reading.lines((labelled or headings)[0])
 
 
 def _in_order(

@@ -8,7 +8,7 @@ from ledger.readers.dates import dates_in, expected_period
 from ledger.readers.occ import settlement, subject
 from ledger.readers.occ.contracts import Contract
 from ledger.readers.occ.outline import Outline
-from ledger.readers.occ.steps import Reading
+from ledger.readers.occ.reading import Reading
 
 _EXPECTATION = re.compile(r"(?i)\b(?:anticipat|expect)")
 

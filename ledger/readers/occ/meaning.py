@@ -1,0 +1,111 @@
+"""What an OCC memo amounts to: its event, its kinds of action and its steps."""
+
+import re
+
+from ledger.memo import Action, Meaning, Memo, Step
+from ledger.readers.findings import Findings
+from ledger.readers.occ import leftovers, proportions, settlement, subject, timing
+from ledger.readers.occ.consolidation import consolidated
+from ledger.readers.occ.contracts import contracts_in
+from ledger.readers.occ.formulas import formulas_in
+from ledger.readers.occ.labels import SYMBOL_LABELS
+from ledger.readers.occ.mentions import unlabelled_roots
+from ledger.readers.occ.outline import Outline
+from ledger.readers.occ.pricing_notice import as_notice
+from ledger.readers.occ.reading import Reading
+from ledger.readers.occ.recitals import payments_in, recaps_in
+from ledger.readers.occ.steps import merged, steps_of
+from ledger.readers.text import Text
+
+_LIGHT: set[Action] = {"settlement", "acceleration"}
+
+
+def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) -> Memo:
+    actions = {*subject.actions_in(outline.subject), *(a for flag in outline.flags for a in _flagged(flag))}
+    if "adjustment" in actions and any(re.search(r"(?i)\bmerger\b", each.words) for each in outline.sentences):
+        actions = actions - {"adjustment"} | {"merger"}
+    memo = memo.replace(actions=tuple(sorted(actions)))
+    has_terms = any(block.has_terms for block in outline.blocks)
+    terminated = settlement.called_off(outline.sentences)
+    is_flagged_off = any(map(subject.is_called_off, [outline.subject, *outline.flags]))
+    reading = _reading(memo, text, outline, findings)
+    is_emptied = any("no longer call for" in each.words.lower() for each in outline.sentences)
+    if not is_emptied and (is_flagged_off or (terminated and not has_terms and reading.contracts)):
+        # In a subject, "termination" can also be of a fund or of rights, whose terms do take effect.
+        is_plain = terminated or any(map(subject.is_called_off, outline.flags)) or timing.is_undated(outline)
+        if has_terms and not is_plain:
+            findings.add("cannot tell whether the action is called off or takes effect", 0)
+        if actions or reading.contracts or memo.cites:
+            return memo.replace(event="cancelled")
+    if terminated and terminated.section != "background" and timing.is_undated(outline):
+        findings.add("the prose calls the action off, but the memo states terms", terminated.start)
+    if is_emptied:
+        actions = actions - {"adjustment", "merger"} | {"shares_cancelled"}
+    steps = _steps(reading, actions)
+    leftovers.check_text(reading, steps, actions)
+    if not steps:
+        if actions and (reading.contracts or actions - {"adjustment", "settlement", "determination"}):
+            findings.add("the subject names an adjustment, but no terms were found", 0)
+        return memo.replace(event="effective" if findings.problems else "noted")
+    if not actions:
+        actions = {"adjustment"} if has_terms else {"settlement" if steps[0].settlement else "acceleration"}
+    expected = timing.expectation(outline) if steps[0].effective is None else None
+    event = _meaning(outline, steps, actions)
+    return memo.replace(event=event, actions=tuple(sorted(actions)), steps=steps, expected=expected)
+
+
+def _flagged(flag: str) -> list[Action]:
+    return [action for action in subject.actions_in(f"flag - {flag}") if action in ("determination", "settlement")]
+
+
+def _reading(memo: Memo, text: Text, outline: Outline, findings: Findings) -> Reading:
+    formulas = list(formulas_in([each for each in outline.passages if each.section != "disclaimer"], findings))
+    unlabelled = [] if "consolidation" in memo.actions else unlabelled_roots(outline, memo)
+    if "pricing" in memo.actions:
+        unlabelled = list(
+            dict.fromkeys([*subject.roots_in(outline.subject), *(r for f in formulas for r in sorted(f.roots))])
+        )
+    contracts = contracts_in(outline, [] if outline.named(*SYMBOL_LABELS) else unlabelled, findings)
+    roots = {root for contract in contracts for root in contract.roots}
+    recaps = recaps_in(text.body, outline.passages, roots, memo.published, findings)
+    payments = payments_in(outline.passages, findings)
+    return Reading(text, outline, findings, memo.published, contracts, formulas, recaps, payments)
+
+
+def _steps(reading: Reading, actions: set[Action]) -> tuple[Step, ...]:
+    if "consolidation" in actions and (steps := consolidated(reading)):
+        return tuple(steps)
+    steps = []
+    is_undated = timing.is_undated(reading.outline)
+    # A memo that only reports takes effect when it is published; an adjustment must state its day.
+    default = reading.published if actions <= _LIGHT or actions & {"cash_in_lieu", "pricing", "determination"} else None
+    for contract in reading.contracts:
+        day, lines = timing.no_day(reading) if is_undated else timing.first_day(reading, contract, default)
+        own = steps_of(reading, contract, day, lines)
+        if "pricing" in actions:
+            steps += [as_notice(reading, step) for step in own]
+        elif (
+            actions
+            or contract.block.has_terms
+            or any(s.settlement or s.acceleration or s.deliverable is not None for s in own)
+        ):
+            proportions.check_contract(reading, contract, own, actions)
+            steps += own
+    return merged(steps)
+
+
+def _meaning(outline: Outline, steps: tuple[Step, ...], actions: set[Action]) -> Meaning:
+    if "pricing" in actions:
+        return "pricing_noticed"
+    if actions == {"cash_in_lieu"} or ("cash_in_lieu" in actions and any(step.paid for step in steps)):
+        return "cash_in_lieu_determined"
+    if (
+        all(step.deliverable is None and (step.settlement or step.acceleration) and not step.strike for step in steps)
+        and steps[0].effective
+    ):
+        return "settlement_changed"
+    if any(map(subject.is_update, [outline.subject, *outline.flags])):
+        return "updated"
+    if timing.is_undated(outline):
+        return "anticipated"
+    return "settlement_changed" if actions <= _LIGHT else "effective"
