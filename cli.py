@@ -102,6 +102,14 @@ def printed(found: _Answer, as_json: bool, text: Callable[[_Answer], str]) -> No
         console.say(text(found))
 
 
+def with_held_noted(contracts: Contracts, clocks: dict[str, Any]) -> Contracts:
+    """A list has no answer to carry the warning of a held memo, which may belong on it."""
+    known = clocks["known_on"] or clocks["as_of"] or "latest"
+    if waiting := contracts.held(known_on=known, recorded_at=clocks["recorded_at"]):
+        console.tell(f"This list may be incomplete. Memos held for review: {len(waiting)}. See `caledger held`.")
+    return contracts
+
+
 def document(name: str) -> str | bytes:
     return sys.stdin.buffer.read() if name == "-" else name
 
@@ -189,13 +197,13 @@ def history(db: str, as_json: bool, **question: Any) -> None:
 @command("delayed --as-of 2017-07-26", as_of, known_on, recorded_at)
 def delayed(db: str, as_json: bool, **clocks: Any) -> None:
     """List the contracts in delayed settlement."""
-    answer(db, as_json, lambda contracts: contracts.delayed(**clocks), contract_text.delayed)
+    answer(db, as_json, lambda contracts: with_held_noted(contracts, clocks).delayed(**clocks), contract_text.delayed)
 
 
 @command("upcoming --as-of 2016-11-04", as_of, known_on, recorded_at)
 def upcoming(db: str, as_json: bool, **clocks: Any) -> None:
     """List the actions announced and not yet in force."""
-    answer(db, as_json, lambda contracts: contracts.upcoming(**clocks), contract_text.upcoming)
+    answer(db, as_json, lambda contracts: with_held_noted(contracts, clocks).upcoming(**clocks), contract_text.upcoming)
 
 
 @command(

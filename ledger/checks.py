@@ -34,6 +34,16 @@ def _shape(memo: Memo) -> Iterator[Problem]:
             yield _problem(step, "effective", "no effective date was found")
         if memo.event == "cash_in_lieu_determined" and not step.paid:
             yield _problem(step, "deliverable", "the cash in lieu amount was not found")
+        is_whole_split = "split" in memo.actions and step.contract_factor and step.multiplier in (None, STANDARD_SIZE)
+        if (
+            is_whole_split
+            and step.strike
+            and step.strike.operation == "divide"
+            and step.strike.by != step.contract_factor
+        ):
+            yield _problem(
+                step, "strike", f"strikes are {step.strike}, but contracts multiplied by {step.contract_factor}"
+            )
         if step.strike and step.kind != "option":
             yield _problem(step, "strike", f"a {step.kind} has no strike to change")
         for old, new in step.symbols.items():

@@ -111,6 +111,10 @@ class Deliverable(RootModel[tuple[Component, ...]]):
         return sum((part.amount for part in self.root if part.type == "cash"), ZERO)
 
     @property
+    def currency(self) -> str | None:
+        return next((part.currency for part in self.root if part.type == "cash"), None)
+
+    @property
     def shares(self) -> dict[str, Decimal]:
         """Whole shares plus the pending fraction, by ticker."""
         totals: dict[str, Decimal] = {}

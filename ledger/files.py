@@ -14,8 +14,12 @@ def replacing(path: Path, *, overwrite: bool = True) -> Iterator[Path]:
     """A temporary name beside `path`, which takes its place if the block succeeds. A database is never replaced."""
     if not path.absolute().parent.is_dir() or path.is_dir():
         raise LedgerError(f"{path} cannot be written: it is a folder, or its folder does not exist. Name another file.")
-    if path.exists() and (not overwrite or is_database(path)):
+    if path.exists() and not overwrite:
         raise _exists(path)
+    if path.is_file() and is_database(path):
+        raise LedgerError(f"{path} is a database, which is never overwritten. Name another file.")
+    if path.exists() and not path.is_file():
+        raise LedgerError(f"{path} is a device or a pipe. Name a regular file.")
     partial = path.with_name(f".{secrets.token_hex(6)}.partial")
     try:
         yield partial

@@ -12,10 +12,9 @@ Moment = datetime | date | str
 
 
 def to_day(given: Day) -> date:
-    if isinstance(given, datetime):
-        return min(given.date(), LATEST)
+    """A timestamp counts as its own day. Going through text also takes NumPy's and pandas' dates."""
     try:
-        return min(given if isinstance(given, date) else date.fromisoformat(given.strip()), LATEST)
+        return min(given if type(given) is date else datetime.fromisoformat(str(given).strip()).date(), LATEST)
     except ValueError:
         raise LedgerError(f"{given!r} is not a date. Write it as YYYY-MM-DD, such as 2017-07-26.") from None
 
@@ -27,6 +26,8 @@ def to_knowledge(given: Day) -> date:
 def to_moment(given: Moment) -> datetime:
     """A time with no zone is UTC. A date alone means the end of that day."""
     try:
+        if given == "now":
+            return datetime.now(UTC)
         if isinstance(given, str):
             is_day = re.fullmatch(r"[\d-]{8,10}", given.strip())
             given = (date if is_day else datetime).fromisoformat(given.strip())

@@ -46,7 +46,9 @@ class Series(NamedTuple):
 
 def parse_symbol(text: str) -> str | Series:
     """A root, or a series in any known spelling and letter case."""
-    spelled = " ".join(text.upper().split())
+    if not isinstance(text, str):
+        raise LedgerError(not_a_symbol(text))
+    spelled = re.sub(r"(?<= \d),(?=\d{3})|(?<= \d\d),(?=\d{3})", "", " ".join(text.upper().split()))
     if len(spelled) > 5:
         for spelling in SPELLINGS:
             if found := re.match(spelling, spelled):

@@ -160,7 +160,7 @@ def unknown(view: View, symbol: str, where: Iterable[tuple[str, Kind]], clocks: 
         past = [row for row in known if row.effective and row.effective <= clocks.as_of.isoformat()]
         notes += [f"Memo #{row.memo} names it, but not its deliverable." for row in past[-1:]]
         notes += held_warnings(root, venue, clocks)
-    advice = " ".join(notes) or "Append the memo that created it, or try --known-on latest."
+    advice = " ".join(notes) or "Append the memo that created it, or check --known-on, --recorded-at and --venue."
     return UnknownContract(
         f"{symbol} is an adjusted root that no known memo has put in force as of {clocks.as_of}. {advice}"
     )

@@ -22,7 +22,7 @@ from projections.view import View
 class Leg(Frozen):
     """One thing that changes hands, for all the contracts.
 
-    A leg that was `delayed` past the usual day has no `settles`: it follows `released`, once that is known.
+    A `delayed` leg has no `settles`: it follows `released`, once that is known.
     """
 
     NULLABLE = ("settles",)
@@ -31,6 +31,8 @@ class Leg(Frozen):
     symbol: str | None = None
     quantity: Decimal | None = None
     amount: Decimal | None = None
+    currency: str | None = None
+    """Set where it differs from the exercise's."""
     description: str | None = None
     estimate: Literal[True] | None = None
     settles: date | None = None
@@ -43,6 +45,7 @@ class Exercise(Frozen):
     NULLABLE = ("settles",)
 
     symbol: str
+    basis: str
     series: str | None = None
     right: Right | None = None
     on: date
@@ -73,9 +76,10 @@ class Aftermath(NamedTuple):
 
 def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, price: Decimal | None) -> Exercise:
     """`count` is negative for a short position."""
-    venue, contracts = venue_of(terms.venue), abs(count) * (terms.contracts or 1)
+    venue, contracts = venue_of(terms.venue), abs(int(count)) * (terms.contracts or 1)
     _check(terms, on, count)
     later, settles = _aftermath(view, terms, on, known_on), venue.settlement_day(on)
+    currency = venue.currency or terms.deliverable.currency
     unit = terms.strike if terms.kind == "option" else price
     amount = None if unit is None else cents(unit * (terms.multiplier or ZERO)) * contracts
     allocation = _allocated(amount, terms.allocation)
@@ -84,18 +88,18 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
         waiting = terms.settlement.parts or ()
         if not (part in waiting or "all" in waiting):
             return leg.replace(settles=settles)
-        in_time = later.released and settles and later.released < settles
-        return leg.replace(
-            settles=settles if in_time else None, delayed=True, released=later.released, released_by=later.released_by
-        )
+        return leg.replace(delayed=True, released=later.released, released_by=later.released_by)
 
-    goods = [timed(leg, (leg.type == "security" and leg.symbol) or "cash") for leg in _legs(later, Decimal(contracts))]
+    goods = [
+        timed(leg, (leg.type == "security" and leg.symbol) or "cash")
+        for leg in _legs(later, Decimal(contracts), currency)
+    ]
     payment = Leg(type="strike" if terms.kind == "option" else "settlement_price", amount=amount)
     if allocation and set(allocation) & set(terms.settlement.parts or ()):
         payments = [timed(payment.replace(symbol=symbol, amount=share), symbol) for symbol, share in allocation.items()]
     else:
         payments = [timed(payment, "")]
-    cash = [leg.amount for leg in goods if leg.type != "security"]
+    cash = [None if leg.currency else leg.amount for leg in goods if leg.type != "security"]
     total_cash = sum(filter(None, cash), ZERO) if cash and None not in cash else None
     if not later.deliverable.securities and None not in cash and amount is not None:
         # With nothing but cash to deliver, only the difference changes hands.
@@ -105,12 +109,13 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
     takes_delivery = (terms.right != "put") == (count > 0)
     return Exercise(
         symbol=terms.symbol,
+        basis=terms.basis,
         series=terms.series,
         right=terms.right,
         on=on,
         side="long" if count > 0 else "short",
         contracts=Decimal(contracts),
-        currency=venue.currency,
+        currency=currency,
         settles=settles,
         pay=tuple(payments if takes_delivery else goods),
         receive=tuple(goods if takes_delivery else payments),
@@ -122,8 +127,8 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
 
 
 def _check(terms: Terms, on: date, count: int) -> None:
-    if not count:
-        raise LedgerError("No contracts are exercised. Give --contracts a whole number other than 0.")
+    if not count or count % 1:
+        raise LedgerError(f"{count} contracts cannot be exercised. Give --contracts a whole number other than 0.")
     if terms.kind == "cfd":
         raise LedgerError(f"{terms.symbol} is a CFD, which delivers nothing. Name a series or a future.")
     if terms.kind == "option" and not terms.series:
@@ -165,12 +170,13 @@ def _breakdown(deliverable: Deliverable) -> list[CashPart]:
     return [part for cash in deliverable if cash.type == "cash" for part in cash.breakdown or ()]
 
 
-def _legs(later: Aftermath, contracts: Decimal) -> Iterator[Leg]:
+def _legs(later: Aftermath, contracts: Decimal, currency: str | None) -> Iterator[Leg]:
     for part in later.deliverable:
         if part.type == "security":
             yield Leg(type="security", symbol=part.symbol, quantity=trimmed(part.quantity * contracts))
         elif part.type == "cash":
-            yield Leg(type="cash", amount=part.amount * contracts, estimate=part.estimated)
+            foreign = None if part.currency == currency else part.currency
+            yield Leg(type="cash", amount=part.amount * contracts, currency=foreign, estimate=part.estimated)
         elif part.type == "pending":
             yield Leg(type="pending", description=part.description)
         else:

@@ -72,6 +72,8 @@ def _versions(view: View, span: Span, venue: str, kind: Kind, clocks: Clocks) ->
     for each in rows:
         if start <= each.effective_from < end and each.effective_from <= as_of:
             until = None if each.effective_to == OPEN else date.fromisoformat(each.effective_to)
+            if versions and versions[-1].effective_from == each.terms.effective_from:
+                versions.pop()
             versions.append(each.terms.replace(effective_to=until))
     versions = [each.replace(formula=answers.formula_of(each), warnings=(*each.warnings, *held)) for each in versions]
     if versions and end == OPEN and (current := answers.terms_at(view, symbol, venue, kind, clocks)):

@@ -1,8 +1,8 @@
 """Following a contract or a series through adjustments, rounding at each step."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
-from datetime import date
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Acceleration, Kind, ListedSeries, PriceChange, Right
 from ledger.symbols import Series, parse_symbol
+from ledger.venues import venue_of
 from projections import answers
 from projections.clocks import Clocks
 from projections.fold.rows import AdjustmentRow
@@ -42,6 +43,8 @@ class Holding(NamedTuple):
     root: str
     after: tuple[str, int]
     """The day, and the place within it, up to which adjustments are already in."""
+    entered: tuple[str, int]
+    """When it came under its present root."""
     quantity: Decimal = ONE
     expiry: date | None = None
     right: Right | None = None
@@ -54,8 +57,8 @@ class Holding(NamedTuple):
     def since(cls, day: date, venue: str, kind: Kind, symbol: str | Series) -> "Holding":
         after = (day.isoformat(), _END_OF_DAY)
         if isinstance(symbol, str):
-            return cls(venue, kind, symbol, after)
-        return cls(venue, kind, symbol.root, after, ONE, symbol.expiry, symbol.right, symbol.strike)
+            return cls(venue, kind, symbol, after, after)
+        return cls(venue, kind, symbol.root, after, after, ONE, symbol.expiry, symbol.right, symbol.strike)
 
     @property
     def series(self) -> Series | None:
@@ -89,6 +92,7 @@ def adjust(view: View, holding: Holding, row: AdjustmentRow, clocks: Clocks) -> 
     warnings = list(row.warning.split("\n") if row.warning else ())
     if row.new_symbol != holding.root:
         warnings += answers.held_warnings(view.root(holding.root), holding.venue, clocks)
+        warnings += _doubts(view, holding, Clocks(date.fromisoformat(place_of(row)[0]), clocks.known_on), row)
     if strike is not None and effect.strike:
         strike = effect.strike.apply(strike)
         if strike <= 0:
@@ -96,6 +100,7 @@ def adjust(view: View, holding: Holding, row: AdjustmentRow, clocks: Clocks) -> 
     return holding._replace(
         root=row.new_symbol or holding.root,
         after=place_of(row),
+        entered=holding.entered if row.new_symbol == holding.root else place_of(row),
         quantity=trimmed(holding.quantity * effect.contract_factor),
         strike=strike,
         price=effect.settlement_price.apply(price) if price is not None and effect.settlement_price else price,
@@ -105,9 +110,33 @@ def adjust(view: View, holding: Holding, row: AdjustmentRow, clocks: Clocks) -> 
     )
 
 
+def _doubts(view: View, holding: Holding, clocks: Clocks, leaving: AdjustmentRow | None = None) -> Iterator[str]:
+    """Signs that the memos do not tell the whole story of a holding's time under its root."""
+    root, venue, kind, known = holding.root, holding.venue, holding.kind, clocks.known_on.isoformat()
+    end = place_of(leaving) if leaving else (clocks.as_of.isoformat(), _END_OF_DAY)
+    for row in view.root(root).known_adjustments(venue, kind, known):
+        if row.symbol != root and holding.entered < place_of(row) < end and not effect_of(row.change).series:
+            day = date.fromisoformat(place_of(row)[0])
+            old, new = (
+                answers.terms_at(view, root, venue, kind, Clocks(day - timedelta(n), clocks.known_on)) for n in (1, 0)
+            )
+            if not (old and new and old.deliverable.same_as(new.deliverable)):
+                yield (
+                    f"Memo #{row.memo} moved {row.symbol} into {root} on {day}, so these terms may not be this "
+                    f"holding's."
+                )
+        is_stranded = leaving and row.symbol == root and row.announced and row.memo != leaving.memo
+        if is_stranded and row.published < end[0] < place_of(row)[0] and not effect_of(row.change).series:
+            yield f"Memo #{row.memo} adjusts {root} on {row.effective}, after this holding left it. It may still apply."
+    for sibling in venue_of(venue).adjusted_roots(root):
+        first = next((each for each in view.root(sibling).versions if each.known_from <= known < each.known_to), None)
+        if first and holding.entered[0] < first.effective_from <= end[0] and not first.terms.predecessor:
+            yield f"{sibling} began on {first.effective_from} by a memo that is missing. It may have adjusted {root}."
+
+
 def is_in_force(view: View, holding: Holding, clocks: Clocks) -> bool:
     """Whether any contract bore the holding's symbol on its first day."""
-    root, day = view.root(holding.root), holding.after[0]
+    root, day = view.root(holding.root), min(holding.after[0], str(holding.expiry or date.max))
     at_start = Clocks(date.fromisoformat(day), clocks.known_on)
     if terms := answers.terms_at(view, holding.root, holding.venue, holding.kind, at_start):
         return terms.basis != "retired"
@@ -123,7 +152,10 @@ def terms_of_holding(view: View, holding: Holding, clocks: Clocks, *, is_followe
     terms = answers.terms_at(view, holding.root, holding.venue, holding.kind, at)
     if terms is None:
         return None
-    if holding.expiry and terms.acceleration:
+    if is_followed:
+        holding = holding._replace(warnings=(*holding.warnings, *_doubts(view, holding, at)))
+    # A series held only since after the accelerated expiry is of a reused root.
+    if holding.expiry and terms.acceleration and not (is_followed and holding.entered[0] > str(terms.acceleration.to)):
         holding = holding._replace(expiry=terms.acceleration.apply(holding.expiry))
     return terms.replace(
         memos=tuple(dict.fromkeys((*holding.memos, *terms.memos)))

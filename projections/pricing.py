@@ -17,6 +17,7 @@ class Valuation(Frozen):
     """`price`, `strike`, `intrinsic` and `break_even` are per unit, as premiums are. Values are per contract."""
 
     symbol: str
+    basis: str
     price: Decimal
     formula: str
     estimate: bool
@@ -58,6 +59,7 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
     exact, multiplier = formula.at(quoted), terms.multiplier or ZERO
     valuation = Valuation(
         symbol=terms.symbol,
+        basis=terms.basis,
         price=cents(exact),
         formula=str(formula),
         estimate=not terms.deliverable.is_determined,
@@ -70,7 +72,8 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
         return valuation
     side = 1 if terms.right == "call" else -1
     intrinsic = max(ZERO, side * (exact - terms.strike))
-    threshold = venue_of(terms.venue).exercise_threshold(terms.expiry or as_of)
+    # Roots that settle broker to broker are often taken out of exercise by exception.
+    threshold = None if terms.settlement.method else venue_of(terms.venue).exercise_threshold(terms.expiry or as_of)
     return valuation.replace(
         series=terms.series,
         right=terms.right,
@@ -87,6 +90,10 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
 
 def _formula(terms: Terms, as_of: date) -> Formula:
     formula = (terms.expiry_formula if terms.priced_expiry in (as_of, terms.expiry) else None) or terms.formula
+    if (currency := venue_of(terms.venue).currency) and terms.deliverable.currency not in (None, currency):
+        raise LedgerError(
+            f"{terms.symbol} cannot be priced in {currency}: it delivers {terms.deliverable}. Convert it yourself."
+        )
     if formula is None:
         raise LedgerError(
             f"{terms.symbol} cannot be priced: it delivers {terms.deliverable}. Append the memo that determines it."

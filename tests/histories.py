@@ -40,6 +40,7 @@ def memos(draw, number):
         "adjusted_on": published - timedelta(draw(st.integers(0, 12))),
     }
     more = {"event": draw(st.sampled_from(["effective", "effective", "updated"])), "cites": cites}
+    more["flags"] = draw(st.sampled_from([[], [], ["CORRECTION TO SYMBOL"], ["REVISED EFFECTIVE DATE"]]))
     match draw(st.integers(0, 11)):
         case 0:
             expected = {"period": "soon", "by": day}

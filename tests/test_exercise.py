@@ -116,3 +116,17 @@ def test_a_saturday_expiry_can_be_exercised(contracts):
 def test_an_impossible_exercise_says_why(contracts, symbol, on, count, cause):
     with pytest.raises(LedgerError, match=cause):
         contracts.exercise(symbol, on, count)
+
+
+def test_foreign_cash_keeps_its_currency_and_is_never_added_to_dollars(ledger, contracts):
+    yen = step("ZA>ZA1", "2022-03-01") | {"deliverable": [{"type": "cash", "amount": "9000", "currency": "JPY"}]}
+    ledger.append(memo(1, "2022-03-01", yen))
+    result = contracts.exercise("ZA1220318C10", "2022-03-01")
+    assert (result.pay[0].amount, result.receive[0].amount, result.receive[0].currency) == (1000, 9000, "JPY")
+    with pytest.raises(LedgerError, match="cannot be priced in USD"):
+        contracts.price("ZA1", {})
+
+
+def test_assumed_terms_say_so(run, ledger):
+    assert "assumed" in run("exercise", "ZA220318C10", "--on", "2022-03-01").out
+    assert run("price", "ZA", "--price", "ZA=5").out.startswith("ZA = 5.00 (standard terms, assumed)")

@@ -113,3 +113,38 @@ def test_a_recap_that_disagrees_with_the_ledger_is_a_warning(ledger, contracts):
     )
     assert "recaps ZB1 as 55 ZB, which disagrees with the ledger's 50 ZB (#1)" in contracts.terms("ZB1")[0].warnings[0]
     assert str(contracts.terms("ZB1", "2022-04-01", known_on="latest")[0].deliverable) == "50 ZB"
+
+
+def test_a_correction_to_the_symbol_frees_the_root_first_named(held_call):
+    corrected = split(2, "2022-03-02", "ZB", "2022-03-10", event="updated", cites=["1"], flags=["CORRECTION TO SYMBOL"])
+    assert held_call(split(1, "2022-03-01", "ZA", "2022-03-10")).contracts == 2
+    assert (held_call(corrected).contracts, held_call(root="ZB").contracts) == (1, 2)
+
+
+@pytest.mark.parametrize(("flags", "warnings"), [(["REVISED EFFECTIVE DATE"], 0), ([], 1)])
+def test_a_date_revised_after_it_has_passed_is_still_one_action(held_call, flags, warnings):
+    terms = held_call(
+        split(1, "2022-03-01", "ZA", "2022-03-10"),
+        split(2, "2022-03-11", "ZA", "2022-03-31", event="updated", flags=flags),
+    )
+    assert (terms.contracts, len(terms.warnings)) == (2, warnings)
+
+
+MERGER = memo(1, "2022-03-01", step("ZA>ZB1", "2022-03-02", "50 ZB"))
+SPLIT = split(1, "2022-03-01", "ZA", "2022-03-20")
+RECITED = step("ZA1", "2022-06-02", "11 ZA", recap={"deliverable": delivers("55 ZA"), "adjusted_on": "2022-03-02"})
+
+
+@pytest.mark.parametrize(
+    ("memos", "doubt"),
+    [
+        ([MERGER, memo(2, "2022-04-01", step("ZC>ZB1", "2022-04-04", "10 ZB"))], "moved ZC into ZB1"),
+        ([SPLIT, memo(2, "2022-03-10", step("ZA>ZB", "2022-03-15", "100 ZB"))], "#1 adjusts ZA on 2022-03-20, after"),
+        ([SPLIT, memo(2, "2022-04-15", event="cancelled", action="split", mentions=["ZA"])], "#2 may withdraw"),
+        ([SPLIT, split(2, "2022-03-02", "ZB", "2022-03-20", event="updated", cites=["1"])], "#2 may withdraw"),
+        ([memo(1, "2022-06-01", RECITED)], "ZA1 began on 2022-03-02 by a memo that is missing"),
+    ],
+)
+def test_a_history_that_does_not_add_up_warns_its_holder(held_call, memos, doubt):
+    [warning] = held_call(*memos).warnings
+    assert doubt in warning

@@ -197,3 +197,22 @@ def test_a_misspelt_venue_is_refused_and_an_account_name_is_kept(carried):
     assert "no memo from a venue 'OCCC'" in book.skipped[0].reason
     with pytest.raises(UnreadableFile, match="Save it as CSV UTF-8"):
         carried("account,symbol,quantity\nСчета,RAI,1".encode("cp1251"))
+
+
+def test_a_brokers_other_options_are_not_taken_for_ours(carried):
+    others = [
+        "Options On Futures,USD,ES 15SEP17 2400 C,1,50",
+        "Equity and Index Options,EUR,RAI 18AUG17 65 C,1,1000",
+        "Equity and Index Options,USD,RAI 18AUG17 70 C,1,150",
+    ]
+    book = carried(IBKR + "".join(f"Open Positions,Data,Summary,{row}\n" for row in others))
+    assert [each.line for each in book.skipped if "not cleared by OCC" in each.reason] == [11, 12]
+    assert book.positions[-1].warnings == ("The file gives RAI a multiplier of 150, but the ledger has 100.",)
+
+
+def test_the_csv_output_can_be_carried_further(run, carried):
+    Path("book.csv").write_text("symbol,quantity\nRAI170721C65,1\nRAI170818C65,2\nRAI,3\n")
+    Path("next.csv").write_text(run("positions", "book.csv", "--held-since", "2017-07-03", "--csv").out)
+    book = carried(Path("next.csv").read_text(), "2017-07-27", "2017-07-28")
+    assert ([each.symbol for each in book.positions], book.skipped) == (["RAI", "BTI1", "BTI1"], ())
+    assert "taken as option contracts" in carried(Path("book.csv").read_text()).positions[2].warnings[0]

@@ -76,6 +76,7 @@ def test_ihg1_is_known_only_from_its_pricing_notice(five):
     [hindsight] = five.terms("IHG1", "2017-05-10", known_on="latest")
     assert (hindsight.deliverable.cash, hindsight.settlement.since) == (Decimal("201.50"), date(2017, 5, 8))
     assert "#41169 is missing" in hindsight.warnings[0]
+    assert [each.effective_from for each in five.history("IHG1")] == [date(2017, 5, 8)]
 
 
 def test_kansas_city_southern_stays_upcoming_and_becomes_overdue(five):

@@ -23,6 +23,7 @@ def test_a_held_memo_warns_until_it_is_corrected(run, misprint):
     assert (rai["basis"], "held for review" in rai["warnings"][0]) == ("assumed", True)
     assert run("terms", "RAI", "--as-of", "2017-07-24", "--json").json[0]["warnings"] == []
     assert "held for review" in run("terms", "BTI1").err
+    assert "may be incomplete" in run("delayed").err
     assert [each["memo"] for each in run("held", "--json").json] == ["41556"]
 
     Path("41556.json").write_text(run("read", misprint).out)

@@ -19,6 +19,7 @@ from ledger.symbols import parse_symbol
         ("TLT261120P74", "TLT 2026-11-20 put 74"),
         (" -AAPL250117C150", "AAPL 2025-01-17 call 150"),
         ("NVDA 02/23/2024 1080.00 C", "NVDA 2024-02-23 call 1080.00"),
+        ("NVDA 02/23/2024 1,080.00 C", "NVDA 2024-02-23 call 1080.00"),
         ("AAPL 18DEC26 260 C", "AAPL 2026-12-18 call 260"),
         ("2CAG1 170120C00040000", "2CAG1 2017-01-20 call 40"),
         ("LGF A 18DEC26 10 P", "LGFA 2026-12-18 put 10"),

@@ -55,6 +55,7 @@ class Position(Stake):
     expired: bool
     multiplier: Decimal | None
     deliverable: Deliverable
+    assumed: tuple[str, ...]
     settlement: Settlement
     old: Stake
     memos: tuple[str, ...]
@@ -112,7 +113,16 @@ def _lot(view: View, line: Line, since: date, clocks: Clocks) -> _Lot:
     )
     if not holdings.is_in_force(view, holding, clocks):
         only_live(answers.terms_of(view, line.root, Clocks(since, clocks.known_on), venue, kind))
+    holding = holding._replace(warnings=tuple(_doubts(view, line, holding, Clocks(since, clocks.known_on))))
     return _Lot(line, holding, holding)
+
+
+def _doubts(view: View, line: Line, holding: Holding, start: Clocks) -> Iterator[str]:
+    if holding.kind == "option" and not line.kind:
+        yield f"{line.root} has no series and no kind, so it is taken as option contracts, not shares."
+    terms = answers.terms_at(view, line.root, holding.venue, holding.kind, start) if line.multiplier else None
+    if terms and terms.multiplier not in (None, line.multiplier):
+        yield f"The file gives {line.root} a multiplier of {line.multiplier}, but the ledger has {terms.multiplier}."
 
 
 def _in_time_order(view: View, lots: list[_Lot], clocks: Clocks) -> Iterator[tuple[AdjustmentRow, list[_Lot]]]:
@@ -192,6 +202,7 @@ def _position(view: View, lot: _Lot, clocks: Clocks) -> Position:
         expired=bool(terms.expired),
         multiplier=terms.multiplier,
         deliverable=terms.deliverable,
+        assumed=terms.assumed,
         settlement=terms.settlement,
         old=_stake(lot.first),
         memos=terms.memos if terms.basis == "memo" else now.memos,

@@ -47,6 +47,7 @@ class Line(NamedTuple):
     right: Right | None = None
     strike: Decimal | None = None
     price: Decimal | None = None
+    multiplier: Decimal | None = None
 
 
 class Skipped(Frozen):
@@ -150,6 +151,10 @@ def _line(number: int, cells: dict[str, str], day_first: bool | None, comma_is_d
         named = "future"
     elif is_export and "option" not in category and not (_LOOKS_LIKE_OPTION.search(symbol) or cells.get("strike")):
         return Skipped(line=number, reason=f"{symbol or 'the row'} is not an option or a single stock future")
+    if is_export and (
+        ("future" in category and "option" in category) or cells.get("currency", "USD") not in ("USD", "")
+    ):
+        return Skipped(line=number, reason=f"{symbol} is not cleared by OCC. For another venue, use the plain layout")
     if named in ("stock", "share", "equity", "cash") or "total" in (
         heading(symbol),
         not symbol and heading(cells["account"]),
@@ -178,7 +183,6 @@ def _line(number: int, cells: dict[str, str], day_first: bool | None, comma_is_d
         if stated[2] is None:
             raise LedgerError("an option with a right needs its strike")
         kind = "option"
-    venue = cells.get("venue", "").upper() or None
-    return Line(
-        number, cells["account"], parsed, Decimal(int(quantity)), venue, kind, *stated, figure("settlementprice")
-    )
+    venue = cells.get("venue", "").upper() or ("OCC" if is_export else None)
+    figures = figure("settlementprice"), figure("mult")
+    return Line(number, cells["account"], parsed, Decimal(int(quantity)), venue, kind, *stated, *figures)

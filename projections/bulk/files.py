@@ -14,7 +14,7 @@ from ledger.readers.decoding import encoding_of
 from ledger.readers.tabular import heading
 from ledger.store.log import Progress
 from projections.bulk.extra import pl
-from projections.bulk.join import Joiner
+from projections.bulk.join import Joiner, added_names
 
 _BATCH_ROWS = 500_000
 
@@ -46,7 +46,7 @@ def join_file(joiner: Joiner, source: Path, output: Path, symbol: str, date: str
             }
             symbol, date = (names.get(name, names.get(heading(name), name)) for name in (symbol, date))
             empty = joiner.join(pl.DataFrame(schema=quotes.collect_schema()), symbol, date)
-            basis, held = (("basis_terms" if "basis" in names else "basis"), empty.columns[-1])
+            basis, held = (added_names(quotes.collect_schema())[name] for name in ("basis", "held"))
 
             def batches() -> Iterator[pl.DataFrame]:
                 for batch in _batches(quotes, source):

@@ -1,5 +1,6 @@
 """Attaching to each row of a frame the terms known and in force on its date."""
 
+from collections.abc import Container
 from typing import Any
 
 from ledger.errors import LedgerError
@@ -36,12 +37,13 @@ class Joiner:
         if not (isinstance(frame, pl.DataFrame) or hasattr(frame, "iloc")):
             raise LedgerError(f"A {type(frame).__name__} cannot be joined. Pass a Polars or pandas frame.")
         for name in (symbol, date):
-            if name not in frame.columns:
+            if list(frame.columns).count(name) != 1:
                 raise LedgerError(
-                    f"There is no column {name!r} among {', '.join(map(str, frame.columns))}. Name it with --symbol "
+                    f"There is not exactly one column {name!r} among {', '.join(map(str, frame.columns))}. Name it "
+                    f"with --symbol "
                     f"or --date."
                 )
-        names = {name: f"{name}_terms" if name in frame.columns else name for name in COLUMNS}
+        names = added_names(frame.columns)
         if isinstance(frame, pl.DataFrame):
             table, rows = self._rows(frame[symbol], frame[date])
             return frame.hstack(table.rename(names)[rows])
@@ -84,6 +86,15 @@ class Joiner:
         key = (code * DAYS + pl.col("day").cast(pl.Int64) + EPOCH).fill_null(first * DAYS)
         found = pl.DataFrame({"spelled": spelled, "day": _as_dates(dates)}).select(key.alias("key"))["key"]
         return pl.concat([self._table, extra], rechunk=True), keys.search_sorted(found, side="right") - 1
+
+
+def added_names(taken: Container[str]) -> dict[str, str]:
+    names = {}
+    for column in COLUMNS:
+        names[column] = column
+        while names[column] in taken:
+            names[column] += "_terms"
+    return names
 
 
 def _without_series(symbols: pl.Series) -> pl.Series:

@@ -5,18 +5,18 @@ from typing import TextIO
 from ledger.decimals import money
 from projections.books.carry import Book, Position, Stake
 from projections.display.console import table
-from projections.display.contracts import card, cited, with_warnings
+from projections.display.contracts import assumption, card, cited, with_warnings
 from projections.display.spreadsheet import write_csv
 from projections.exercise import Exercise, Leg
 
 
 def _leg(leg: Leg, currency: str) -> str:
-    amount = "an amount not yet known" if leg.amount is None else money(leg.amount, currency).strip()
+    amount = "an amount not yet known" if leg.amount is None else money(leg.amount, leg.currency or currency).strip()
     what = {
         "security": f"{leg.quantity} {leg.symbol}",
         "cash_in_lieu": f"{amount} in lieu of {leg.quantity} {leg.symbol}",
         "pending": f"not yet determined: {leg.description}",
-    }.get(leg.type, f"{amount} {leg.type.replace('_', ' ')}{f' for {leg.symbol}' if leg.symbol else ''}")
+    }.get(leg.type, f"{amount} as {leg.type.replace('_', ' ')}{f' for {leg.symbol}' if leg.symbol else ''}")
     when = [f"settles {leg.settles}"] if leg.settles else []
     if leg.delayed:
         when.insert(0, f"delayed, released {leg.released} by #{leg.released_by}" if leg.released else "delayed")
@@ -38,7 +38,11 @@ def exercise(result: Exercise) -> str:
         ("Memos", cited(result.memos)),
         *(("Warning", warning) for warning in result.warnings),
     ]
-    return card(f"{result.contracts} {result.series or result.symbol}, {result.side}, {verb} on {result.on}", rows)
+    return card(
+        f"{result.contracts} {result.series or result.symbol}, {result.side}, {verb} on "
+        f"{result.on}{assumption(result.basis)}",
+        rows,
+    )
 
 
 def _stake(stake: Stake) -> str:
@@ -64,7 +68,7 @@ def positions(book: Book) -> str:
             p.kind,
             _stake(p.old),
             _stake(p) + " (expired)" * p.expired,
-            p.deliverable,
+            f"{p.deliverable}{' (assumed)' * ('deliverable' in p.assumed)}",
             cited(p.memos),
             _bookings(p),
         )
@@ -96,6 +100,7 @@ def positions_csv(book: Book, file: TextIO) -> None:
         *(f"old_{name}" for name in old),
         "multiplier",
         "deliverable",
+        "assumed",
         "settlement",
         "memos",
         "bookings",
@@ -105,7 +110,15 @@ def positions_csv(book: Book, file: TextIO) -> None:
         (
             *(getattr(p, name) for name in plain),
             *(getattr(p.old, name) for name in old),
-            *(p.multiplier, p.deliverable, p.settlement.state, " ".join(p.memos), _bookings(p), " ".join(p.warnings)),
+            *(
+                p.multiplier,
+                p.deliverable,
+                " ".join(p.assumed),
+                p.settlement.state,
+                " ".join(p.memos),
+                _bookings(p),
+                " ".join(p.warnings),
+            ),
         )
         for p in book.positions
     )

@@ -21,6 +21,10 @@ def cited(memos: Iterable[str]) -> str:
     return ", ".join(f"#{number}" for number in memos)
 
 
+def assumption(basis: str) -> str:
+    return " (standard terms, assumed)" if basis == "assumed" else ""
+
+
 def settlement(state: Settlement) -> str:
     method = ", broker to broker" if state.method else ""
     if state.state == "delayed":
@@ -184,9 +188,8 @@ def change(each: "Change") -> str:
 
 
 def price(value: "Valuation") -> str:
-    title = (
-        f"{value.symbol} = {value.formula} = {value.price}" + " (estimate: the cash is not yet final)" * value.estimate
-    )
+    sides = dict.fromkeys((value.symbol, value.formula, str(value.price)))
+    title = " = ".join(sides) + " (estimate: the cash is not yet final)" * value.estimate + assumption(value.basis)
     rows: list[tuple[str, object]] = [("Deliverable", f"worth {value.deliverable_value:,}")]
     if value.series:
         by_exception = {True: "would apply", False: "would not apply", None: None}[value.exercise_by_exception]

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 
 def outcome(result: Outcome) -> str:
-    memo = f"{result.venue} #{result.memo}  {(result.event or '').replace('_', ' ')}  " if result.memo else ""
+    memo = f"{result.venue} #{result.memo}  " if result.memo else ""
+    memo += f"{result.event.replace('_', ' ')}  " if result.event and result.event != "held" else ""
     return f"{result.status:<10}{memo}{one_line(result.source)}"
 
 

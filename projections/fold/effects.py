@@ -43,7 +43,8 @@ def adjusted(before: Terms | None, operation: Operation, day: date, past: Iterab
         memos=_citing(before.memos if before else (), memo.number),
         warnings=tuple(dict.fromkeys(warnings)),
         assumed=tuple(term for term in assumed if getattr(step, term) is None),
-        effective_from=day,
+        # A pricing notice changes no term, so the version that it is about goes on.
+        effective_from=(before.effective_from if before and step.priced_expiry else None) or day,
         **terms,
     )
 

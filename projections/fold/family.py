@@ -7,7 +7,7 @@ from itertools import groupby
 from ledger.memo import Kind, Memo
 from ledger.venues import venue_of
 from projections.fold.announcements import Announcement, Operation, announcements_in, order_of
-from projections.fold.linking import Standing, called_off_by, is_replaceable, replaced_by
+from projections.fold.linking import Standing, called_off_by, is_replaceable, misnamed, replaced_by
 from projections.fold.rows import OPEN, AdjustmentRow, Columns, TermsRow, change_of, columns_of
 from projections.fold.timeline import Timeline
 from projections.terms import Terms
@@ -39,11 +39,10 @@ class _Family:
     def learn(self, today: str, memos: Iterable[Memo]) -> None:
         self._today = today
         for memo in memos:
-            if memo.event == "cancelled":
+            if memo.event == "cancelled" or (memo.event == "updated" and memo.cites):
                 self._call_off(memo)
-            else:
-                for announcement in announcements_in(memo, self._kind, self._roots):
-                    self._announce(announcement)
+            for announcement in () if memo.event == "cancelled" else announcements_in(memo, self._kind, self._roots):
+                self._announce(announcement)
         stale, applied = self._timeline.refresh()
         for root, first in stale.items():
             self._restate(root, max(0, first - 1))
@@ -80,12 +79,15 @@ class _Family:
 
     def _call_off(self, memo: Memo) -> None:
         for root, standing in self._standing.items():
-            cancelled, doubtful = called_off_by(memo, root, standing)
+            cancelled, doubtful = (
+                called_off_by(memo, root, standing) if memo.event == "cancelled" else misnamed(memo, standing)
+            )
             for announcement in cancelled:
                 self._withdraw(announcement, memo)
             for announcement in doubtful:
                 warning = (
-                    f"Memo #{memo.number} calls off an action on {root}, and may mean #{announcement.memo.number}."
+                    f"Memo #{memo.number} may withdraw what #{announcement.memo.number} does to {root}. Check them "
+                    f"both."
                 )
                 self._withdraw(announcement, None)
                 operations = [replace(each, warnings=(*each.warnings, warning)) for each in announcement.operations]
@@ -141,8 +143,8 @@ class _Family:
         stale = {row[1]: row for row in rows[first:]}
         del rows[first:]
         versions = self._timeline.versions[root][first:]
-        starts = [str(terms.effective_from) for terms in versions]
-        for terms, start, end in zip(versions, starts, [*starts[1:], OPEN], strict=False):
+        starts = [day.isoformat() for day, _ in versions]
+        for (_, terms), start, end in zip(versions, starts, [*starts[1:], OPEN], strict=False):
             earlier = stale.get(start)
             columns = earlier[4] if earlier and earlier[0] is terms else columns_of(terms)
             still_holds = earlier and earlier[2] == end and earlier[4] == columns

@@ -8,6 +8,7 @@ from projections.fold.announcements import Announcement
 
 # An update can follow its action's date by a few days. Much later, it is about another action.
 _LATE = timedelta(days=10)
+_POSTPONED = timedelta(days=25)
 _HORIZON = timedelta(days=45)
 _VAGUE = {"adjustment", "merger"}
 _INCIDENTAL = {"acceleration", "settlement", "symbol_change"}
@@ -118,7 +119,9 @@ def _evidence(new: Announcement, earlier: Announcement) -> int:
         return 2 if is_update or same_terms else 1
     if is_update and alike and (is_open or is_close):
         return 2 if same_terms else 1
-    return 0
+    if is_update and alike and any("REVISED" in flag for flag in memo.flags):
+        return 2 if same_terms else 1
+    return int(is_update and alike and same_terms and abs((new.day or memo.published) - earlier.day) <= _POSTPONED)
 
 
 def replaced_by(new: Announcement, standing: Standing) -> tuple[list[Announcement], list[str]]:
@@ -170,4 +173,21 @@ def called_off_by(memo: Memo, root: str, standing: Standing) -> tuple[list[Annou
     fitting = [each for each in pending if each in alike] or just_past
     fitting.sort(key=lambda each: (_same_kind(memo, each.memo), each.memo.published, each.memo.number))
     is_clear = len(fitting) > 1 and _same_kind(memo, fitting[-1].memo) and not _same_kind(memo, fitting[-2].memo)
-    return fitting[-1:], [] if is_clear else fitting[:-1] if fitting else pending
+    return fitting[-1:], [] if is_clear else fitting[:-1] if fitting else pending or alike
+
+
+def misnamed(update: Memo, standing: Standing) -> tuple[list[Announcement], list[Announcement]]:
+    """What an update withdraws by naming other roots than the memo it cites, and what it only may withdraw."""
+    days = {(step.kind, step.effective) for step in update.steps}
+    cited = [
+        each
+        for each in standing.near(update, None)
+        if _cites(update, each) and _same_kind(update, each.memo) and (each.operations[0].step.kind, each.day) in days
+    ]
+    cited = [each for each in cited if set(each.memo.symbols).isdisjoint(_origins(update))]
+    is_stated = any("CORRECT" in flag and "SYMBOL" in flag for flag in update.flags)
+    return (cited, []) if is_stated else ([], cited)
+
+
+def _origins(memo: Memo) -> set[str]:
+    return {root for step in memo.steps for root in step.symbols}

@@ -15,7 +15,7 @@ from projections.terms import Terms
 
 class Timeline:
     def __init__(self, venue: Venue) -> None:
-        self.versions: dict[str, list[Terms]] = {}
+        self.versions: dict[str, list[tuple[date, Terms]]] = {}
         self.sequence: dict[Operation, int] = {}
         """Each operation's place within its day, among those that touch the same roots."""
         self._venue = venue
@@ -65,7 +65,7 @@ class Timeline:
             for root, terms in changed.items():
                 versions = self.versions.setdefault(root, [])
                 stale.setdefault(root, len(versions))
-                versions.append(terms)
+                versions.append((day, terms))
             self._applied.append((day, list(changed)))
             applied += self._operations[day]
         self._stale_from = date.max
@@ -85,7 +85,9 @@ class Timeline:
                 if operation.is_recital:
                     after = before if self._is_superseded(operation, day) else recited(before, operation, day)
                 else:
-                    after = adjusted(before, operation, day, reversed(self.versions.get(operation.old, ())))
+                    after = adjusted(
+                        before, operation, day, (terms for _, terms in reversed(self.versions.get(operation.old, ())))
+                    )
                     if operation.moves:
                         left[operation.old] = vacated(after, operation, day)
                 if after is not None and after is not before:
@@ -95,7 +97,7 @@ class Timeline:
 
     def _current(self, root: str, changed: dict[str, Terms]) -> Terms | None:
         versions = self.versions.get(root)
-        return changed.get(root) or (versions[-1] if versions else None)
+        return changed.get(root) or (versions[-1][1] if versions else None)
 
     def _is_superseded(self, recital: Operation, day: date) -> bool:
         """Whether the ledger has its own memo for this root between the recited day and the reciting step."""

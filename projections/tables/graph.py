@@ -64,7 +64,7 @@ class Graph(ABC):
         """The position of each reading that ever named the root, and the root that it links to."""
 
     @abstractmethod
-    def cancellations_citing(self, venue: str, number: str) -> Iterable[int]: ...
+    def withdrawals_citing(self, venue: str, number: str) -> Iterable[int]: ...
 
     @abstractmethod
     def memo(self, position: int) -> Memo | None:
@@ -85,7 +85,7 @@ class Graph(ABC):
                         roots.add(other)
                         queue.append(other)
             memos = [memo for position in positions if (memo := self.memo(position))]
-            citing = {position for memo in memos for position in self.cancellations_citing(venue, memo.number)}
+            citing = {position for memo in memos for position in self.withdrawals_citing(venue, memo.number)}
             yield Family(
                 venue,
                 kind,
@@ -107,7 +107,7 @@ class LoadedGraph(Graph):
             self._links.setdefault(link[1:4], []).append((position, link.other))
         if not memo.problems:
             self._events[position] = state
-        for cited in memo.cites if memo.event == "cancelled" else ():
+        for cited in memo.cites if memo.event in ("cancelled", "updated") else ():
             self._citing.setdefault((memo.venue, cited), []).append(position)
 
     def supersede(self, position: int) -> None:
@@ -119,7 +119,7 @@ class LoadedGraph(Graph):
     def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
         return self._links.get((venue, kind, root), ())
 
-    def cancellations_citing(self, venue: str, number: str) -> Iterable[int]:
+    def withdrawals_citing(self, venue: str, number: str) -> Iterable[int]:
         return self._citing.get((venue, number), ())
 
     def memo(self, position: int) -> Memo | None:
@@ -137,10 +137,10 @@ class StoredGraph(Graph):
         select = "SELECT position, other FROM links WHERE symbol = ? AND venue = ? AND kind = ? AND +position <= ?"
         return self._connection.execute(select, (root, venue, kind, self._at)).fetchall()
 
-    def cancellations_citing(self, venue: str, number: str) -> Iterable[int]:
+    def withdrawals_citing(self, venue: str, number: str) -> Iterable[int]:
         select = (
             "SELECT position FROM citations JOIN readings USING (position, venue) "
-            "WHERE cited = ? AND venue = ? AND event = 'cancelled'"
+            "WHERE cited = ? AND venue = ? AND event IN ('cancelled', 'updated')"
         )
         return [position for (position,) in self._connection.execute(select, (number, venue))]
 
@@ -168,6 +168,6 @@ class StoredGraph(Graph):
                 FROM readings own CROSS JOIN citations ON citations.position = own.position
                 CROSS JOIN readings cited ON cited.memo = citations.cited AND cited.venue = own.venue
                 CROSS JOIN links ON links.position = cited.position
-                WHERE own.position = :p AND own.event = 'cancelled' AND links.kind != ''
+                WHERE own.position = :p AND own.event IN ('cancelled', 'updated') AND links.kind != ''
         """
         return self._connection.execute(select, {"p": position}).fetchall()
