@@ -39,10 +39,10 @@ def chunks(items, size):
 
 def paged_pdf(text):
     pages = chunks(wrapped(text, 95), 9)
-    footers = [(280, 60, f"Page {number} of {len(pages)}") for number in range(1, len(pages) + 1)]
+    footers = [(280, 60, f"{number}") for number in range(1, len(pages) + 1)]
     return pdf(
         [
-            [*((50, row, line) for row, line in enumerate(page)), footer]
+            [(50, -2, "THE CLEARING HOUSE"), *((50, row, line) for row, line in enumerate(page)), footer]
             for page, footer in zip(pages, footers, strict=True)
         ]
     )

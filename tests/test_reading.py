@@ -50,7 +50,10 @@ def test_deliverables_as_they_are_written(written, meant):
     assert (str(memo.steps[0].deliverable), memo.problems) == (meant, ())
 
 
-@pytest.mark.parametrize("label", ["Contract\nMultiplier: 1", "Contract 1\nMultiplier:", "CONTRACTS\n1\nMULTIPLIER:"])
+@pytest.mark.parametrize(
+    "label",
+    ["Contract\nMultiplier: 1", "Contract 1\nMultiplier:", "CONTRACTS\n1\nMULTIPLIER:", "Contracts\n2\nMultiplier: 1"],
+)
 def test_a_wrapped_contract_multiplier_is_not_the_premium_multiplier(label):
     memo = reading("5 Zorvane (ZV) Shares", f"{label}\nNew Multiplier: 100")
     assert (memo.steps[0].multiplier, memo.steps[0].contract_factor, memo.problems) == (100, None, ())
@@ -83,12 +86,15 @@ def test_strike_tables_glued_or_in_columns(table):
     [
         "The board met 3 times in 2021 and thanked its 400 staff. Record Date: February 1, 2022",
         "If delivery proves impossible, OCC may delay settlement until a later date.",
+        "The company's settlement with its regulator has been delayed until May 2, 2022.",
+        "The expiration of the tender offer was advanced to May 2, 2022.",
+        "ZV1 is not subject to broker-to-broker settlement.",
         "The deliverable stays in the Caspian 30 Index Fund Shares family.",
     ],
 )
 def test_prose_that_bears_on_no_term_holds_nothing(prose):
     memo = reading("5 Zorvane (ZV) Shares", f"Multiplier: 100\n{prose}")
-    assert (memo.problems, memo.steps[0].settlement) == ((), None)
+    assert (memo.problems, memo.steps[0].settlement, memo.steps[0].acceleration) == ((), None, None)
 
 
 @pytest.mark.parametrize(
@@ -99,6 +105,18 @@ def test_prose_that_bears_on_no_term_holds_nothing(prose):
         ("The multiplier will be 150.", "multiplier of 150"),
         ("Afterwards ZV1 changes to ZW1 as well.", "the prose moves ZV1 to ZW1"),
         ("Additional Deliverable: 4 widgets", "cannot read"),
+        ("Each contract will also carry $25.00 in cash.", "the prose delivers '$25.00'"),
+        ("Exercise prices will be halved.", "changes strikes"),
+        ("Each open position will be doubled.", "changes the number of contracts"),
+        ("The split has been postponed to March 9, 2022.", "in doubt"),
+        ("The option root will be ZV2.", "moves the contracts to ZV2"),
+        ("FLEX options 2ZV will become 2ZV1.", "moves 2ZV to 2ZV1"),
+        ("ZV1 will be cash settled.", "changes the deliverable"),
+        ("* * * VOID * * *", "the flag 'VOID' is not known"),
+        ("Strike Prices: Reduced by $125.00 per contract", "cannot apply 'per contract'"),
+        ("Strike Prices: Reduced by 1 1/2", "cannot apply '1/2'"),
+        ("Strike Prices: Reduced by 0.50 and then divided by 2", "cannot apply 'then divided by'"),
+        ("Strike Prices: Reduced by 0.50 effective March 4, 2022", "change on different days"),
         ("Strike Factor: 0.5", "this field is not known"),
         ("2) 3 Zed Corp. (ZD) Common Shares", "belongs to no deliverable"),
     ],
@@ -166,3 +184,63 @@ def test_losing_one_component_is_not_losing_the_whole_deliverable():
         "From March 2, 2022, ZV1 is adjusted to no longer call for the delivery of the warrants."
     )
     assert "what else ZV1 still delivers" in read(text.encode()).problems[0].message
+
+
+@pytest.mark.parametrize(
+    "written", ["3 1/3 Zorvane (ZV) Shares", "$500.00 Cash (Canadian dollars)", "100 Zed plc (UK) Ordinary Shares"]
+)
+def test_an_item_that_could_be_misread_is_held(written):
+    assert "cannot read this part of the deliverable" in reading(written).problems[0].message
+
+
+@pytest.mark.parametrize(
+    "prose",
+    ["Exercises will not be settled until the net amount is known.", "OCC will withhold settlement of ZV1 exercises."],
+)
+def test_a_delay_in_other_words(prose):
+    assert reading("$500.00 Cash", prose).steps[0].settlement.delayed
+
+
+def test_an_index_name_is_not_a_put():
+    memo = read(edited("flex-consolidation-single", "ZEDMARK 400", "Z&P 400"))
+    assert (memo.problems, len(memo.steps[0].series)) == ((), 2)
+
+
+@pytest.mark.parametrize(
+    ("subject", "prose", "event", "is_held"),
+    [
+        ("Special Dividend - No Adjustment", "ZV options will not be adjusted.", "noted", False),
+        ("No Adjustment", "Contrary to Memo #93001, ZV options will not be adjusted.", "cancelled", False),
+        ("Revised Ex-Date", "The day given in Memo #93001 is now March 9, 2022.", "effective", True),
+        ("Exercise Considerations", "Each ZV contract will call for 50 shares of Zed.", "effective", True),
+    ],
+)
+def test_a_memo_in_prose_alone(subject, prose, event, is_held):
+    memo = read(f"#93004\nDate: March 1, 2022\nSubject: Zorvane - {subject}\nOption Symbol: ZV\n{prose}".encode())
+    assert (memo.event, bool(memo.problems)) == (event, is_held)
+
+
+def test_a_page_number_is_never_a_jse_factor():
+    memo = read(edited("jse-460", "Calculation of options factor:", "Calculation of options factor:\n1"))
+    assert (memo.problems, str(memo.steps[1].strike)) == ((), "times 0.99159376386")
+
+
+def test_jse_notices_that_replace_another_or_are_not_final():
+    assert read(edited("jse-460", "In short,", "This notice replaces Notice 459/2015. In short,")).event == "updated"
+    assert (
+        "may not be final"
+        in read(edited("jse-460", "In short,", "The factors are indicative. In short,")).problems[0].message
+    )
+
+
+def test_a_cash_in_lieu_sum_can_name_futures_that_the_header_does_not():
+    memo = read(edited("occ-90004", "per ZQH1 Contract", "per ZQH1/ZQM2D Contract"))
+    assert [(step.kind, *step.symbols, str(step.deliverable)) for step in memo.steps] == [
+        ("option", "ZQH1", "43 ZQH + $1,295.90"),
+        ("future", "ZQM2D", "43 ZQH + $1,295.90"),
+    ]
+
+
+def test_a_running_header_inside_a_wrapped_label():
+    memo = reading("5 Zorvane (ZV) Shares", "Settlement ZV: 100%\nOCC Information Memo #93001\nAllocation:")
+    assert (memo.problems, memo.steps[0].allocation) == ((), {"ZV": 100})

@@ -22,7 +22,8 @@ _EX_DATE = re.compile(
     rf"({DATE})\s?\((?i:ex[-. ]{{0,2}}\s?date)\)|(?i:\bex[-. ]{{0,2}}date)(?:\s(?:is|of)|\s?:)?\s({DATE})"
 )
 _SECTION = re.compile(
-    r"(?mi)^(?:\d[.)]?\s?)?(?:single stock )?(future|option|cfd)s?'?(?: contracts?)?\s?(?:[.:]|$)(?<![a-z] )"
+    r"(?mi)^(?:\d[.)]?\s?)?(?:single stock )?(future|option|cfd"
+    r"|contracts? for difference)s?'?(?: contracts?)?\s?(?:[.:]|$)(?<![a-z] )"
 )
 _OPERAND = rf"(?:R ?)?(?:{NUMBER}|\([-+\d., R]{{3,60}}\))"
 _FACTOR = re.compile(
@@ -41,9 +42,14 @@ _ACTIONS: dict[Action, str] = {
 }
 _OTHER_TERMS = re.compile(
     r"(?i)\b(?:contract size|nominal)\b[^.]{0,80}\d|\bnew (?:contract|code)s?\b[^.]{0,60}\b(?:listed|created|loaded)"
-    r"|\bstrikes?\b[^.]{0,40}\b(?:divided|reduced by R?\d)|\bpositions?\b[^.]{0,40}\bdivided"
+    r"|\bstrikes?\b[^.]{0,40}\breduced by R?\d|\bpositions?\b[^.]{0,40}\bdivided"
 )
-_KINDS: dict[str, Kind] = {"future": "future", "option": "option", "cfd": "cfd"}
+_NOT_FINAL = re.compile(
+    r"(?i)\b(?:example only|for illustrat\w+|indicative|final factors? will|(?:has been|is) (?:withdrawn|postponed"
+    r"|cancelled))"
+)
+_REPLACES = re.compile(r"(?i)\b(?:replaces|supersedes|amends|corrects|updates)\b[^.]{0,40}\bnotice")
+_KINDS: dict[str, Kind] = {"future": "future", "option": "option"}
 
 
 class Factor(NamedTuple):
@@ -57,6 +63,8 @@ def is_jse(text: Text) -> bool:
 
 
 def read_jse(text: Text) -> Memo:
+    # No term of a notice is a small number alone on its line, but a page number is.
+    text = Text(line for line in text.lines if not re.fullmatch(r"\d{1,2}", line[1]))
     body, findings = text.body, Findings(text)
     numbered = _NUMBER.search(body)
     start = numbered.start() if numbered else 0
@@ -104,7 +112,10 @@ def read_jse(text: Text) -> Memo:
     _check_whole(body, memo, sections, codes, findings)
     mentions = () if steps else tuple(dict.fromkeys(codes))
     return memo.replace(
-        event="updated" if flags else "effective", steps=steps, mentions=mentions, problems=findings.problems
+        event="updated" if flags or _REPLACES.search(body) else "effective",
+        steps=steps,
+        mentions=mentions,
+        problems=findings.problems,
     )
 
 
@@ -116,7 +127,7 @@ def _day(spelled: str) -> date:
 def _sections(body: str, start: int) -> Iterator[tuple[Kind, int, int]]:
     found = [each for each in _SECTION.finditer(body, start) if not each[0][0].islower()]
     for each, end in zip(found, [*(later.start() for later in found[1:]), len(body)], strict=False):
-        yield _KINDS[each[1].lower()], each.start(), end
+        yield _KINDS.get(each[1].lower(), "cfd"), each.start(), end
 
 
 def _ex_date(text: Text, published: date, findings: Findings) -> tuple[date | None, tuple[int, ...]]:
@@ -171,6 +182,8 @@ def _steps(
     futures: Factor | None = None
     for kind, start, end in sections:
         factors = list(_factors(text.body, start, end, findings))
+        if not factors and re.search(r"(?i)not be adjusted|no adjustment", text.body[start:end]):
+            continue
         strikes = [each for each in factors if each.is_strike and kind == "option"]
         positions = [each for each in factors if each not in strikes]
         if (
@@ -200,17 +213,12 @@ def _steps(
         lines = {"effective": when[1], "contract_factor": (text.line_at(position.start),)}
         strike = None
         if strikes:
-            by = strikes[0].value
-            strike, lines["strike"] = (
-                PriceChange(operation="multiply", by=by),
-                (text.line_at(strikes[0].start),),
-            )
-            if abs(by * position.value - 1) > last_place(by) * position.value + last_place(position.value) * by:
-                findings.add(
-                    f"the strike factor {by} is not the inverse of {position.value}",
-                    position.start,
-                    strikes[0].start,
-                )
+            is_divided = re.search(r"(?i)\bstrikes?\b[^.]{0,40}\bdivided", text.body[start:end])
+            strike = PriceChange(operation="divide" if is_divided else "multiply", by=strikes[0].value)
+            lines["strike"] = (text.line_at(strikes[0].start),)
+            if not _is_inverse(strike, position.value):
+                message = f"strikes {strike} do not offset positions times {position.value}"
+                findings.add(message, position.start, strikes[0].start)
         yield Step(
             kind=kind,
             symbols={code: code},
@@ -219,6 +227,12 @@ def _steps(
             strike=strike,
             lines=lines,
         )
+
+
+def _is_inverse(strike: PriceChange, factor: Decimal) -> bool:
+    """Within the last digit of each. A short figure such as 0.96 is exact, not rounded."""
+    slack = sum(min(last_place(figure), Decimal("0.0001")) / figure for figure in (strike.by, factor))
+    return abs(strike.exact(factor) - 1) <= slack
 
 
 def _check_whole(
@@ -238,6 +252,11 @@ def _check_whole(
         findings.add("the notice ends inside its terms: is the file cut short?", len(body) - 1)
     if other := _OTHER_TERMS.search(body, sections[0][1]):
         findings.add(f"this changes more than the factors: {findings.quote(other.start())}", other.start())
+    if doubt := _NOT_FINAL.search(body):
+        findings.add(f"the factors may not be final: {findings.quote(doubt.start())}", doubt.start())
+    stated = {kind for kind, _, _ in sections}
+    if "option" not in stated and (lost := re.compile(r"(?i)\bstrikes? will").search(body, sections[0][1])):
+        findings.add("strikes change, but no section is for options", lost.start())
     named = re.search(r"underlying of ([A-Z][A-Z0-9]{1,5})\b", body)
     if named and codes and named[1] != codes[0]:
         findings.add(f"the subject names {codes[0]}, but the body adjusts {named[1]}", named.start())

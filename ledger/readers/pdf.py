@@ -1,5 +1,7 @@
 """The text of a PDF, in the two orders that a page can be read in."""
 
+import re
+from collections import Counter
 from contextlib import closing
 from typing import Any
 
@@ -33,8 +35,31 @@ def pdf_orders(data: bytes) -> list[list[Line]]:
         raise UnreadableFile("it is a damaged or incomplete PDF. Download it again") from None
     if not "".join(drawn).strip():
         raise UnreadableFile("the PDF has no text, so it may be scanned. Download the original, or run OCR on it")
-    first, second = "\n".join(drawn), "\n".join(by_rows)
+    first, second = _without_running_lines(drawn), _without_running_lines(by_rows)
     return [numbered(first)] if first.split() == second.split() else [numbered(first), numbered(second)]
+
+
+def _without_running_lines(texts: list[str]) -> str:
+    """The pages joined, with headers, footers and page numbers blanked: lines at the edge of nearly every page."""
+    pages = [text.splitlines() for text in texts]
+
+    def edges(number: int) -> dict[int, str]:
+        lines = pages[number - 1]
+        filled = [index for index, line in enumerate(lines) if line.strip()]
+        shapes = {
+            index: re.sub(rf"(?<![\d.,/]){number}(?![\d.,/])", "\0", lines[index].strip())
+            for index in filled[:2] + filled[-2:]
+        }
+        # A label, a figure or a memo's number can repeat too, and is never furniture.
+        return {index: shape for index, shape in shapes.items() if not re.search(r"^\d|[:$=)]|#\s?\d", shape)}
+
+    shapes = [edges(number) for number in range(1, len(pages) + 1)]
+    counts = Counter(shape for page in shapes for shape in set(page.values()))
+    for lines, page in zip(pages, shapes, strict=True):
+        for index, shape in page.items():
+            if counts[shape] >= max(2, len(pages) - 1):
+                lines[index] = ""
+    return "\n".join(line for lines in pages for line in lines)
 
 
 def _is_picture(page: Any) -> bool:

@@ -13,6 +13,7 @@ from ledger.readers import limits
 Line = tuple[int, str]
 
 FLAG_WORDS = r"UPDATE|REPOST|CORRECT|REVISE|REMINDER|IMMEDIATELY|DETERMINATION|CANCEL|AMEND|TERMINAT|WITHDRAW"
+FLAG_WORDS += r"|POSTPON|VOID|RESCIND|SUPERSED"
 
 _PLAIN = str.maketrans(
     dict.fromkeys("‐‑‒–—―−\x02\ufffe", "-")

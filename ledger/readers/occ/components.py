@@ -43,8 +43,11 @@ _OTHER_MATTER = re.compile(r"(?<![\d.])\d\) |(?i:note ?:)|(?i:shares|cash)\.? [A
 _SECURITY = re.compile(rf"(?P<quantity>{NUMBER}) (?P<rest>[^$=:]*)")
 _BRACKETED = re.compile(rf"\((?:[Nn]ew |NEW )?\"?({TICKER})\"?\)")
 _UNBRACKETED = re.compile(rf"(?:\((?i:new)\) )?({TICKER}) (?:\((?i:new)\) )?{_DESCRIPTION.pattern}")
-_NOT_TICKERS = {"NEW", "OLD", "ADS", "ADSS", "ADR", "ADRS", "ETF", "ETN", "REIT", "USA", "US", "UK", "THE"}
-_NOT_A_NAME = re.compile(r"(?i)^x |\b(?:times(?! co)|which|that|what|each|will|holders?|in lieu|e\.g|i\.e)\b|\d\) ")
+_PLACES = {"USA", "US", "UK", "HK", "BVI"}
+_NOT_TICKERS = {"NEW", "OLD", "ADS", "ADSS", "ADR", "ADRS", "ETF", "ETN", "REIT", "THE", *_PLACES}
+_NOT_A_NAME = re.compile(
+    r"(?i)^x |^\d+/\d+ |\b(?:times(?! co)|which|that|what|each|will|holders?|in lieu|e\.g|i\.e)\b|\d\) "
+)
 _NOT_A_DESCRIPTION = re.compile(
     r"(?i)\d(?!\d?-year)|\b(?:cash|plus|less|if|or|times|per|which|will|subject|until|unless|and)\b"
 )
@@ -162,6 +165,8 @@ def _cash(found: re.Match[str], offset: int) -> Cash | None:
         total = evaluate(re.sub(r"(?i) (?:per share|shares|cash)", "", aside).strip())
         if total is not None and abs(total - amount) > Decimal("0.005"):
             raise Unreadable(f"the cash is {money(amount)}, but {aside} is {money(total)}", offset)
+    if re.search(r"(?i)\b(?:canadian|australian|CAD|AUD|NZD|HKD|hong kong|singapore)\b", tail):
+        return None
     rest = re.sub(r"\([^()]*\)", "", tail).strip(" ,")
     if rest and not (_DEDUCTION.fullmatch(rest) and ("$" not in rest or not rest.lower().startswith("less"))):
         return None
@@ -196,6 +201,7 @@ _SOLE = "THE-SOLE-SECURITY"
 def _security(found: re.Match[str], known: Collection[str]) -> Security | None:
     rest = found["rest"]
     candidates = [match for match in _BRACKETED.finditer(rest) if match.start() or match[1] not in ("NEW", "OLD")]
+    candidates = [match for match in candidates if match[1] in known or match[1] not in _PLACES]
     if len(candidates) > 1:
         plain = [match for match in candidates if match[1] not in _NOT_TICKERS]
         named = [match for match in plain or candidates if bare(match[1]) in known]
@@ -205,6 +211,8 @@ def _security(found: re.Match[str], known: Collection[str]) -> Security | None:
         symbol, name, description = match[1], rest[: match.start()], rest[match.end() :]
     elif not candidates and (unbracketed := _UNBRACKETED.fullmatch(rest)):
         symbol, name, description = unbracketed[1], "", rest[unbracketed.end(1) :]
+    elif rest in known:
+        symbol, name, description = rest, "", ""
     else:
         return None
     quantity = number(found["quantity"])

@@ -69,7 +69,7 @@ _HALVES = [
         ("(?:new )?deliverable per", "contract"),
         ("(?:new )?deliverable", "per contract"),
         ("effective", "date"),
-        ("options?|futures?", "symbols?"),
+        ("(?:new )?(?:adjusted )?(?:options?|futures?)|new", "symbols?"),
     )
 ]
 _SECOND_HALF = re.compile(
@@ -158,6 +158,10 @@ def _join_halves(lines: list[Line], words: str) -> str | None:
             value = (half and half[2]) or (lines[-1][1] if back == 2 else "")
             is_value = value and not re.match(r"(?i)adjustment|per\b|symbol|[a-z ]*:$", value)
             if half and is_value and earlier[0].isupper() and not (back == 2 and (half[2] or ":" in value)):
+                if back == 2 and value.isdigit() and rest[2][:1].isdigit():
+                    # The label has its value after it, so the number between its halves is the page's.
+                    del lines[-1]
+                    return None
                 lines[-back] = (number, f"{half[1]} {rest[1]}: {half[2] or ''}".strip())
                 return rest[2]
     return None

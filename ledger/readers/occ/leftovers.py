@@ -1,22 +1,18 @@
-"""Stage 4: the steps against the rest of the text. Anything that bears on a term must be accounted for."""
+"""Stage 4: no item, field, table or flag of the text may be left out of the steps."""
 
 import re
-from decimal import Decimal
 
-from ledger.decimals import ONE
-from ledger.deliverable import Deliverable, bare
+from ledger.deliverable import bare
 from ledger.memo import Action, Step
-from ledger.readers.figures import NUMBER, number
-from ledger.readers.occ import settlement
+from ledger.readers.occ import subject
 from ledger.readers.occ.components import is_item
-from ledger.readers.occ.outline import Outline, Prose
+from ledger.readers.occ.outline import Outline
 from ledger.readers.occ.reading import Reading
 from ledger.readers.occ.roots import VERB
+from ledger.readers.occ.statements import disagreements
 from ledger.readers.occ.tables import strike_cells
-from ledger.readers.occ.values import PRICE_CHANGE
 from ledger.venues import OCC
 from ledger.venues.occ import ROOT
-from ledger.venues.venue import STANDARD_SIZE
 
 _NUMBERED = re.compile(r"(?m)^\(?\d{1,2}\) ?(?P<item>[^\n]{1,400})")
 _UNKNOWN_LABEL = re.compile(
@@ -24,14 +20,8 @@ _UNKNOWN_LABEL = re.compile(
     r"(?:[A-Z][\w/-]*|of|per|in)(?: (?:[A-Z][\w/-]*|of|per|in)){0,4} ?:\s[^\n]{0,40}\d"
 )
 _MOVE = re.compile(rf"\b({ROOT})\s{VERB}\s({ROOT})\b")
-_FIGURE = re.compile(
-    rf"\$({NUMBER})(?! (?i:million|billion|exercise|threshold|in[ -]the))"
-    # After a capitalised word, a number is part of a name, as in Caspian 30 Index Shares.
-    rf"|(?<=\s)(?:[a-z]+|OF|AND|PLUS) ({NUMBER})(?: \(?[A-Z][\w.,]*\)?){{0,8}} (?i:shares|units|warrants|rights)\b"
-)
-_DELIVERS = re.compile(r"(?i)\bdeliver(?:ables?|s|y of|ed)?\b")
-_NEW_MULTIPLIER = re.compile(
-    rf"(?i)\bmultiplier (?:will be|is|becomes?|changes? to|will (?:become|change to))(?: \w+ to)? ({NUMBER})"
+_HARMLESS_FLAG = re.compile(
+    r"UPDATE|REPOST|CORRECT|REVISE|REMIND|AMEND|REISSUE|EFFECTIVE|DETERMINATION|SETTLEMENT|ADDED|IMPORTANT|ATTENTION"
 )
 
 
@@ -56,8 +46,14 @@ def check_text(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) 
         if len(cells) > 1 and len({cell.value for cell in cells}) * 2 > len(cells):
             add("there is a strike table, but strikes are not said to change", cells[0].start)
     for sentence in outline.sentences:
-        if sentence.section != "disclaimer":
-            _check_sentence(reading, steps, sentence)
+        if sentence.section != "disclaimer" and not _in_recap(
+            reading, sentence.start, sentence.start + len(sentence.words)
+        ):
+            for message in disagreements(reading, steps, sentence):
+                add(message, sentence.start)
+    for flag in outline.flags:
+        if not _HARMLESS_FLAG.search(flag) and (steps or reading.contracts):
+            add(f"the flag {flag!r} is not known", reading.text.body.find(flag))
 
 
 def _in_recap(reading: Reading, start: int, end: int | None = None) -> bool:
@@ -114,72 +110,14 @@ def is_cut_short(outline: Outline, body: str) -> bool:
     if outline.headings and outline.headings[-1].end >= len(body):
         return outline.headings[-1].name not in ("background", "disclaimer")
     passage = outline.passages[-1] if outline.passages else None
-    if not passage or passage.start + len(passage.words) < len(body) or body.endswith((".", ")")):
+    if (
+        not passage
+        or subject.has_no_bearing(outline.subject)
+        or passage.start + len(passage.words) < len(body)
+        or body.endswith((".", ")"))
+    ):
         return False
     last_sentence = outline.sentences[-1].words
     return passage.section != "disclaimer" and bool(
         re.search(r"(?i)delay|settle|accelerat|advanc|deliver", last_sentence)
     )
-
-
-def _check_sentence(reading: Reading, steps: tuple[Step, ...], sentence: Prose) -> None:
-    words, add = sentence.words, reading.findings.add
-    deliverables = [
-        each
-        for step in steps
-        for each in (step.deliverable, step.recap.deliverable if step.recap else None)
-        if each is not None
-    ]
-    is_all_fixed = deliverables and all(each.is_determined for each in deliverables) and not reading.payments
-    if is_all_fixed and settlement.is_fraction_delay(sentence):
-        add("settlement waits for cash in lieu, but the deliverable has none", sentence.start)
-    if _in_recap(reading, sentence.start, sentence.start + len(words)):
-        return
-    if re.search(r"(?i)\bstrikes?\b|\bsettlement prices?\b", words) and (found := PRICE_CHANGE.search(words)):
-        known = {change.by for step in steps if (change := step.strike or step.settlement_price)}
-        if number(found["by"]) not in known | {step.multiplier or STANDARD_SIZE for step in steps} | {
-            step.contract_factor for step in steps
-        }:
-            add(
-                f"the prose changes prices by {found['by']}, but the terms do not",
-                sentence.start + found.start(),
-            )
-    if (found := _NEW_MULTIPLIER.search(words)) and number(found[1]) not in {
-        figure for step in steps for figure in (step.multiplier or STANDARD_SIZE, step.contract_factor or ONE)
-    }:
-        add(
-            f"the prose gives a multiplier of {found[1]}, but the terms do not",
-            sentence.start + found.start(),
-        )
-    origins = {root for contract in reading.contracts for root in contract.roots}
-    for found in _MOVE.finditer(words):
-        known_roots = origins | set(map(bare, reading.tickers)) | set(map(OCC.ticker, origins))
-        is_symbol = re.search(r"\d", found[2]) or re.search(r"(?i)(?:option|futures) symbol", words)
-        if found[1] in origins and found[2] not in known_roots and is_symbol:
-            add(
-                f"the prose moves {found[1]} to {found[2]}, but the terms do not",
-                sentence.start + found.start(),
-            )
-    # A memo that states no deliverable may recite one; only a promise to change it is a term.
-    is_binding = deliverables or re.search(
-        r"(?i)\bwill (?:\w+ ){0,2}(?:be|become|change|include|deliver)\b[^.]*\d", words
-    )
-    if is_binding and _DELIVERS.search(words) and not re.search(r"(?i)\bexample|\be\.g\.|\bsuppose", words):
-        figures = _figures(steps, deliverables)
-        for found in _FIGURE.finditer(words):
-            if number(found[1] or found[2]) not in figures:
-                add(
-                    f"the prose delivers {found[0]!r}, but the deliverable does not",
-                    sentence.start + found.start(),
-                )
-
-
-def _figures(steps: tuple[Step, ...], deliverables: list[Deliverable]) -> set[Decimal | None]:
-    whole = {getattr(part, "quantity", None) or getattr(part, "amount", ONE) for each in deliverables for part in each}
-    whole |= {count for each in deliverables for count in each.shares.values()}
-    whole |= {
-        part.amount for each in deliverables for cash in each if cash.type == "cash" for part in cash.breakdown or ()
-    }
-    paid = {figure for step in steps for part in step.paid or () for figure in (part.amount, part.price)}
-    cuts = {change.by for step in steps if (change := step.strike or step.settlement_price)}
-    return {STANDARD_SIZE, *whole, *(figure / STANDARD_SIZE for figure in whole), *paid, *cuts}

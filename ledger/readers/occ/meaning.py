@@ -6,7 +6,7 @@ from ledger.memo import Action, Meaning, Memo, Step
 from ledger.readers.findings import Findings
 from ledger.readers.occ import leftovers, proportions, settlement, subject, timing
 from ledger.readers.occ.consolidation import consolidated
-from ledger.readers.occ.contracts import contracts_in
+from ledger.readers.occ.contracts import Contract, contracts_in
 from ledger.readers.occ.formulas import formulas_in
 from ledger.readers.occ.labels import SYMBOL_LABELS
 from ledger.readers.occ.mentions import unlabelled_roots
@@ -16,6 +16,7 @@ from ledger.readers.occ.reading import Reading
 from ledger.readers.occ.recitals import payments_in, recaps_in
 from ledger.readers.occ.steps import merged, steps_of
 from ledger.readers.text import Text
+from ledger.venues import OCC
 
 _LIGHT: set[Action] = {"settlement", "acceleration"}
 
@@ -39,6 +40,8 @@ def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) ->
             return memo.replace(event="cancelled")
     if terminated and terminated.section != "background" and timing.is_undated(outline):
         findings.add("the prose calls the action off, but the memo states terms", terminated.start)
+    if subject.is_declined(outline.subject) and not has_terms:
+        return memo.replace(event="cancelled" if memo.cites else "noted")
     if is_emptied:
         actions = actions - {"adjustment", "merger"} | {"shares_cancelled"}
     steps = _steps(reading, actions)
@@ -46,6 +49,8 @@ def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) ->
     if not steps:
         if actions and (reading.contracts or actions - {"adjustment", "settlement", "determination"}):
             findings.add("the subject names an adjustment, but no terms were found", 0)
+        elif reading.contracts and any(map(subject.is_update, [outline.subject, *outline.flags])):
+            findings.add("this is an update, but it states no terms", 0)
         return memo.replace(event="effective" if findings.problems else "noted")
     if not actions:
         actions = {"adjustment"} if has_terms else {"settlement" if steps[0].settlement else "acceleration"}
@@ -66,9 +71,14 @@ def _reading(memo: Memo, text: Text, outline: Outline, findings: Findings) -> Re
             dict.fromkeys([*subject.roots_in(outline.subject), *(r for f in formulas for r in sorted(f.roots))])
         )
     contracts = contracts_in(outline, [] if outline.named(*SYMBOL_LABELS) else unlabelled, findings)
+    payments = payments_in(outline.passages, findings)
+    for payment in payments:
+        # The sum can name futures, or FLEX roots, beside the root of the header.
+        if named := next((each for each in contracts if each.origin in payment.roots), None):
+            others = sorted(payment.roots - {root for contract in contracts for root in contract.roots})
+            contracts += [Contract(OCC.kinds(root)[0], root, [], payment.start, named.block) for root in others]
     roots = {root for contract in contracts for root in contract.roots}
     recaps = recaps_in(text.body, outline.passages, roots, memo.published, findings)
-    payments = payments_in(outline.passages, findings)
     return Reading(text, outline, findings, memo.published, contracts, formulas, recaps, payments)
 
 

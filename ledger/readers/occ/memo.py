@@ -26,8 +26,8 @@ def is_occ(text: Text) -> bool:
 
 
 def read_occ(text: Text) -> Memo:
-    text = without_layout(text)
     number, text = _isolated(text)
+    text = without_layout(text)
     findings = Findings(text)
     opening = _OPENING.search(text.body)
     outline = outline_of(text.body, Scanner(text.body, opening.start() if opening else 0, findings).scan())
@@ -77,5 +77,10 @@ def _isolated(text: Text) -> tuple[str, Text]:
         raise UnreadableFile(f"it holds memos #{first[1]} and #{others[0]}. Give each memo a file of its own")
     has_opening = _OPENING.search(text.body, first.end())
     skipped = text.body.count("\n", 0, first.start()) if has_opening else 0
-    kept = [line for line in text.lines[skipped:] if line[1] not in (f"#{first[1]}", f"# {first[1]}")]
+    kept = [line for line in text.lines[skipped:] if not _is_running_line(line[1], first[1])]
     return first[1], Text(kept)
+
+
+def _is_running_line(words: str, number: str) -> bool:
+    repeated = _NUMBER.fullmatch(words)
+    return repeated[1] == number if repeated else bool(re.fullmatch(r"(?i)www\.theocc\.com[ \d]*", words))

@@ -126,7 +126,7 @@ def _against_standard(
 
 
 def _ratio(reading: Reading, kinds: set[Action]) -> Decimal | None:
-    spoken = [each.words for each in reading.outline.sentences if re.search(r"(?i)split|consolidation", each.words)]
+    spoken = [each.words for each in reading.outline.sentences if re.search(r"(?i)reverse|consolidation", each.words)]
     places = [reading.outline.subject, *(spoken if kinds == {"reverse_split"} else ())]
     ratio = next(filter(None, map(subject.share_ratio, places)), None)
     # A reverse split is written both 1-for-20 and 20-for-1.

@@ -14,9 +14,13 @@ from ledger.readers.occ.outline import Prose
 _DELAY = re.compile(
     r"(?i)\b(?:delay|defer|postpon|suspend)\w*\b.{0,160}\bsettle|\bsettle\w*\b.{0,200}\b(?:delay|defer|postpon|suspend"
     r"|on hold|held back|will wait)|\b(?:hold|holds|holding) back\b.{0,60}\bsettle|\bthe delay\b"
+    r"|\bwithh[oe]ld settlement|\bnot (?:be )?settled? until\b|^delivery\b.{0,60}\b(?:delayed|deferred|suspended)"
 )
 _CONDITIONAL = re.compile(r"(?i:\b(?:if(?! any)|should|in the event|unless|might|could)\b)|\bmay\b|\bMAY\b(?! \d)")
-_NO_DELAY = re.compile(r"(?i)\b(?:not|no|without)(?: be| been| subject to| any| further)* (?:delay|defer)")
+_NO_DELAY = re.compile(
+    r"(?i)'s settlement|settlement (?:with|of (?:the |a )?(?:lawsuit|litigation|claim))|\b(?:not|no|without)(?: be"
+    r"| been| subject to| any| further)* (?:delay|defer)"
+)
 _LIFTED = re.compile(
     r"(?i)no longer (?:\w+ ){0,3}(?:delay|defer)|\bdelay\w*\b.{0,80}\b(?:lifted|ended|ends|will end|removed|is over"
     r"|released)\b"
@@ -35,6 +39,7 @@ _PART = re.compile(
     rf"(?i:\bof\sthe|^the)\s((?:(?:{TICKER}|(?i:cash))(?:,?\sand\s|,\s)?){{1,6}})\s(?i:component|portion)"
 )
 _BROKERS = re.compile(r"(?i)broker[ -]+to[ -]+broker")
+_NOT_BROKERS = re.compile(r"(?i)\bnot (?:be |currently |yet |subject to |settled? |on a )*broker")
 _BROKERS_END = re.compile(
     r"(?i)no longer (?:be |settled? |subject to |on a |as |via )*broker"
     r"|broker[ -]+to[ -]+broker\b.{0,60}\b(?:will end|ends|ended|lifted|cease|terminated|discontinued)"
@@ -43,10 +48,10 @@ _BROKERS_END = re.compile(
 _ADVANCED = re.compile(
     rf"(?i:\b(?:advanc|accelerat|mov|brought\sforward|shorten)\w*\b[^.]{{0,120}}?\bto|\b(?:now|instead)\s(?:expire"
     rf"|mature)\son"
-    rf"|\b(?:expire|mature)\s(?:instead|early)\son)\s({DATE})"
+    rf"|\b(?:expire|mature)\s(?:instead|early)\son|\ball\s(?:\w+\s){{0,2}}series\swill\sexpire\son)\s({DATE})"
 )
 _AFTER = re.compile(rf"(?i:\b(?:after|later\sthan|beyond))\s({DATE})")
-_EXPIRY = re.compile(r"(?i)\bexpir|\bmatur")
+_EXPIRY = re.compile(r"(?i)^(?!.*\b(?:offer|rights|warrants)\b(?!.*\b(?:series|options)\b)).*\b(?:expir|matur|series)")
 _UNDELIVERED = re.compile(r"(?i)no longer (?:call for|require) (?:the )?delivery of")
 _TERMINATED = re.compile(
     r"(?i)\b(?:merger|agreement|transaction|split|distribution|dividend|adjustment|spin-?off)\b[^.]{0,80}\b(?:has"
@@ -55,6 +60,7 @@ _TERMINATED = re.compile(
     r"|\b(?:terminated|cancel+ed|abandoned|called off|termination of) (?:the|their|its) (?:\w+ ){0,3}(?:merger"
     r"|agreement|transaction|split|distribution)"
     r"|\badjustment\b[^.]{0,80}\bwill (?:not|no longer) (?:occur|take (?:place|effect)|be made)"
+    r"|\bdecided not to proceed"
 )
 
 
@@ -73,11 +79,13 @@ def is_fraction_delay(sentence: Prose) -> bool:
     )
 
 
+def is_conditional(words: str) -> bool:
+    return bool(_CONDITIONAL.search(words))
+
+
 def _is_statement(sentence: Prose, about: re.Pattern[str]) -> bool:
     return (
-        sentence.section != "disclaimer"
-        and bool(about.search(sentence.words))
-        and not _CONDITIONAL.search(sentence.words)
+        sentence.section != "disclaimer" and bool(about.search(sentence.words)) and not is_conditional(sentence.words)
     )
 
 
@@ -125,7 +133,7 @@ def _delay(words: str, tickers: Collection[str], published: date) -> SettlementC
 
 def method_in(sentences: list[Prose]) -> Said | None:
     method: Literal["clearing", "broker_to_broker"]
-    about = [sentence for sentence in sentences if _BROKERS.search(sentence.words)]
+    about = [each for each in sentences if _BROKERS.search(each.words) and not _NOT_BROKERS.search(each.words)]
     for sentence in sentences if about else ():
         if _is_statement(sentence, _BROKERS_END) and not _SOMEDAY.search(sentence.words):
             method = "clearing"

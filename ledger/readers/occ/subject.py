@@ -85,6 +85,10 @@ def is_anticipated(subject: str) -> bool:
     return bool(_ANTICIPATED.search(subject))
 
 
+def is_declined(subject: str) -> bool:
+    return bool(re.search(r"(?i)\bno (?:contract )?adjustment", subject))
+
+
 def is_update(words: str) -> bool:
     return bool(_UPDATE.search(_topic(words)) or _UPDATE.match(words))
 

@@ -81,7 +81,9 @@ _SERIES_ROW = re.compile(
     rf"|\s(?P<last>{_RIGHT})\b))",
     re.M,
 )
-_LOOKS_LIKE_ROW = re.compile(rf"\b[CP]\s\d[^\n]*|\b[1-4][A-Z]{{1,6}}\d? {ROOT} [^\n]*|^{DATE} [CP\d][^a-z\n]*$", re.M)
+_LOOKS_LIKE_ROW = re.compile(
+    rf"(?<!\S)[CP]\s\d{{1,4}}[/-][^\n]*|\b[1-4][A-Z]{{1,6}}\d? {ROOT} [^\n]*|^{DATE} [CP\d][^a-z\n]*$", re.M
+)
 
 
 class SeriesRow(NamedTuple):

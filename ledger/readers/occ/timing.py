@@ -89,7 +89,8 @@ def _from_prose(reading: Reading, contract: Contract, default: date | None) -> t
         return reading.published, reading.lines(reading.outline.published) if reading.outline.published else ()
     sentences = reading.sentences(contract)
     if cancelled := settlement.cancelled_shares_in(sentences):
-        if days := dates_in(cancelled.words):
+        before = re.split(r"(?i)no longer", cancelled.words)[0]
+        if days := dates_in(before)[-1:] or dates_in(cancelled.words):
             return days[0], reading.lines(cancelled)
     elif said := settlement.method_in(sentences) or settlement.delay_in(sentences, (), reading.published):
         if day := said.change.since or (said.change.until if said.change.delayed is False else None):

@@ -18,7 +18,9 @@ _UNCHANGED = r"(?i:no\schanges?|unchanged|not\s(?:be\s)?(?:chang|adjust)\w+|(?:r
 _UNKNOWN = r"(?i:to\sbe\s(?:determined|announced|provided)|TBD|TBA|N/A|not\s(?:yet\s)?available|\?{2,})"
 _ASIDE = r"(?:\s?\((?P<aside>(?:[^()]|\([^()]{0,80}\)){0,300})\))?\.?"
 _NEW = r"(?:\((?i:new)\)\s?)?"
-_TENTATIVE = re.compile(r"(?i)\?\?|anticipat|expect|tentative|consummat|to be (?:determined|announced)|\bTB[AD]\b")
+_TENTATIVE = re.compile(
+    r"(?i)\?\?|anticipat|expect|tentative|earlier than|on or about|consummat|to be (?:determined|announced)|\bTB[AD]\b"
+)
 _OPEN_END = re.compile(r"(?i)(?:[,;(-]|\b(?:the|to|by|of|be|will|a|an|and|in|on|is|after|for|nearest))$")
 
 
@@ -69,6 +71,8 @@ def read_factor(body: str, start: int, limit: int) -> tuple[Decimal, int] | None
     found = _FACTOR.match(body, start, limit)
     if not found or (found["number"] and not number(found["number"])):
         return None
+    if _MORE_THAN_A_CHANGE.search(found["aside"] or ""):
+        return None
     if found["word"]:
         return Decimal(_WORD_FACTORS[found["word"].lower()]), found.end()
     return (ONE if found["same"] else number(found["number"])), found.end()
@@ -108,6 +112,11 @@ _EXAMPLE = re.compile(
     r"(?i)(?<![\d./-])(\d[\d,]*\.\d+)(?:\s[a-z]+){0,6}?\s(?:to|becomes?|gives|yields|is|be|as|at)\s\$?(\d[\d,]*\.\d+)"
 )
 _DATED = re.compile(rf"\s?({DATE})\s?[-:]\s?")
+_FROM_DAY = re.compile(rf"(?i:effective|beginning|starting)(?:\son)?\s({DATE})")
+_MORE_THAN_A_CHANGE = re.compile(
+    r"(?i)^ per contract|(?<![\d/])\d/\d(?![\d/])|\beighth|\brounded (?:down|up)\b|\btruncat\w+"
+    r"|\b(?:then|and) (?:divided|multiplied|reduced|increased) by"
+)
 
 PriceChanges = tuple[tuple[date | None, PriceChange | None], ...]
 
@@ -121,23 +130,26 @@ def read_price_changes(body: str, start: int, limit: int, places: int) -> tuple[
         end = statement_end(body, begin, limit)
         if dated and (glued := _DATED.search(body, begin, end)):
             end = glued.start()
-        change = _price_change(" ".join(body[begin:end].split()), places)
+        change = _price_change(" ".join(body[begin:end].split()), places, begin)
         for _ in range(0 if dated else 3):
             # A sentence can name the prices before the next one says what happens to them.
             if change is False and end + 1 < limit:
                 end = statement_end(body, end + 1, limit)
-                change = _price_change(" ".join(body[begin:end].split()), places)
+                change = _price_change(" ".join(body[begin:end].split()), places, begin)
         if change is False:
             return None
-        changes.append((parse_date(dated[1]) if dated else None, change))
+        day = dated or _FROM_DAY.search(body, begin, end)
+        changes.append((parse_date(day[1]) if day else None, change))
     return tuple(changes), end
 
 
-def _price_change(words: str, places: int) -> PriceChange | Literal[False] | None:
+def _price_change(words: str, places: int, start: int) -> PriceChange | Literal[False] | None:
     found = PRICE_CHANGE.search(words)
     if not found or not number(found["by"]):
         is_quiet = re.search(_UNCHANGED, words) or re.match(r"(?i)(?:see|refer to|old) .*(?:table|below|strike)", words)
         return None if is_quiet and not re.search(r"\d\.\d", words) else False
+    if more := _MORE_THAN_A_CHANGE.search(re.split(r"(?i)\(|for example", words[found.end() :])[0]):
+        raise Unreadable(f"cannot apply {more[0].strip()!r} to the change of {found['by']}", start)
     if stated := re.search(r"(?i)\b(two|three|four|five|six|[2-6])\sdecimal", words):
         places = (
             int(stated[1]) if stated[1].isdigit() else 2 + ["tw", "th", "fo", "fi", "si"].index(stated[1][:2].lower())
