@@ -50,7 +50,11 @@ class Reading:
         own = [piece for piece in pieces if piece.roots and piece.roots & self._headed_by(contract)]
         last = contract.block.fields[-1].roots if pieces else None
         is_trailing = name != "deliverable" and len(pieces) == 1 and pieces[0].roots == last
-        return own or [piece for piece in pieces if not piece.roots or is_trailing]
+        # Roots that share every cash in lieu sum share the terms after it, whichever of them heads those.
+        is_paid_alike = (
+            len(pieces) == 1 and self.payments and all(contract.origin in each.roots for each in self.payments)
+        )
+        return own or [piece for piece in pieces if not piece.roots or is_trailing or is_paid_alike]
 
     def _headed_by(self, contract: Contract) -> set[str | None]:
         """A root can be one contract's old name and another's new, so the headings are read all one way."""
