@@ -29,6 +29,10 @@ class Document:
 def expanded(inputs: Iterable[Input]) -> Iterator[Input]:
     """Folders become their files, at any depth and in name order, less hidden files and READMEs."""
     for given in inputs:
+        if not isinstance(given, str | bytes | os.PathLike | Memo):
+            raise TypeError(
+                f"A {type(given).__name__} is not a path, bytes or a Memo. To pass several, write append(*them)."
+            )
         if isinstance(given, bytes | Memo) or not os.path.isdir(given):  # noqa: PTH112 (never raises)
             yield given
             continue

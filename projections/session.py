@@ -96,5 +96,5 @@ class Session:
             self._warm = {}
         days, answers = self._warm.get(key, ([date.min], {}))
         days = sorted({*days, *turning_days})
-        answers[days[bisect_right(days, day) - 1]] = answer
-        self._warm[key] = (days, answers)
+        # Other threads read these without the lock, so they are replaced and never changed.
+        self._warm[key] = (days, answers | {days[bisect_right(days, day) - 1]: answer})
