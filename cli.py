@@ -45,10 +45,11 @@ def _quote(given: str) -> tuple[str, str]:
 
 
 DATE = Parsed("date", to_day)
+KNOWLEDGE = Parsed("date|latest", to_knowledge)
 as_of = click.option("--as-of", type=DATE, help="The day the terms are in force. Default: today.")
 known_on = click.option(
     "--known-on",
-    type=Parsed("date|latest", to_knowledge),
+    type=KNOWLEDGE,
     help="Use only memos published by then. Default: the as-of date.",
 )
 recorded_at = click.option(
@@ -320,7 +321,7 @@ def export(db: str, as_json: bool, **question: Any) -> None:
     click.option(
         "--known-on",
         "--as-of",
-        type=Parsed("date|latest", to_knowledge),
+        type=KNOWLEDGE,
         help="Only memos published by then.",
     ),
     recorded_at,

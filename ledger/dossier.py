@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
+from ledger.deliverable import Formula
 from ledger.errors import DamagedLog, UnreadableFile
 from ledger.events import Event, MemoHistory, SourceRef
 from ledger.frozen import Frozen, jsonable
-from ledger.memo import Memo, Step
+from ledger.memo import Memo, PriceChange, Recap, Step, shown_moves
 from ledger.store.log import Log
 
 
@@ -122,8 +123,7 @@ def dossier_of(log: Log, history: MemoHistory) -> Dossier:
 
 def _terms(step: Step) -> Iterator[tuple[str, str, tuple[int, ...]]]:
     lines = step.lines or {}
-    moves = ", ".join(old if old == new else f"{old} -> {new or '?'}" for old, new in step.symbols.items())
-    yield "symbols", f"{step.kind} {moves}", lines.get("symbols", ())
+    yield "symbols", f"{step.kind} {shown_moves(step.symbols)}", lines.get("symbols", ())
     yield (
         "effective",
         str(step.effective or "not yet fixed"),
@@ -139,15 +139,13 @@ def _terms(step: Step) -> Iterator[tuple[str, str, tuple[int, ...]]]:
             yield "cusip", ", ".join(cusips), lines.get("cusip", ())
     for term, value in step:
         if value is not None and term not in ("kind", "symbols", "effective", "deliverable", "lines"):
-            is_worded = term in ("strike", "settlement_price", "formula")
-            shown = (
-                step.recap.deliverable
-                if term == "recap" and step.recap
-                else value
-                if is_worded
-                else _flat(jsonable(value))
-            )
-            yield term, str(shown) or "announced", lines.get(term, ())
+            yield term, _worded(value) or "announced", lines.get(term, ())
+
+
+def _worded(value: object) -> str:
+    if isinstance(value, Recap):
+        return str(value.deliverable)
+    return str(value) if isinstance(value, PriceChange | Formula) else _flat(jsonable(value))
 
 
 def _flat(value: object) -> str:

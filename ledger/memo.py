@@ -1,5 +1,6 @@
 """What one memo says. This is the stored format and the JSON that `read` prints."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal
@@ -138,6 +139,15 @@ class Step(Frozen):
     recap: Recap | None = None
     lines: dict[str, tuple[int, ...]] | None = None
     """The source lines behind each term; for the deliverable, one for each component."""
+
+
+def price_change(step: Step) -> PriceChange | None:
+    """What the step does to an option's strikes or to a future's settlement prices."""
+    return step.strike or step.settlement_price
+
+
+def shown_moves(symbols: Mapping[str, str | None]) -> str:
+    return ", ".join(old if old == new else f"{old} -> {new or '?'}" for old, new in symbols.items())
 
 
 class Expected(Frozen):

@@ -9,13 +9,12 @@ from ledger.deliverable import bare
 from ledger.errors import LedgerError
 from ledger.memo import Right
 
-# These patterns keep to what Polars' regex engine also accepts: the bulk join uses them too.
-CLASS_TICKER = r"^[0-9]?[A-Z]+[./ ][A-Z]$"
+_CLASS_TICKER = r"^[0-9]?[A-Z]+[./ ][A-Z]$"
 ROOT = r"[A-Z0-9][A-Z0-9&._-]{0,23}"
 _ROOT = r"[A-Z0-9][A-Z0-9&._/-]{0,23}?(?: [A-Z])??"
 _STRIKE = r"[0-9]{1,9}(?:\.[0-9]{1,6})?"
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-SPELLINGS = (
+_SPELLINGS = (
     # OCC, Polygon, Tastytrade, thinkorswim, Fidelity. Roots can end in a digit, so the right end decides.
     rf"^(?:O:|[.-])?(?P<root>{_ROOT}) *(?P<year>[0-9]{{2}})(?P<month>[0-9]{{2}})(?P<day>[0-9]{{2}})"
     rf"(?P<right>[CP])(?P<strike>{_STRIKE})$",
@@ -50,14 +49,14 @@ def parse_symbol(text: str) -> str | Series:
         raise LedgerError(not_a_symbol(text))
     spelled = re.sub(r"(?<= \d),(?=\d{3})|(?<= \d\d),(?=\d{3})", "", " ".join(text.upper().split()))
     if len(spelled) > 5:
-        for spelling in SPELLINGS:
+        for spelling in _SPELLINGS:
             if found := re.match(spelling, spelled):
                 return _series(text, found)
     return _root(text, spelled)
 
 
 def _root(text: str, spelled: str) -> str:
-    if re.match(CLASS_TICKER, spelled):
+    if re.match(_CLASS_TICKER, spelled):
         return bare(spelled)
     if re.fullmatch(ROOT, spelled):
         return spelled

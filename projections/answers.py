@@ -18,10 +18,14 @@ from projections.view import HeldMemo, Root, Version, View, among_roots, as_para
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
-def markets(view: View, symbol: str, known_on: date, venue: str | None, kind: str | None) -> list[tuple[str, Kind]]:
-    """The venues and kinds under which known memos name the root; failing that, where it is assumed to trade."""
+def check_kind(kind: str | None) -> None:
     if kind is not None and kind not in KINDS:
         raise LedgerError(f"{kind!r} is not a kind of contract. Use option, future or cfd.")
+
+
+def markets(view: View, symbol: str, known_on: date, venue: str | None, kind: str | None) -> list[tuple[str, Kind]]:
+    """The venues and kinds under which known memos name the root; failing that, where it is assumed to trade."""
+    check_kind(kind)
     root, known, venue = view.root(symbol), known_on.isoformat(), view.venue(venue)
     rows: tuple[Version | AdjustmentRow, ...] = (*root.versions, *root.adjustments)
     named = {(row.venue, cast(Kind, row.kind)) for row in rows if row.known_from <= known < row.known_to}
@@ -35,7 +39,7 @@ def markets(view: View, symbol: str, known_on: date, venue: str | None, kind: st
         return found
     code = venue or min(venues, key=venue_order, default="OCC")
     if kind and venue_of(code).is_root(root.symbol):
-        return [(code, kind)]
+        return [(code, cast(Kind, kind))]
     raise UnknownContract(
         not_a_symbol(root.symbol) if OCC.is_adjusted(root.symbol) else f"No memo names {root.symbol}."
     )

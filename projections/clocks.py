@@ -25,11 +25,15 @@ class Clocks(NamedTuple):
         return cls(day, day if known_on is None else to_knowledge(known_on))
 
 
+def check_lag(lag: int) -> None:
+    if lag < 0:
+        raise LedgerError(f"A lag of {lag} would look ahead. Give 0 or more business days.")
+
+
 @lru_cache(maxsize=20_000)
 def known_by(day: date, lag: int) -> date:
     """The last publication day that can be acted on by `day`, `lag` US trading days later."""
-    if lag < 0:
-        raise LedgerError(f"A lag of {lag} would look ahead. Give 0 or more business days.")
+    check_lag(lag)
     if not lag:
         return day
     return count_days(day + timedelta(days=1), -lag - 1, OCC.trades_on)

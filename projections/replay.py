@@ -9,7 +9,7 @@ from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Kind, ListedSeries
 from projections import answers
-from projections.clocks import Clocks, first_usable, known_by
+from projections.clocks import Clocks, check_lag, first_usable, known_by
 from projections.fold.rows import OPEN, AdjustmentRow
 from projections.history import with_successors
 from projections.holdings import effect_of
@@ -54,7 +54,7 @@ def replay(
     position: int | None,
 ) -> Iterator[Change]:
     resumed = _parsed(after) if after else []
-    known_by(end, lag)
+    check_lag(lag)
     first = max(start, date.fromisoformat(resumed[0])) if resumed else start
 
     def stream() -> Iterator[Change]:

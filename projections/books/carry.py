@@ -14,7 +14,7 @@ from ledger.frozen import Frozen
 from ledger.memo import Kind, Right
 from ledger.venues import venue_of
 from projections import answers, holdings
-from projections.books.layouts import Line, Skipped
+from projections.books.layouts import Line, Skipped, refusal
 from projections.books.rounding import allocate
 from projections.clocks import Clocks
 from projections.fold.rows import AdjustmentRow
@@ -87,7 +87,7 @@ def carry(view: View, rows: Iterable[tuple[Line | Skipped, date]], clocks: Clock
         try:
             lots.append(_lot(view, row, since, clocks))
         except LedgerError as error:
-            skipped.append(Skipped(line=row.number, reason=str(error).rstrip("."), refused=True))
+            skipped.append(refusal(row.number, error))
     for adjustment, group in _in_time_order(view, lots, clocks):
         before = [lot.now for lot in group]
         for lot in group:
@@ -98,7 +98,7 @@ def carry(view: View, rows: Iterable[tuple[Line | Skipped, date]], clocks: Clock
         try:
             positions.append(_position(view, lot, clocks))
         except LedgerError as error:
-            skipped.append(Skipped(line=lot.line.number, reason=str(error).rstrip("."), refused=True))
+            skipped.append(refusal(lot.line.number, error))
     return Book(positions=tuple(positions), skipped=tuple(sorted(skipped, key=lambda each: each.line)))
 
 

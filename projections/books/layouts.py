@@ -58,6 +58,10 @@ class Skipped(Frozen):
     refused: bool = False
 
 
+def refusal(line: int, cause: LedgerError | str) -> Skipped:
+    return Skipped(line=line, reason=str(cause).rstrip("."), refused=True)
+
+
 def _names(headings: list[str]) -> list[str]:
     return [_SYNONYMS.get(name, name) for name in headings]
 
@@ -80,7 +84,7 @@ def read_book(file: File) -> Iterator[Line | Skipped]:
         try:
             yield _line(*row, day_first, sheet.delimiter != ",")
         except LedgerError as error:
-            yield Skipped(line=row[0], reason=str(error).rstrip("."), refused=True)
+            yield refusal(row[0], error)
 
 
 Cells = tuple[int, dict[str, str]]
@@ -96,7 +100,7 @@ def _header(sheet: Sheet, row: Row) -> list[str]:
 def _cells(names: list[str], row: Row, account: str) -> Cells | Skipped:
     if any(row.cells[len(names) :]):
         reason = "it has more cells than the header. Put quotes around any value with a comma"
-        return Skipped(line=row.line, reason=reason, refused=True)
+        return refusal(row.line, reason)
     cells = dict.fromkeys(names, "") | {
         name: "" if cell in BLANKS else cell if name == "account" else plain(cell)
         for name, cell in zip(names, row.cells, strict=False)

@@ -39,9 +39,8 @@ class Joiner:
         for name in (symbol, date):
             if list(frame.columns).count(name) != 1:
                 raise LedgerError(
-                    f"There is not exactly one column {name!r} among {', '.join(map(str, frame.columns))}. Name it "
-                    f"with --symbol "
-                    f"or --date."
+                    f"There is not exactly one column {name!r} among {', '.join(map(str, frame.columns))}. "
+                    "Name it with --symbol or --date."
                 )
         names = added_names(frame.columns)
         if isinstance(frame, pl.DataFrame):

@@ -6,9 +6,9 @@ from ledger.errors import LedgerError
 from ledger.symbols import parse_symbol
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
-from projections.answers import KINDS
+from projections.answers import KINDS, check_kind
 from projections.bulk.extra import EXACT, pl
-from projections.clocks import FOREVER, first_usable, known_by
+from projections.clocks import FOREVER, check_lag, first_usable
 from projections.view import View
 
 DAYS = 1 << 23
@@ -38,9 +38,8 @@ class Lookup:
     """The ledger's part of the table, for one choice of clocks. A root's first row starts at the beginning of time."""
 
     def __init__(self, view: View, known_on: date | None, lag: int, venue: str | None, kind: str | None) -> None:
-        if kind not in (None, *KINDS):
-            raise LedgerError(f"{kind!r} is not a kind of contract. Use option, future or cfd.")
-        known_by(date.today(), lag)
+        check_kind(kind)
+        check_lag(lag)
         self._venue, self._known_on, self._lag = view.venue(venue), known_on, lag
         stored = self._stored(view, kind)
         held = self._held(view)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ledger.decimals import money
+from ledger.memo import shown_moves
 from projections.display.console import one_line, table
 from projections.terms import Settlement, Terms, Upcoming
 
@@ -39,7 +40,7 @@ def when(action: Upcoming) -> str:
 
 
 def moves(action: Upcoming) -> str:
-    return ", ".join(old if old == new else f"{old} -> {new or '?'}" for old, new in action.symbols.items())
+    return shown_moves(action.symbols)
 
 
 def factors(terms: Terms) -> str:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.deliverable import Cash, CashPart, Component, Deliverable, bare
-from ledger.memo import PriceChange, SettlementChange, Step
+from ledger.memo import PriceChange, SettlementChange, Step, price_change
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.fold.announcements import Operation
@@ -58,7 +58,7 @@ def _inherited(before: Terms, step: Step, deliverable: Deliverable) -> dict[str,
         names.append("acceleration")
     if before.allocation and _same_securities(before, deliverable):
         names.append("allocation")
-    if (step.deliverable is None or step.paid) and not (step.contract_factor or step.strike or step.settlement_price):
+    if (step.deliverable is None or step.paid) and not (step.contract_factor or price_change(step)):
         names += ("contract_factor", "strike_change", "settlement_price_change")
     return {name: getattr(before, name) for name in names}
 
@@ -85,7 +85,7 @@ def _without_table(change: PriceChange | None) -> PriceChange | None:
 
 
 def _same_securities(before: Terms, deliverable: Deliverable) -> bool:
-    return bool(before.allocation) and [(each.symbol, each.quantity) for each in before.deliverable.securities] == [
+    return [(each.symbol, each.quantity) for each in before.deliverable.securities] == [
         (each.symbol, each.quantity) for each in deliverable.securities
     ]
 

@@ -3,7 +3,7 @@
 from bisect import bisect_left, insort
 from datetime import date, timedelta
 
-from ledger.memo import Memo
+from ledger.memo import Memo, price_change
 from projections.fold.announcements import Announcement
 
 # An update can follow its action's date by a few days. Much later, it is about another action.
@@ -68,7 +68,7 @@ def _effects(announcement: Announcement) -> list[tuple[object, ...]]:
             step.deliverable.shares if step.deliverable is not None else None,
             step.deliverable.cash if step.deliverable is not None else None,
             step.contract_factor or 1,
-            (change.operation, change.by) if (change := step.strike or step.settlement_price) else None,
+            (change.operation, change.by) if (change := price_change(step)) else None,
             step.series,
         )
         for operation in announcement.operations

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ledger.memo import Step
+from ledger.memo import Step, price_change
 from projections.clocks import FOREVER
 from projections.terms import Terms
 
@@ -81,6 +81,6 @@ _HOLDING_TERMS = {"contract_factor", "strike", "settlement_price", "acceleration
 
 def change_of(step: Step) -> str | None:
     """What the step does to a holding, as JSON."""
-    if step.contract_factor or step.strike or step.settlement_price or step.acceleration or step.series:
+    if step.contract_factor or price_change(step) or step.acceleration or step.series:
         return step.model_dump_json(include=_HOLDING_TERMS, exclude_none=True)
     return None

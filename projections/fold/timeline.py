@@ -7,6 +7,7 @@ from bisect import bisect_left, insort
 from collections.abc import Iterator
 from datetime import date
 
+from ledger.memo import price_change
 from ledger.venues import Venue
 from projections.fold.announcements import Operation, order_of
 from projections.fold.effects import adjusted, recited, vacated
@@ -140,9 +141,7 @@ def _rank(operation: Operation) -> tuple[object, ...]:
         stage = 0
     elif operation.moves:
         stage = 2
-    elif operation.is_announced and (
-        step.deliverable is not None or step.strike or step.contract_factor or step.settlement_price
-    ):
+    elif operation.is_announced and (step.deliverable is not None or step.contract_factor or price_change(step)):
         stage = 1
     else:
         stage = 3

@@ -36,6 +36,10 @@ class Contract:
         return [move.day for move in self.moves if move.day]
 
 
+def roots_of(contracts: list[Contract]) -> set[str]:
+    return {root for contract in contracts for root in contract.roots}
+
+
 def listed_in(block: Block, findings: Findings) -> list[Contract]:
     contracts: list[Contract] = []
     unpaired: list[Contract] = []

@@ -6,6 +6,7 @@ from ledger.deliverable import bare
 from ledger.memo import Action, Step
 from ledger.readers.occ import subject
 from ledger.readers.occ.components import is_item
+from ledger.readers.occ.contracts import roots_of
 from ledger.readers.occ.outline import Outline
 from ledger.readers.occ.reading import Reading
 from ledger.readers.occ.roots import VERB
@@ -62,7 +63,7 @@ def _in_recap(reading: Reading, start: int, end: int | None = None) -> bool:
 
 def _check_fields(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) -> None:
     outline, add = reading.outline, reading.findings.add
-    roots = {root for contract in reading.contracts for root in contract.roots}
+    roots = roots_of(reading.contracts)
     delivered = {bare(symbol) for symbol in reading.tickers}
     for stated in reading.formulas:
         if not stated.roots & roots and all(contract.final for contract in reading.contracts):

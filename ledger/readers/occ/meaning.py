@@ -6,7 +6,7 @@ from ledger.memo import Action, Meaning, Memo, Step
 from ledger.readers.findings import Findings
 from ledger.readers.occ import leftovers, proportions, settlement, subject, timing
 from ledger.readers.occ.consolidation import consolidated
-from ledger.readers.occ.contracts import Contract, contracts_in
+from ledger.readers.occ.contracts import Contract, contracts_in, roots_of
 from ledger.readers.occ.formulas import formulas_in
 from ledger.readers.occ.labels import SYMBOL_LABELS
 from ledger.readers.occ.mentions import unlabelled_roots
@@ -26,7 +26,7 @@ def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) ->
     if "adjustment" in actions and any(re.search(r"(?i)\bmerger\b", each.words) for each in outline.sentences):
         actions = actions - {"adjustment"} | {"merger"}
     memo = memo.replace(actions=tuple(sorted(actions)))
-    has_terms = any(block.has_terms for block in outline.blocks)
+    has_terms = outline.has_terms
     terminated = settlement.called_off(outline.sentences)
     is_flagged_off = any(map(subject.is_called_off, [outline.subject, *outline.flags]))
     reading = _reading(memo, text, outline, findings)
@@ -75,10 +75,9 @@ def _reading(memo: Memo, text: Text, outline: Outline, findings: Findings) -> Re
     for payment in payments:
         # The sum can name futures, or FLEX roots, beside the root of the header.
         if named := next((each for each in contracts if each.origin in payment.roots), None):
-            others = sorted(payment.roots - {root for contract in contracts for root in contract.roots})
+            others = sorted(payment.roots - roots_of(contracts))
             contracts += [Contract(OCC.kinds(root)[0], root, [], payment.start, named.block) for root in others]
-    roots = {root for contract in contracts for root in contract.roots}
-    recaps = recaps_in(text.body, outline.passages, roots, memo.published, findings)
+    recaps = recaps_in(text.body, outline.passages, roots_of(contracts), memo.published, findings)
     return Reading(text, outline, findings, memo.published, contracts, formulas, recaps, payments)
 
 

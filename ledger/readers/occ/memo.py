@@ -43,11 +43,11 @@ def read_occ(text: Text) -> Memo:
         event="noted",
         subject=outline.subject,
         flags=tuple(dict.fromkeys(outline.flags)),
-        cites=tuple(dict.fromkeys(cited for cited, _ in citations(outline.sentences) if cited != number)),
+        cites=tuple(dict.fromkeys(cited for cited in citations(outline.sentences) if cited != number)),
     )
     if leftovers.is_cut_short(outline, text.body):
         findings.add("the memo ends here, unfinished: is the file cut short?", len(text.body))
-    elif subject.has_no_bearing(outline.subject) and not any(block.has_terms for block in outline.blocks):
+    elif subject.has_no_bearing(outline.subject) and not outline.has_terms:
         named = [root for piece in outline.header.named(*SYMBOL_LABELS) for root in piece.value.roots]
         return memo.replace(mentions=tuple(dict.fromkeys(named)))
     try:

@@ -54,6 +54,10 @@ class Outline:
     def named(self, *names: str) -> list[Piece]:
         return [piece for block in self.blocks for piece in block.named(*names)]
 
+    @property
+    def has_terms(self) -> bool:
+        return any(block.has_terms for block in self.blocks)
+
 
 def outline_of(body: str, pieces: list[Piece]) -> Outline:
     outline = Outline()

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ledger.decimals import ONE, half_up, last_place, trimmed
 from ledger.deliverable import Deliverable
-from ledger.memo import Action, Step
+from ledger.memo import Action, Step, price_change
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.occ import subject
 from ledger.readers.occ.contracts import Contract
@@ -25,7 +25,7 @@ def check_contract(reading: Reading, contract: Contract, steps: list[Step], acti
         return
     first, add = steps[0], reading.findings.add
     deliverable = next((step.deliverable for step in steps if step.deliverable is not None), None)
-    changes = [change for step in steps if (change := step.strike or step.settlement_price)]
+    changes = [change for step in steps if (change := price_change(step))]
     needs_terms = (
         actions
         - {"settlement", "acceleration", "consolidation"}
@@ -65,7 +65,7 @@ def check_contract(reading: Reading, contract: Contract, steps: list[Step], acti
 
 
 def _check_dividend(reading: Reading, contract: Contract, steps: list[Step]) -> None:
-    cuts = [c.by for step in steps if (c := step.strike or step.settlement_price) and c.operation == "subtract"]
+    cuts = [c.by for step in steps if (c := price_change(step)) and c.operation == "subtract"]
     deliverables = [step.deliverable for step in steps if step.deliverable is not None]
     cash = [each.cash for each in deliverables if each.cash]
     if not (cuts or cash or not all(each.is_described for each in deliverables)):
@@ -98,7 +98,7 @@ def _against_standard(
     """A standard contract starts as 100 shares, so a ratio in the memo says what it must become."""
     step = steps[0]
     kinds, shares = actions - {"symbol_change", "adjustment"}, sum(deliverable.shares.values())
-    change = step.strike or step.settlement_price
+    change = price_change(step)
     divisor = change.by if change and change.operation == "divide" else ONE
     factor, multiplier = step.contract_factor or ONE, step.multiplier or STANDARD_SIZE
     # An odd split's multiplier is a whole number, so it can be short by the fraction paid in cash.

@@ -5,7 +5,7 @@ import re
 from ledger.deliverable import Deliverable
 from ledger.memo import Acceleration, SettlementChange
 from ledger.readers.occ import settlement
-from ledger.readers.occ.contracts import Contract
+from ledger.readers.occ.contracts import Contract, roots_of
 from ledger.readers.occ.outline import Prose
 from ledger.readers.occ.reading import Draft, Reading
 from ledger.readers.occ.recitals import Payment, attributed
@@ -48,7 +48,7 @@ def _add_recap(reading: Reading, contract: Contract, draft: Draft) -> None:
 
 
 def _payments(reading: Reading, contract: Contract) -> list[Payment]:
-    known = {root for each in reading.contracts for root in each.roots}
+    known = roots_of(reading.contracts)
     own = [each for each in reading.payments if each.roots & contract.roots]
     return own or [each for each in reading.payments if not each.roots & known or _names(reading, contract, each.roots)]
 

@@ -35,7 +35,7 @@ _PAYMENT = re.compile(
 _PRICE = re.compile(rf"\$\s?({NUMBER})\s(?i:per\swhole)\s(?:\((?i:new)\)\s)?({TICKER})?")
 
 
-def citations(sentences: list[Prose]) -> Iterator[tuple[str, int]]:
+def citations(sentences: list[Prose]) -> Iterator[str]:
     """Cited memo numbers, less those that state a standing policy and adjust nothing."""
     for sentence in sentences:
         is_policy = _POLICY.search(sentence.words) and not _ADJUSTED_ON.search(sentence.words)
@@ -44,7 +44,7 @@ def citations(sentences: list[Prose]) -> Iterator[tuple[str, int]]:
         for found in _CITATION.finditer(sentence.words):
             for cited in re.findall(r"\d+", found[1]):
                 if cited not in _STANDING_MEMOS:
-                    yield cited, sentence.start + found.start()
+                    yield cited
 
 
 class Recited(NamedTuple):

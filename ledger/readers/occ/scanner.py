@@ -107,11 +107,8 @@ class Scanner:
         start = self._position
         try:
             piece = self._read(label, start, limit)
-        except Unreadable as error:
-            self._findings.add(str(error), error.offset)
-            piece = Piece("field", "unread", start, values.statement_end(self._body, start, limit))
-        except BadDate as error:
-            self._findings.add(str(error), start)
+        except (Unreadable, BadDate) as error:
+            self._findings.add(str(error), error.offset if isinstance(error, Unreadable) else start)
             piece = Piece("field", "unread", start, values.statement_end(self._body, start, limit))
         except ValidationError:
             piece = None

@@ -155,7 +155,7 @@ def acceleration_in(sentences: list[Prose], findings: Findings) -> tuple[Acceler
     if len({acceleration.to for acceleration, _ in found}) > 1:
         findings.add("expirations are moved to more than one date", *(sentence.start for _, sentence in found))
     for acceleration, sentence in found:
-        if acceleration.after and acceleration.to and abs((acceleration.after - acceleration.to).days) > 0:
+        if acceleration.after and acceleration.to and acceleration.after != acceleration.to:
             findings.add(
                 f"series after {acceleration.after} are moved to another day, {acceleration.to}",
                 sentence.start,

@@ -10,10 +10,11 @@ from decimal import Decimal
 
 from ledger.decimals import ONE
 from ledger.deliverable import Deliverable, bare
-from ledger.memo import Step
+from ledger.memo import Step, price_change
 from ledger.readers.dates import dates_in
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.occ import settlement
+from ledger.readers.occ.contracts import roots_of
 from ledger.readers.occ.outline import Prose
 from ledger.readers.occ.reading import Reading
 from ledger.readers.occ.roots import VERB
@@ -106,9 +107,7 @@ def _prices(steps: tuple[Step, ...], words: str) -> Iterator[str]:
     if re.search(r"(?i)\bstrikes?\b|\b(?:settlement|exercise) prices?\b", words) and (
         found := PRICE_CHANGE.search(words)
     ):
-        if number(found["by"]) not in sizes | {
-            change.by for step in steps if (change := step.strike or step.settlement_price)
-        }:
+        if number(found["by"]) not in sizes | {change.by for step in steps if (change := price_change(step))}:
             yield f"the prose changes prices by {found['by']}, but the terms do not"
     elif (found := _NEW_MULTIPLIER.search(words)) and number(found[1]) not in sizes:
         yield f"the prose gives a multiplier of {found[1]}, but the terms do not"
@@ -116,7 +115,7 @@ def _prices(steps: tuple[Step, ...], words: str) -> Iterator[str]:
 
 def _moves(reading: Reading, words: str) -> Iterator[str]:
     for old, new in _MOVE.findall(words):
-        roots = {root for contract in reading.contracts for root in contract.roots}
+        roots = roots_of(reading.contracts)
         tickers = set(map(OCC.ticker, roots))
         is_root = re.search(r"\d", new) or re.search(r"(?i)(?:option|futures) (?:symbol|root)", words)
         is_ours = not old or old in roots or (old[0].isdigit() and OCC.ticker(old) in tickers)
@@ -131,5 +130,5 @@ def _figures(steps: tuple[Step, ...], deliverables: list[Deliverable]) -> set[De
         part.amount for each in deliverables for cash in each if cash.type == "cash" for part in cash.breakdown or ()
     }
     paid = {figure for step in steps for part in step.paid or () for figure in (part.amount, part.price)}
-    cuts = {change.by for step in steps if (change := step.strike or step.settlement_price)}
+    cuts = {change.by for step in steps if (change := price_change(step))}
     return {STANDARD_SIZE, *whole, *(figure / STANDARD_SIZE for figure in whole), *paid, *cuts}

@@ -6,7 +6,7 @@ from decimal import Decimal
 from ledger.deliverable import Deliverable, bare
 from ledger.memo import PriceChange, Step
 from ledger.readers.occ.components import Items
-from ledger.readers.occ.contracts import Contract
+from ledger.readers.occ.contracts import Contract, roots_of
 from ledger.readers.occ.prose_terms import add_prose
 from ledger.readers.occ.reading import Draft, Reading
 from ledger.readers.occ.scanner import Piece
@@ -114,7 +114,7 @@ def _add_formula(reading: Reading, contract: Contract, draft: Draft, has_steps: 
     for roots in (
         {contract.final},
         {each.final for each in twins},
-        {root for each in twins for root in each.roots},
+        roots_of(twins),
     ):
         if found := [stated for stated in reading.formulas if stated.roots & roots]:
             break
