@@ -173,6 +173,11 @@ def test_a_failed_cross_check_names_its_lines(stem, old, new, cause):
     assert problems[0].lines
 
 
+def test_an_issuers_name_is_not_part_of_the_action():
+    memo = read(edited("split-whole", "Subject: ", "Subject: Distribution "))
+    assert (memo.actions, memo.problems) == (("split",), ())
+
+
 def test_a_termination_that_states_terms_is_not_taken_for_a_cancellation():
     [problem] = reading("5 Zorvane (ZV) Shares", "Multiplier: 100", "Rights Termination").problems
     assert "called off or takes effect" in problem.message

@@ -64,7 +64,14 @@ def _topic(subject: str) -> str:
     """The subject without its issuer, whose name can hold words like Dividend or Distribution."""
     election = "merger " * bool(re.search(r"(?i)\(election merger\)", subject))
     issuer, *rest = _DASH.split(subject, maxsplit=1)
-    return election + (rest[0] if rest and not _ONLY_SUBJECT_WORDS.match(issuer + " ") else subject)
+    return election + (rest[0] if rest and _is_issuer(issuer, rest[0]) else subject)
+
+
+def _is_issuer(opening: str, rest: str) -> bool:
+    """An opening that only starts like an action is a name if the action comes after it."""
+    if not _ONLY_SUBJECT_WORDS.match(opening):
+        return True
+    return not _ONLY_SUBJECT_WORDS.fullmatch(opening) and any(each.search(rest) for each in _PATTERNS.values())
 
 
 def actions_in(subject: str) -> tuple[Action, ...]:
