@@ -34,6 +34,9 @@ def _replacement(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outco
     changes = differences(current, offer.memo) if current else ["retracted -> in force"]
     if current and current.subject != offer.memo.subject:
         changes.append(f"subject: {current.subject} -> {offer.memo.subject}")
+    # Copies of a memo word their flags differently, but a flag can decide which action an update replaces.
+    if current and current.flags != offer.memo.flags:
+        changes.append(f"flags: {list(current.flags)} -> {list(offer.memo.flags)}")
     if not changes:
         return offer.outcome("unchanged"), None
     entry = Entry(Corrected, history.id, history.version + 1, offer.memo, offer.source, reason)

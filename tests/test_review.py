@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from stories import edited, sample
+from stories import edited, sample, split
 
 from ledger import LedgerError
 from ledger.readers.occ import values
@@ -57,6 +57,14 @@ def test_a_retracted_memo_leaves_answers_and_stays_in_the_log(ledger, contracts)
     assert ledger.correct(sample("occ-41556"), reason="right ledger after all").status == "corrected"
     assert contracts.terms("RAI")[0].basis == "retired"
     assert [each.event for each in ledger.log()] == ["effective", "retracted", "corrected"]
+
+
+def test_a_correction_to_the_flags_alone_is_recorded(ledger, contracts):
+    update = split(2, "2022-03-02", "ZB", "2022-03-10", event="updated", cites=["1"])
+    ledger.append(split(1, "2022-03-01", "ZA", "2022-03-10"), update)
+    assert contracts.terms("ZA")[0].basis == "memo"
+    outcome = ledger.correct(update.replace(flags=("CORRECTION TO SYMBOL",)), reason="the flag was lost")
+    assert (outcome.status, contracts.terms("ZA")[0].basis) == ("corrected", "assumed")
 
 
 def test_a_change_needs_a_reason_and_a_stored_memo(ledger):
