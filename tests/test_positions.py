@@ -97,6 +97,14 @@ def test_a_bad_row_is_refused_and_the_rest_are_carried(run, carried, row, cause)
     assert cause in result.err
 
 
+@pytest.mark.parametrize(
+    ("other", "meant"), [("03.03.2018", "2018-02-01"), ("16.03.2018", "2018-02-01"), ("03/16/2018", "2018-01-02")]
+)
+def test_a_dotted_expiry_is_day_first_unless_its_column_is_not(carried, other, meant):
+    book = carried(f"symbol,quantity,expiry\nRAI,1,01.02.2018\nRAI,1,{other}")
+    assert (str(book.positions[0].expiry), book.skipped) == (meant, ())
+
+
 def test_a_file_with_no_header_says_so(carried):
     with pytest.raises(UnreadableFile, match="columns named symbol and quantity"):
         carried("A,RAI,1")

@@ -42,9 +42,11 @@ def to_expiry(cell: str, day_first: bool | None) -> date:
         text = "{}-{:0>2}-{:0>2}".format(*filter(None, found.groups()))
     elif found := _SLASHED.fullmatch(text):
         first, mark, second, year = found.groups()
-        if day_first is None and mark != "." and int(first) != int(second):
+        if day_first is None and mark == ".":
+            day_first = True
+        if day_first is None and int(first) != int(second):
             raise LedgerError(f"the expiry {cell!r} could be day first or month first. Write it as YYYY-MM-DD")
-        text = f"{second}/{first}/{year}" if day_first or mark == "." else f"{first}/{second}/{year}"
+        text = f"{second}/{first}/{year}" if day_first else f"{first}/{second}/{year}"
     elif found := re.fullmatch(r"(\d{1,2})[ -]?([A-Za-z]{3,9})[ -]?(?:20)?(\d\d)", text):
         text = "{} {} 20{}".format(*found.groups())
     if len(days := dates_in(text)) != 1:
