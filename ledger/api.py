@@ -16,6 +16,7 @@ from ledger.documents import File, Input, as_text, expanded
 from ledger.errors import DamagedLog, LedgerError
 from ledger.events import MemoHistory
 from ledger.intake import Known, Offer, Outcome
+from ledger.locations import location_of
 from ledger.memo import Memo
 from ledger.moments import LATEST, Day, Moment, to_knowledge, to_moment
 from ledger.store.backend import Overtaken
@@ -50,7 +51,7 @@ class Ledger:
     @classmethod
     def open(cls, db: str | os.PathLike[str], *, create: bool = True, actor: str | None = None) -> Self:
         """Open a SQLite path or a postgresql:// URL. `actor` is recorded on what is appended."""
-        return cls(Log(open_backend(os.fspath(db), create=create), actor))
+        return cls(Log(open_backend(location_of(db), create=create), actor))
 
     def close(self) -> None:
         for reader in list(self._readers):
@@ -172,7 +173,7 @@ class Ledger:
         """Make a new ledger from a backup, with the same recorded times and hashes."""
         from ledger.store.archive import restore
 
-        return restore(Path(backup), os.fspath(db), progress)
+        return restore(Path(backup), location_of(db), progress)
 
     def _position(self, recorded_at: Moment | None) -> int:
         return self._log.head().position if recorded_at is None else self._log.position_at(to_moment(recorded_at))

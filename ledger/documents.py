@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ledger.errors import UnreadableFile
 from ledger.events import SourceRef
+from ledger.files import opened
+from ledger.locations import shown
 from ledger.memo import Memo
 from ledger.readers import limits
 
@@ -50,7 +51,7 @@ def _is_clutter(name: str) -> bool:
 def name_of(given: Input) -> str:
     if isinstance(given, Memo):
         return given.id
-    return "-" if isinstance(given, bytes) else as_text(os.fspath(given))
+    return "-" if isinstance(given, bytes) else as_text(shown(os.fspath(given)))
 
 
 def as_text(words: str) -> str:
@@ -61,10 +62,5 @@ def as_text(words: str) -> str:
 def load(given: File, most: int = limits.FILE_BYTES) -> Document:
     if isinstance(given, bytes):
         return Document(name_of(given), given)
-    try:
-        with Path(given).open("rb") as file:
-            return Document(name_of(given), file.read(most + 1))
-    except IsADirectoryError:
-        raise UnreadableFile("it is a folder with no file to read. Name a file") from None
-    except OSError as error:
-        raise UnreadableFile(f"it cannot be opened ({error.strerror}). Check the name and its permissions") from None
+    with opened(given) as file:
+        return Document(name_of(given), file.read(most + 1))

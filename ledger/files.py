@@ -1,53 +1,86 @@
-"""Writing a file so that it appears whole or not at all."""
+"""Opening the files that a user names. Every input comes through `opened`, which never opens a database.
+
+Closing any descriptor of a file drops all of the process's POSIX locks on it. SQLite would not know, and the next
+process to close the ledger would delete the live write-ahead log, and with it memos already reported as stored.
+"""
 
 import os
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+import select
+import sqlite3
+import stat
+import weakref
+from contextlib import closing, suppress
 from pathlib import Path
+from typing import BinaryIO
 
-from ledger.errors import LedgerError
+from ledger.errors import UnreadableFile
 
-
-@contextmanager
-def replacing(path: Path, *, overwrite: bool = True) -> Iterator[Path]:
-    """A temporary name beside `path`, which takes its place if the block succeeds. A database is never replaced."""
-    if not path.absolute().parent.is_dir() or path.is_dir():
-        raise LedgerError(f"{path} cannot be written: it is a folder, or its folder does not exist. Name another file.")
-    if path.exists() and not overwrite:
-        raise _exists(path)
-    if path.is_file() and is_database(path):
-        raise LedgerError(f"{path} is a database, which is never overwritten. Name another file.")
-    if path.exists() and not path.is_file():
-        raise LedgerError(f"{path} is a device or a pipe. Name a regular file.")
-    partial = path.with_name(f".{secrets.token_hex(6)}.partial")
-    try:
-        yield partial
-        with partial.open("r+b") as file:
-            os.fsync(file.fileno())
-        if not overwrite:
-            _claim(path)
-        partial.replace(path)
-    except OSError as error:
-        raise LedgerError(
-            f"{path} cannot be written ({error.strerror or error}). Check the free space and permissions."
-        ) from None
-    finally:
-        for leftover in partial.parent.glob(f"{partial.name}*"):
-            leftover.unlink()
+_COMPANIONS = ("-wal", "-shm", "-journal")
+_PIPE_SECONDS = 2
+_in_use: dict[int, Path] = {}
 
 
-def _claim(path: Path) -> None:
-    try:
-        path.touch(exist_ok=False)
-    except FileExistsError:
-        raise _exists(path) from None
+def protect(owner: object, database: Path) -> None:
+    """While `owner` lives, know the database's files even under the name of a hard link."""
+    _in_use[id(owner)] = database
+    weakref.finalize(owner, _in_use.pop, id(owner), None)
 
 
-def _exists(path: Path) -> LedgerError:
-    return LedgerError(f"{path} already exists, and is never overwritten. Name a new file.")
+def belongs_to(path: Path, database: Path) -> bool:
+    """Whether the path is, by any name or link, the database or a file that SQLite keeps beside it."""
+    real = os.path.realpath(database)
+    for ending in ("", *_COMPANIONS):
+        with suppress(OSError, ValueError):
+            if path.samefile(real + ending):
+                return True
+    return False
 
 
 def is_database(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(16) == b"SQLite format 3\x00"
+    """Whether the path is a SQLite database or a file kept beside one. Only SQLite looks inside."""
+    real = os.path.realpath(path)
+    if any(belongs_to(path, database) for database in list(_in_use.values())):
+        return True
+    stem, dash, ending = real.rpartition("-")
+    return _sqlite_reads(stem if dash + ending in _COMPANIONS and os.path.exists(stem) else real)  # noqa: PTH110
+
+
+def _sqlite_reads(name: str) -> bool:
+    path = Path(name)
+    try:
+        # SQLite takes a file of a few bytes for a new database.
+        if not path.is_file() or path.stat().st_size < 16:
+            return False
+        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as connection:
+            connection.execute("PRAGMA schema_version")
+    except OSError:
+        return False
+    except sqlite3.Error as error:
+        return error.sqlite_errorcode == sqlite3.SQLITE_CORRUPT
+    return True
+
+
+def opened(given: str | os.PathLike[str]) -> BinaryIO:
+    """The file, to read. The error gives the cause and the next step, and the caller adds the name."""
+    try:
+        if is_database(Path(given)):
+            raise UnreadableFile("it is a database, or a file that SQLite keeps beside one. A ledger goes in --db")
+        if stat.S_ISFIFO(Path(given).stat().st_mode) and hasattr(os, "O_NONBLOCK"):
+            return _opened_pipe(given)
+        return Path(given).open("rb")
+    except IsADirectoryError:
+        raise UnreadableFile("it is a folder with no file to read. Name a file") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise UnreadableFile(f"it cannot be opened ({cause}). Check the name and its permissions") from None
+
+
+def _opened_pipe(given: str | os.PathLike[str]) -> BinaryIO:
+    """A plain `open` would wait for a writer for ever. A slow writer is waited for, as by any other command."""
+    pipe = os.fdopen(os.open(given, os.O_RDONLY | os.O_NONBLOCK), "rb")
+    select.select([pipe], [], [], _PIPE_SECONDS)
+    os.set_blocking(pipe.fileno(), True)
+    if not pipe.peek(1):
+        pipe.close()
+        raise UnreadableFile("it is a pipe that nothing writes to. Name a file")
+    return pipe

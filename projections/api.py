@@ -340,7 +340,7 @@ class Contracts:
         kind: str | None = None,
     ) -> Path:
         """Write one self-contained HTML page about a symbol, and return its path."""
-        from ledger.files import replacing
+        from ledger.outputs import replacing
         from projections.display.report import page
 
         root, kind = holdings.root_and_kind(symbol, kind)

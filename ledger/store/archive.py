@@ -11,13 +11,15 @@ from eventsourcing.persistence import Notification
 
 from ledger.errors import DamagedLog, LedgerError, UnreadableFile
 from ledger.events import FORMAT
-from ledger.files import is_database, replacing
+from ledger.files import is_database
 from ledger.frozen import Frozen
+from ledger.locations import is_url
+from ledger.outputs import replacing
 from ledger.readers.decoding import encoding_of
 from ledger.store.backend import Batch, Overtaken
 from ledger.store.chain import ORIGIN
 from ledger.store.integrity import Record, sound_records
-from ledger.store.log import Head, Log, Progress, is_url, open_backend
+from ledger.store.log import Head, Log, Progress, open_backend
 
 _BATCH = 200
 
@@ -30,7 +32,7 @@ class Copied(Frozen):
 
 def back_up(log: Log, output: Path, progress: Progress | None) -> Copied:
     """The log only grows, so its records up to the head at the start are consistent whatever is appended."""
-    if is_url(str(output).replace(":/", "://", 1)):
+    if is_url(str(output)):
         raise LedgerError("A backup is a file. To copy a log into PostgreSQL, back it up and then restore it there.")
     head = log.head()
     records = _whole(sound_records(log.stored(until=head.position), log.source), head, progress)

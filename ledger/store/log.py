@@ -10,6 +10,7 @@ from eventsourcing.persistence import EventStore, Notification
 
 from ledger.errors import DamagedLog, StoreUnavailable
 from ledger.events import Event, MemoHistory, SourceRef
+from ledger.locations import is_url
 from ledger.memo import Memo
 from ledger.store.backend import Backend, Batch
 from ledger.store.chain import ORIGIN, EventMapper, hash_in
@@ -35,10 +36,6 @@ class Entry(NamedTuple):
     memo: Memo | None = None
     source: SourceRef | None = None
     reason: str | None = None
-
-
-def is_url(location: str) -> bool:
-    return "://" in location or "password=" in location
 
 
 def open_backend(location: str, *, create: bool) -> Backend:

@@ -12,6 +12,7 @@ from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 
 from ledger.errors import LedgerError, StoreUnavailable
 from ledger.events import FORMAT
+from ledger.files import protect
 from ledger.store.backend import LOCK_SECONDS, Backend, Batch, Overtaken
 
 APPLICATION_ID = int.from_bytes(b"CALG")
@@ -46,6 +47,7 @@ class SqliteBackend(Backend):
             raise self.missing()
         if not self.path.parent.is_dir():
             raise StoreUnavailable(f"The folder of {location} does not exist. Create it, or change --db.")
+        protect(self, self.path)
         self.read_only = self.path.exists() and not (_is_writable(self.path) and _is_writable(self.path.parent))
         # SQLite must create -wal and -shm files to read a WAL database, unless it is told that nobody writes.
         self._frozen = self._fingerprint() if self.read_only and not self._has_wal() else None

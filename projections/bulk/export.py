@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.files import replacing
+from ledger.outputs import replacing
 from projections.display.spreadsheet import write_csv
 from projections.tables import schema
 from projections.view import View

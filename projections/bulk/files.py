@@ -8,8 +8,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ledger.errors import LedgerError, UnreadableFile
-from ledger.files import replacing
 from ledger.frozen import Frozen
+from ledger.outputs import replacing
 from ledger.readers.decoding import encoding_of
 from ledger.readers.tabular import heading
 from ledger.store.log import Progress
