@@ -6,20 +6,25 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import click
 
 from ledger import Ledger, LedgerError, Memo
 from ledger import read as read_memo
+from ledger.api import append_to
 from ledger.intake import Outcome
+from ledger.locations import check_is_file
 from ledger.moments import to_day, to_knowledge, to_moment
+from ledger.readers.limits import STREAM_BYTES
 from projections import Contracts
 from projections.display import console
 from projections.display import contracts as contract_text
 from projections.display import memos as memo_text
 
 _Answer = TypeVar("_Answer")
+_Report = Callable[[Outcome], None]
 _Command = Callable[..., None]
 _Decorator = Callable[[_Command], _Command]
 
@@ -86,6 +91,8 @@ def command(example: str, *parameters: _Decorator) -> Callable[[_Command], click
 @contextmanager
 def contracts_in(db: str) -> Iterator[Contracts]:
     with Ledger.open(db, create=False) as ledger, console.progress("Working") as advance:
+        if not ledger._log.head().position:
+            console.tell("This ledger holds no memo, so every plain root is assumed to be standard. Check --db.")
         yield Contracts(ledger, progress=advance)
 
 
@@ -112,16 +119,15 @@ def with_held_noted(contracts: Contracts, clocks: dict[str, Any]) -> Contracts:
 
 
 def document(name: str) -> str | bytes:
-    return sys.stdin.buffer.read() if name == "-" else name
+    if name != "-":
+        return name
+    content = sys.stdin.buffer.read(STREAM_BYTES + 1)
+    if len(content) > STREAM_BYTES:
+        raise LedgerError(f"Standard input is over {STREAM_BYTES // 10**6} MB. Save it, and name the file.")
+    return content
 
 
-def record(
-    db: str,
-    as_json: bool,
-    write: Callable[[Ledger, Callable[[Outcome], None]], object],
-    *,
-    create: bool = False,
-) -> None:
+def record(db: str, as_json: bool, write: Callable[[_Report], object]) -> None:
     """Run a write, reporting each outcome once it is durable, then leave the SQL tables current."""
     seen: list[Outcome] = []
 
@@ -135,18 +141,23 @@ def record(
         if not len(seen) % 100:
             advance(len(seen), 0)
 
-    with Ledger.open(db, create=create) as ledger:
-        try:
-            with console.progress("Storing memos") as advance:
-                write(ledger, report)
-        finally:
-            if as_json and (seen or not sys.exception()):
-                console.say_json(seen)
-        with console.progress("Working") as advance:
-            Contracts(ledger, progress=advance).catch_up()
+    try:
+        with console.progress("Storing memos") as advance:
+            write(report)
+    finally:
+        if as_json and (seen or not sys.exception()):
+            console.say_json(seen)
+    if any(outcome.memo for outcome in seen):
+        with contracts_in(db) as contracts:
+            contracts.catch_up()
     if len(seen) != 1:
         console.tell(memo_text.tally(seen))
     sys.exit(0 if all(outcome.ok for outcome in seen) else 1)
+
+
+def review(db: str, as_json: bool, write: Callable[[Ledger, _Report], object]) -> None:
+    with Ledger.open(db, create=False) as ledger:
+        record(db, as_json, lambda each: write(ledger, each))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -158,7 +169,7 @@ def caledger() -> None:
 @command("append memos/ 41556.pdf", click.argument("files", nargs=-1, required=True, metavar="FILE|DIR|- ..."))
 def append(files: tuple[str, ...], db: str, as_json: bool) -> None:
     """Store memos. Each is appended, a duplicate, held for review or refused."""
-    record(db, as_json, lambda ledger, each: ledger.append(*map(document, files), each=each), create=True)
+    record(db, as_json, lambda each: append_to(db, list(map(document, files)), each))
 
 
 @command("read 41556.pdf > 41556.json", click.argument("file"))
@@ -389,13 +400,13 @@ def held(db: str, as_json: bool, **clocks: Any) -> None:
 @command('correct 41556.json --reason "line 48 was misprinted"', click.argument("file"), reason)
 def correct(file: str, reason: str, db: str, as_json: bool) -> None:
     """Replace the reading of a stored memo with the edited output of `read`."""
-    record(db, as_json, lambda ledger, each: each(ledger.correct(document(file), reason=reason)))
+    review(db, as_json, lambda ledger, each: each(ledger.correct(document(file), reason=reason)))
 
 
 @command('retract 41556 --reason "appended to the wrong ledger"', click.argument("memo"), venue, reason)
 def retract(db: str, as_json: bool, **change: Any) -> None:
     """Withdraw a memo from every answer from now on. It stays in the log."""
-    record(db, as_json, lambda ledger, each: each(ledger.retract(**change)))
+    review(db, as_json, lambda ledger, each: each(ledger.retract(**change)))
 
 
 @command(
@@ -405,7 +416,7 @@ def retract(db: str, as_json: bool, **change: Any) -> None:
 )
 def reread(memos: tuple[str, ...], dry_run: bool, db: str, as_json: bool) -> None:
     """Read stored sources again after an upgrade, recording each change as a correction."""
-    record(db, as_json, lambda ledger, each: ledger.reread(*memos, dry_run=dry_run, each=each))
+    review(db, as_json, lambda ledger, each: ledger.reread(*memos, dry_run=dry_run, each=each))
 
 
 @command(
@@ -455,6 +466,14 @@ def rebuild(db: str, as_json: bool) -> None:
     )
 
 
+def check_urls(arguments: list[str]) -> None:
+    """Any other option or argument is repeated in its error, and a URL may hold a password."""
+    for before, argument in pairwise(["", *arguments]):
+        is_in_place = before in ("--db", "--reason") or argument.startswith(("--db=", "--reason="))
+        if not is_in_place:
+            check_is_file(argument)
+
+
 def main(arguments: list[str] | None = None) -> int:
     if arguments is None:
         # The modules live until the process ends, and collecting them at exit is a tenth of a short command.
@@ -464,6 +483,7 @@ def main(arguments: list[str] | None = None) -> int:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         try:
+            check_urls(sys.argv[1:] if arguments is None else arguments)
             return int(caledger.main(arguments, prog_name="caledger", standalone_mode=False) or 0)
         finally:
             sys.stdout.flush()

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Protocol, Self
 from weakref import WeakSet
 
 from ledger import intake
-from ledger.documents import File, Input, as_text, expanded
+from ledger.documents import File, Input, Refusal, as_text
 from ledger.errors import DamagedLog, LedgerError
 from ledger.events import MemoHistory
 from ledger.intake import Known, Offer, Outcome
-from ledger.locations import location_of
+from ledger.locations import is_url, location_of
 from ledger.memo import Memo
 from ledger.moments import LATEST, Day, Moment, to_knowledge, to_moment
 from ledger.store.backend import Overtaken
@@ -38,7 +38,9 @@ class _Reader(Protocol):
 
 def read(document: File) -> Memo:
     """The reading of a file, or of its bytes. Nothing is stored. It is held if it has `problems`."""
-    return intake.offer_of(document).memo
+    from ledger.offers import only_offer
+
+    return only_offer(document).memo
 
 
 class Ledger:
@@ -67,21 +69,26 @@ class Ledger:
         self.close()
 
     def append(self, *inputs: Input, each: Callable[[Outcome], None] | None = None) -> list[Outcome]:
-        """Store files, folders, bytes or memos. A bad one is refused and the rest go on.
+        """Store files, folders, archives, bytes or memos. A bad one is refused and the rest go on.
 
         `each` is called with every outcome as soon as it is durable.
         """
-        return _reported(map(self._append_batch, _batches(map(intake.offer_or_refusal, expanded(inputs)))), each)
+        from ledger.offers import offers_in
 
-    def _append_batch(self, batch: list[Offer | Outcome]) -> list[Outcome]:
+        return self._append(offers_in(inputs, self._log.backend.path), each)
+
+    def _append(self, offers: Iterator[Offer | Refusal], each: Callable[[Outcome], None] | None) -> list[Outcome]:
+        return _reported(map(self._append_batch, _batches(offers)), each)
+
+    def _append_batch(self, batch: list[Offer | Refusal]) -> list[Outcome]:
         offers = [offer for offer in batch if isinstance(offer, Offer)]
 
         def decide() -> Iterator[Decision]:
             histories = self._log.histories([offer.memo.id for offer in offers])
             known = {memo_id: Known.of(history) for memo_id, history in histories.items()}
             for offer in batch:
-                if isinstance(offer, Outcome):
-                    yield offer, None
+                if isinstance(offer, Refusal):
+                    yield intake.refused(offer), None
                     continue
                 before = known.get(offer.memo.id, intake.NOTHING)
                 outcome, entry = intake.decide(offer, before)
@@ -94,8 +101,9 @@ class Ledger:
     def correct(self, memo: Input, *, reason: str) -> Outcome:
         """Replace the reading of a stored memo: with the edited output of `read`, or a better copy."""
         from ledger import review
+        from ledger.offers import only_offer
 
-        offer, reason = review.reviewed(intake.offer_of(memo)), review.stated(reason)
+        offer, reason = review.reviewed(only_offer(memo)), review.stated(reason)
         return self._commit(lambda: [review.correction(offer, self._history(offer.memo.id, None), reason)], [offer])[0]
 
     def retract(self, memo: str, *, reason: str, venue: str | None = None) -> Outcome:
@@ -122,7 +130,7 @@ class Ledger:
 
     def _commit(self, decide: Callable[[], Iterable[Decision]], offers: Iterable[Offer] = ()) -> list[Outcome]:
         """Store what `decide` decides. If another writer gets in first, decide again on what it wrote."""
-        contents = {offer.source.sha256: offer.document.content for offer in offers if offer.source and offer.document}
+        contents = {offer.source.sha256: offer.document.kept for offer in offers if offer.source and offer.document}
         tried = None
         while (head := self._log.head()) != tried:
             decisions, tried = list(decide()), head
@@ -191,7 +199,20 @@ class Ledger:
         return found[0]
 
 
-def _batches(offers: Iterator[Offer | Outcome]) -> Iterator[list[Offer | Outcome]]:
+def append_to(db: str, inputs: Iterable[Input], each: Callable[[Outcome], None]) -> None:
+    """Append, creating the ledger only at the first memo: an empty one would call every root standard."""
+    from ledger.offers import offers_in
+
+    offers = offers_in(inputs, None if is_url(db) else Path(db).expanduser())
+    for first in offers:
+        if isinstance(first, Refusal):
+            each(intake.refused(first))
+            continue
+        with Ledger.open(db) as ledger:
+            ledger._append(chain([first], offers), each)
+
+
+def _batches(offers: Iterator[Offer | Refusal]) -> Iterator[list[Offer | Refusal]]:
     while True:
         batch, size = [], 0
         for offer in islice(offers, _BATCH):

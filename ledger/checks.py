@@ -3,13 +3,22 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from ledger.bounds import excess
 from ledger.decimals import ONE, ZERO, half_up, last_place, money, places_of, trimmed
 from ledger.deliverable import CashPart, Deliverable, Formula, bare
+from ledger.errors import UnreadableFile
 from ledger.memo import Memo, PriceChange, Problem, Step
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 
 _CENT = Decimal("0.01")
+
+
+def admitted(memo: Memo) -> Memo:
+    """The checked memo. One that is out of bounds is not even held, since a held memo is stored and printed."""
+    if cause := excess(memo):
+        raise UnreadableFile(f"{cause}. Check the memo, and mend it")
+    return checked(memo)
 
 
 def checked(memo: Memo) -> Memo:

@@ -1,15 +1,14 @@
-"""Finding and loading the documents that a user names."""
+"""The documents that a user names."""
 
 import os
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import PurePath
+from typing import NamedTuple
 
 from ledger.events import SourceRef
 from ledger.files import opened
 from ledger.locations import shown
 from ledger.memo import Memo
-from ledger.readers import limits
 
 File = str | os.PathLike[str] | bytes
 """A path, or a file's content."""
@@ -21,31 +20,30 @@ Input = File | Memo
 class Document:
     name: str
     content: bytes
+    envelope: bytes | None = None
+    """The email around it, where that holds nothing else."""
+
+    @property
+    def kept(self) -> bytes:
+        """What the log stores. An email also shows who sent the memo, and when."""
+        return self.envelope or self.content
 
     @property
     def reference(self) -> SourceRef:
-        return SourceRef.of(Path(self.name).name, self.content)
+        return SourceRef.of(PurePath(self.name).name, self.kept)
 
 
-def expanded(inputs: Iterable[Input]) -> Iterator[Input]:
-    """Folders become their files, at any depth and in name order, less hidden files and READMEs."""
-    for given in inputs:
-        if not isinstance(given, str | bytes | os.PathLike | Memo):
-            raise TypeError(
-                f"A {type(given).__name__} is not a path, bytes or a Memo. To pass several, write append(*them)."
-            )
-        if isinstance(given, bytes | Memo) or not os.path.isdir(given):  # noqa: PTH112 (never raises)
-            yield given
-            continue
-        files: list[Input] = []
-        for folder, folders, names in os.walk(given, onerror=lambda error: files.append(error.filename)):  # noqa: B023
-            folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
-            files += [Path(folder, name) for name in sorted(names) if not _is_clutter(name)]
-        yield from files or [given]
+class Refusal(NamedTuple):
+    """Something that may hold a memo, and why it cannot be read."""
+
+    name: str
+    cause: str
 
 
-def _is_clutter(name: str) -> bool:
-    return name.lower().startswith((".", "readme", "~$", "thumbs.db", "desktop.ini"))
+def is_clutter(name: str, *, is_folder: bool = False) -> bool:
+    """Hidden files, READMEs, and what file managers leave in folders and archives."""
+    openings = (".", "__macosx") if is_folder else (".", "readme", "~$", "thumbs.db", "desktop.ini")
+    return name.lower().startswith(openings)
 
 
 def name_of(given: Input) -> str:
@@ -59,7 +57,8 @@ def as_text(words: str) -> str:
     return words.encode(errors="replace").decode()
 
 
-def load(given: File, most: int = limits.FILE_BYTES) -> Document:
+def load(given: File, most: int) -> Document:
+    """Up to one byte more than `most`, so that the caller can tell a file that is too long."""
     if isinstance(given, bytes):
         return Document(name_of(given), given)
     with opened(given) as file:

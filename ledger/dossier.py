@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from datetime import date, datetime
 
 from ledger.deliverable import Formula
-from ledger.errors import DamagedLog, UnreadableFile
+from ledger.errors import DamagedLog
 from ledger.events import Event, MemoHistory, SourceRef
 from ledger.frozen import Frozen, jsonable
+from ledger.intake import Offer
 from ledger.memo import Memo, PriceChange, Recap, Step, shown_moves
+from ledger.offers import offers_stored_as
 from ledger.store.log import Log
 
 
@@ -79,15 +81,11 @@ def content_of(log: Log, source: SourceRef) -> bytes:
 
 def document_of(log: Log, history: MemoHistory) -> tuple[bytes | None, dict[int, str]]:
     """The latest document from the venue itself and its lines. A JSON memo stands in only if there is none."""
-    from ledger.readers.document import read_document
-
     content = None
     for source in reversed([event.source for event in history.events if event.source]):
         content = content_of(log, source)
-        try:
-            lines = read_document(content)[1]
-        except UnreadableFile:
-            lines = []
+        offers = (each for each in offers_stored_as(source.name, content) if isinstance(each, Offer))
+        lines = next((offer.lines for offer in offers if offer.memo.id == history.id), [])
         if lines is not None:
             joined: dict[int, str] = {}
             for number, words in lines:

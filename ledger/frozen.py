@@ -29,7 +29,8 @@ def jsonable(value: object) -> Any:
         case str() | int() | None:
             return value
         case Decimal():
-            return f"{value:f}"
+            # Written out, 1E-999999 is a megabyte.
+            return f"{value:f}" if abs(value.adjusted()) < 100 else str(value)
         case date():
             return value.isoformat()
         case tuple() | list():

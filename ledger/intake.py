@@ -2,9 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from ledger.checks import checked
-from ledger.documents import Document, Input, load, name_of
-from ledger.errors import UnreadableFile
+from ledger.documents import Document, Refusal
 from ledger.events import Corrected, MemoHistory, SourceRef, first_event_for
 from ledger.facts import differences
 from ledger.frozen import Frozen
@@ -34,8 +32,13 @@ class Offer(NamedTuple):
     memo: Memo
     document: Document | None = None
     source: SourceRef | None = None
-    is_published_form: bool = False
-    """Read from the venue's own document, not from JSON that somebody wrote."""
+    lines: list[tuple[int, str]] | None = None
+    """The text that the memo's line numbers refer to."""
+
+    @property
+    def is_published_form(self) -> bool:
+        """Read from the venue's own document, not from JSON that somebody wrote."""
+        return self.lines is not None
 
     def outcome(self, status: Status, *reasons: str) -> Outcome:
         memo = self.memo
@@ -45,26 +48,8 @@ class Offer(NamedTuple):
         )
 
 
-def offer_of(given: Input | Document) -> Offer:
-    if isinstance(given, Memo):
-        return Offer(given.id, checked(given))
-    from ledger.readers.document import read_document
-
-    try:
-        document = given if isinstance(given, Document) else load(given)
-        memo, lines = read_document(document.content)
-    except UnreadableFile as error:
-        name = given.name if isinstance(given, Document) else name_of(given)
-        raise UnreadableFile(f"{name}: {error}.") from None
-    return Offer(document.name, memo, document, document.reference, lines is not None)
-
-
-def offer_or_refusal(given: Input) -> Offer | Outcome:
-    try:
-        return offer_of(given)
-    except UnreadableFile as error:
-        name = name_of(given)
-        return Outcome(source=name, status="refused", reasons=(str(error).removeprefix(f"{name}: "),))
+def refused(refusal: Refusal) -> Outcome:
+    return Outcome(source=refusal.name, status="refused", reasons=(refusal.cause,))
 
 
 def problems_of(memo: Memo) -> list[str]:

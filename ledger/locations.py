@@ -30,4 +30,4 @@ def location_of(given: str | os.PathLike[str]) -> str:
 
 def check_is_file(given: str | os.PathLike[str]) -> None:
     if is_url(os.fspath(given)):
-        raise LedgerError("A URL was given where a file belongs. A ledger's URL goes in --db or CALEDGER_DB.")
+        raise LedgerError("A URL was given where a file or a name belongs. A ledger's URL goes in --db or CALEDGER_DB.")

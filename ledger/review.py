@@ -1,12 +1,13 @@
 """The keeper's changes to a reading. Each is a new event with a reason; nothing stored is altered."""
 
 from ledger.checks import checked
-from ledger.documents import Document, as_text
+from ledger.documents import Refusal, as_text
 from ledger.dossier import content_of
-from ledger.errors import LedgerError, UnreadableFile
+from ledger.errors import LedgerError
 from ledger.events import Corrected, MemoHistory, Retracted
 from ledger.facts import differences
-from ledger.intake import Offer, Outcome, offer_of, problems_of
+from ledger.intake import Offer, Outcome, problems_of
+from ledger.offers import offers_stored_as
 from ledger.store.log import Entry, Log
 
 REREAD = "read again from the stored source"
@@ -58,10 +59,14 @@ def rereading(log: Log, history: MemoHistory) -> tuple[Outcome, Entry | None]:
     outcome = Outcome(source=source.name if source else history.id, status="unchanged", venue=venue, memo=number)
     if source is None:
         return outcome, None
-    try:
-        offer = offer_of(Document(source.name, content_of(log, source)))
-    except UnreadableFile as error:
-        return outcome.replace(status="refused", reasons=(str(error),)), None
-    if offer.memo.id != history.id:
-        return outcome.replace(status="refused", reasons=(f"its source now reads as {offer.memo.id}",)), None
-    return _replacement(offer, history, REREAD) if offer.is_published_form else (outcome, None)
+    found = list(offers_stored_as(source.name, content_of(log, source)))
+    offers = {each.memo.id: each for each in reversed(found) if isinstance(each, Offer)}
+    if (offer := offers.pop(history.id, None)) is None:
+        cause = found[0].cause if isinstance(found[0], Refusal) else f"its source now reads as {found[0].memo.id}"
+        return outcome.replace(status="refused", reasons=(cause,)), None
+    outcome, entry = _replacement(offer, history, REREAD) if offer.is_published_form else (outcome, None)
+    if lacking := sorted(memo_id for memo_id in offers if not log.history(memo_id)):
+        advice = f"Run `caledger show {history.id} --source | caledger append -`"
+        note = f"its source also holds {', '.join(lacking)}, which the ledger lacks. {advice}"
+        outcome = outcome.replace(reasons=(*outcome.reasons, note))
+    return outcome, entry and entry._replace(source=source)

@@ -2,52 +2,64 @@
 
 from contextlib import suppress
 
-from ledger.checks import checked
+from ledger.checks import admitted
 from ledger.errors import UnreadableFile
 from ledger.facts import differences
+from ledger.formats.pdf import is_pdf, pdf_orders
 from ledger.memo import Memo, Problem
 from ledger.readers import limits
 from ledger.readers.decoding import decode
-from ledger.readers.jse import is_jse, read_jse
-from ledger.readers.json_memo import is_json, read_json
-from ledger.readers.mail import enclosed, is_mail
-from ledger.readers.occ.memo import is_occ, read_occ
-from ledger.readers.text import Line, check_length, numbered, plain_text
+from ledger.readers.jse import is_jse, jse_numbers, read_jse
+from ledger.readers.json_memo import holds_json, is_json, read_json
+from ledger.readers.occ.memo import is_occ, occ_numbers, read_occ
+from ledger.readers.text import Line, Text, check_length, numbered, plain_text
 from ledger.readers.webpage import html_lines, is_html
 
-_VENUES = ((is_occ, read_occ), (is_jse, read_jse))
+_VENUES = ((is_occ, occ_numbers, read_occ), (is_jse, jse_numbers, read_jse))
 
 
 def read_document(data: bytes) -> tuple[Memo, list[Line] | None]:
     """The memo, and the lines that its line numbers refer to: none for a JSON memo."""
     if len(data) > limits.FILE_BYTES:
         raise UnreadableFile(f"it is over {limits.FILE_BYTES // 10**6} MB, far more than a memo. Check the file")
-    if is_mail(data):
-        data = enclosed(data)
-    if b"%PDF-" in data[:1024]:
+    if is_pdf(data):
         return _read_pdf(data)
     text = decode(data)
     if is_json(text):
-        return checked(read_json(text)), None
+        return admitted(read_json(text)), None
+    lines = _lines_of(text)
+    return _read_text(_one_memo(lines)), lines
+
+
+def is_chatter(data: bytes) -> bool:
+    """Whether a part of an email is only text with no sign of a memo: a covering note, a footer, a style sheet."""
+    if not data.strip():
+        return True
+    try:
+        if is_pdf(data) or is_json(words := decode(data)):
+            return False
+        text = plain_text(_lines_of(words))
+    except UnreadableFile:
+        return False
+    return not (holds_json(text.body) or any(recognises(text) for recognises, _, _ in _VENUES))
+
+
+def _lines_of(text: str) -> list[Line]:
     if is_html(text):
-        lines = html_lines(text)
-    else:
-        check_length(len(text))
-        lines = numbered(text)
-    return _read_lines(lines), lines
+        return html_lines(text)
+    check_length(len(text))
+    return numbered(text)
 
 
 def _read_pdf(data: bytes) -> tuple[Memo, list[Line]]:
     """Columns can be labels and values, or two runs of text. The order that reads in full is the right one."""
-    from ledger.readers.pdf import pdf_orders
-
-    orders = pdf_orders(data)
+    orders = [(_one_memo(lines), lines) for lines in pdf_orders(data)]
     readings = []
-    for lines in orders:
+    for text, lines in orders:
         with suppress(UnreadableFile):
-            readings.append((_read_lines(lines), lines))
+            readings.append((_read_text(text), lines))
     if not readings:
-        return _read_lines(orders[0]), orders[0]
+        return _read_text(orders[0][0]), orders[0][1]
     readings.sort(key=lambda reading: (len(reading[0].problems), reading[0].event == "noted"))
     (memo, lines), (other, _) = readings[0], readings[-1]
     # The wrong order breaks sentences and so loses facts. Only a fact with two values is a doubt.
@@ -59,12 +71,20 @@ def _read_pdf(data: bytes) -> tuple[Memo, list[Line]]:
     return memo.replace(problems=(Problem(message=f"the columns can be read in two ways ({changes[0]})"),)), lines
 
 
-def _read_lines(lines: list[Line]) -> Memo:
-    text = plain_text(lines)
-    for recognises, read in _VENUES:
+def _read_text(text: Text) -> Memo:
+    for recognises, _, read in _VENUES:
         if recognises(text):
-            return checked(read(text))
+            return admitted(read(text))
     raise UnreadableFile(
         "it is not an OCC memo (a line like #41556, then Date and Subject), a JSE notice (Number: 460/2015) "
         "or a JSON memo. Check that it is the file you meant, with its first lines"
     )
+
+
+def _one_memo(lines: list[Line]) -> Text:
+    text = plain_text(lines)
+    numbers = list(dict.fromkeys(f"#{number}" for _, numbers_in, _ in _VENUES for number in numbers_in(text)))
+    numbers += ["one in JSON"] * holds_json(text.body)
+    if len(numbers) > 1:
+        raise UnreadableFile(f"it holds memos {numbers[0]} and {numbers[1]}. Give each memo a file of its own")
+    return text

@@ -14,7 +14,9 @@ from ledger.readers.figures import NUMBER, evaluate, number
 from ledger.readers.findings import Findings
 from ledger.readers.text import Text
 
-_NUMBER = re.compile(r"(?i)\b(?:number|notice\sno\.?)\s?:?\s?([0-9]{1,4}[A-Z]?\s?/\s?[0-9]{4})(?!\d)")
+_SERIAL = r"[0-9]{1,4}[A-Z]?\s?/\s?[0-9]{4}"
+_NUMBER = re.compile(rf"(?i)\b(?:number|notice\sno\.?)\s?:?\s?({_SERIAL})(?!\d)")
+_HEADING = re.compile(rf"^(?:(?:JSE |MARKET )*NOTICE NO\.?|(?:Notice )?N(?i:umber)\s?:)\s?:?\s?({_SERIAL})(?!\d)", re.M)
 _PUBLISHED = re.compile(rf"(?i:\bdate)\s?:\s?({DATE})|^({DATE})$", re.M)
 _SUBJECT = re.compile(r"(?i:\bsubject)\s?:\s?([^\n]{1,400}(?:\n[^a-z\n]{1,200}(?=\n|Name)){0,2})")
 _CODE = re.compile(r"\(([A-Z][A-Z0-9]{1,5})\)")
@@ -60,6 +62,11 @@ class Factor(NamedTuple):
 
 def is_jse(text: Text) -> bool:
     return bool(_NUMBER.search(text.body) and re.search(r"(?i)\bJSE\b|Johannesburg|market notice", text.body))
+
+
+def jse_numbers(text: Text) -> list[str]:
+    """The numbers of the notices that begin in the text. One cited in a sentence begins none."""
+    return [re.sub(r"\s", "", found[1]).upper() for found in _HEADING.finditer(text.body)]
 
 
 def read_jse(text: Text) -> Memo:

@@ -27,6 +27,11 @@ def is_json(text: str) -> bool:
     return bool(_OPENING.match(_FENCE.sub("", text[:2000])))
 
 
+def holds_json(text: str) -> bool:
+    """Whether a JSON memo has been pasted among other text."""
+    return bool(re.search(r'"venue" ?: ?"', text) and re.search(r'"published" ?: ?"', text))
+
+
 def read_json(text: str) -> Memo:
     check_length(len(text))
     text = _FENCE.sub("", text)

@@ -4,6 +4,7 @@ import re
 from html.parser import HTMLParser
 
 from ledger.errors import UnreadableFile
+from ledger.readers import limits
 from ledger.readers.text import Line
 
 _BLOCKS = {"p", "div", "br", "li", "tr", "table", "ol", "ul", "dt", "dd", "pre", "hr", "section", "blockquote"}
@@ -20,6 +21,8 @@ def is_html(text: str) -> bool:
 
 
 def html_lines(text: str) -> list[Line]:
+    if text.count("<") > limits.TAGS:
+        raise UnreadableFile(f"it has over {limits.TAGS:,} HTML tags, far more than a memo. Save the memo as text")
     page = _Page()
     try:
         page.feed(re.sub(r"\r\n?", "\n", text[: text.rfind(">") + 1]))

@@ -1,5 +1,6 @@
 """Outcomes of appending, and the audit trail, as text."""
 
+import os
 from collections import Counter
 from typing import TYPE_CHECKING
 
@@ -28,8 +29,14 @@ def reasons(result: Outcome) -> str:
         *(f"  {one_line(each)}" for each in result.reasons[1:]),
     ]
     if result.memo and not result.ok:
-        lines.append(f"Edit the output of `caledger read {name}` and pass it to `caledger correct`.")
+        lines.append(f"Edit the output of `{_read_command(result)}` and pass it to `caledger correct`.")
     return "\n".join(lines)
+
+
+def _read_command(result: Outcome) -> str:
+    if os.path.isfile(result.source):  # noqa: PTH113 (never raises)
+        return f"caledger read {one_line(result.source)}"
+    return f"caledger show {result.venue}:{result.memo} --source | caledger read -"
 
 
 def tally(results: list[Outcome]) -> str:

@@ -25,6 +25,20 @@ def is_occ(text: Text) -> bool:
     return bool(_NUMBER.search(text.body) and re.search(r"(?i)\bSUBJECT ?:", text.body))
 
 
+def occ_numbers(text: Text) -> list[str]:
+    """The numbers of the memos that begin in the text."""
+    return [each[1] for each in _headings(text)]
+
+
+def _headings(text: Text) -> list[re.Match[str]]:
+    body = text.body
+    return [
+        each
+        for each in _NUMBER.finditer(body)
+        if _OPENING.match(body, each.end() + 1) or body[each.end() :][:1].isalpha()
+    ]
+
+
 def read_occ(text: Text) -> Memo:
     number, text = _isolated(text)
     text = without_layout(text)
@@ -68,13 +82,7 @@ def read_occ(text: Text) -> Memo:
 
 def _isolated(text: Text) -> tuple[str, Text]:
     """The memo's number, and its text without a covering email or the number's repeats on later pages."""
-    found = list(_NUMBER.finditer(text.body))
-    opened = [
-        each for each in found if _OPENING.match(text.body, each.end() + 1) or text.body[each.end() :][:1].isalpha()
-    ]
-    first = (opened or found)[0]
-    if others := sorted({each[1] for each in opened} - {first[1]}):
-        raise UnreadableFile(f"it holds memos #{first[1]} and #{others[0]}. Give each memo a file of its own")
+    first = (_headings(text) or list(_NUMBER.finditer(text.body)))[0]
     has_opening = _OPENING.search(text.body, first.end())
     skipped = text.body.count("\n", 0, first.start()) if has_opening else 0
     kept = [line for line in text.lines[skipped:] if not _is_running_line(line[1], first[1])]

@@ -1,0 +1,86 @@
+"""Bounds on a memo's figures and size, far outside any real memo's, within which all arithmetic is exact and quick.
+
+They are not in the model, because ledgers hold memos that were stored without them, and those must still be read.
+"""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from ledger.deliverable import Deliverable
+from ledger.memo import Memo, Step
+from ledger.readers import limits
+
+MOST_MOVES = 2_000
+MOST_WORDING = 10_000
+_MOST_DIGITS = 40
+_FIGURE = (Decimal(0), Decimal(10**11))
+_SIZE = (Decimal("0.001"), Decimal(10**9))
+_FACTOR = (Decimal("0.000000001"), Decimal(10**9))
+
+_Bounded = tuple[str, Decimal | None, tuple[Decimal, Decimal]]
+
+
+def excess(memo: Memo) -> str | None:
+    """Why the memo is refused, if it is out of bounds."""
+    if len(memo.symbols) > limits.ROOTS:
+        return f"it names over {limits.ROOTS} roots, far more than a memo does"
+    if sum(len(step.symbols) for step in memo.steps) > MOST_MOVES:
+        return f"it makes over {MOST_MOVES:,} changes to roots, far more than a memo does"
+    if any(len(step.deliverable or ()) > limits.ROOTS or len(step.paid or ()) > limits.ROOTS for step in memo.steps):
+        return f"it delivers over {limits.ROOTS} things, far more than a contract does"
+    if max(map(len, _words(memo))) > MOST_WORDING:
+        return f"a subject, flag or description in it has over {MOST_WORDING:,} characters"
+    return unusable_figure(memo)
+
+
+def _words(memo: Memo) -> Iterator[str]:
+    """The free text that answers repeat."""
+    yield from (memo.subject, " ".join((*memo.flags, *memo.cites)), memo.expected.period if memo.expected else "")
+    for step in memo.steps:
+        if step.settlement:
+            yield " ".join((step.settlement.reason or "", *(step.settlement.parts or ())))
+        for part in (*(step.deliverable or ()), *(step.recap.deliverable if step.recap else ())):
+            yield part.description if part.type == "pending" else getattr(part, "cusip", None) or ""
+
+
+def unusable_figure(memo: Memo) -> str | None:
+    for index, step in enumerate(memo.steps):
+        for term, figure, (least, most) in _figures(step):
+            if figure is None:
+                continue
+            if not least <= figure <= most:
+                return f"steps[{index}].{term} has {figure:.6g}, outside {least:,f} to {most:,f}"
+            if abs(figure.adjusted()) > _MOST_DIGITS or len(str(figure)) > _MOST_DIGITS:
+                return f"steps[{index}].{term} has a figure of over {_MOST_DIGITS} digits"
+    return None
+
+
+def _figures(step: Step) -> Iterator[_Bounded]:
+    yield "multiplier", step.multiplier, _SIZE
+    yield "contract_factor", step.contract_factor, _FACTOR
+    for term, change in (("strike", step.strike), ("settlement_price", step.settlement_price)):
+        if change:
+            yield term, change.by, _FACTOR
+            yield from ((term, price, _FIGURE) for row in change.table or () for price in (row.old, row.new))
+    if step.deliverable:
+        yield from (("deliverable", figure, _FIGURE) for figure in _delivered(step.deliverable))
+    if step.recap:
+        yield from (("recap", figure, _FIGURE) for figure in _delivered(step.recap.deliverable))
+    if step.formula:
+        yield from (("formula", figure, _FIGURE) for figure in (step.formula.constant, *step.formula.weights.values()))
+    if step.allocation:
+        yield from (("allocation", share, _FIGURE) for share in step.allocation.values())
+    for part in step.paid or ():
+        yield from (("paid", figure, _FIGURE) for figure in (part.amount, part.quantity, part.price))
+    for series in step.series or ():
+        yield "series", series.strike, _FIGURE
+
+
+def _delivered(deliverable: Deliverable) -> Iterator[Decimal | None]:
+    for part in deliverable:
+        if part.type == "cash":
+            yield part.amount
+            for each in part.breakdown or ():
+                yield from (each.amount, each.quantity, each.price)
+        elif part.type != "pending":
+            yield part.quantity

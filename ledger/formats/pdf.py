@@ -1,0 +1,62 @@
+"""The text of a PDF, in the two orders that a page can be read in."""
+
+import re
+from collections import Counter
+
+from ledger.errors import UnreadableFile
+from ledger.formats.pdf_process import extracted
+from ledger.readers import limits
+from ledger.readers.text import Line, numbered
+
+_FAULTS = {
+    "pages": f"it has over {limits.PAGES} pages, far more than a memo. Give one memo a file",
+    "characters": f"it has more than {limits.CHARACTERS:,} characters, far more than a memo. Give one memo a file",
+    "picture": "page {page} is a scanned picture with no text. Download the original, or run OCR on it",
+    "encrypted": "it is an encrypted PDF. Save a copy without the password",
+    "damaged": "it is a damaged or incomplete PDF. Download it again",
+}
+_MAY_HOLD_MEMO = (".pdf", ".txt", ".md", ".json", ".htm", ".html", ".eml", ".zip")
+
+
+def is_pdf(data: bytes) -> bool:
+    return b"%PDF-" in data[:1024]
+
+
+def pdf_orders(data: bytes) -> list[list[Line]]:
+    """Lines in the order the file draws them and, where that differs, row by row across the page."""
+    if len(re.findall(rb"%PDF-\d\.\d", data)) > 1:
+        raise UnreadableFile("it holds several PDFs. Give each a file of its own, or pack them as zip or tar")
+    found = extracted(data)
+    if found is None:
+        raise UnreadableFile("it takes far more memory or time to read than a memo does. Download it again")
+    if "fault" in found:
+        raise UnreadableFile(_FAULTS[found["fault"]].format_map(found))
+    if attached := [name for name in found["attached"] if name.lower().endswith(_MAY_HOLD_MEMO)]:
+        raise UnreadableFile(f"{attached[0][:100]} is attached to it. Save each memo in it as a file of its own")
+    if not "".join(found["drawn"]).strip():
+        raise UnreadableFile("the PDF has no text, so it may be scanned. Download the original, or run OCR on it")
+    first, second = _without_running_lines(found["drawn"]), _without_running_lines(found["by_rows"])
+    return [numbered(first)] if first.split() == second.split() else [numbered(first), numbered(second)]
+
+
+def _without_running_lines(texts: list[str]) -> str:
+    """The pages joined, with headers, footers and page numbers blanked: lines at the edge of nearly every page."""
+    pages = [text.splitlines() for text in texts]
+
+    def edges(number: int) -> dict[int, str]:
+        lines = pages[number - 1]
+        filled = [index for index, line in enumerate(lines) if line.strip()]
+        shapes = {
+            index: re.sub(rf"(?<![\d.,/]){number}(?![\d.,/])", "\0", lines[index].strip())
+            for index in filled[:2] + filled[-2:]
+        }
+        # A label, a figure or a memo's number can repeat too, and is never furniture.
+        return {index: shape for index, shape in shapes.items() if not re.search(r"^\d|[:$=)]|#\s?\d", shape)}
+
+    shapes = [edges(number) for number in range(1, len(pages) + 1)]
+    counts = Counter(shape for page in shapes for shape in set(page.values()))
+    for lines, page in zip(pages, shapes, strict=True):
+        for index, shape in page.items():
+            if counts[shape] >= max(2, len(pages) - 1):
+                lines[index] = ""
+    return "\n".join(line for lines in pages for line in lines)

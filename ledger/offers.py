@@ -1,0 +1,75 @@
+"""From what a user gives to the memos in it. Each is offered to the log, or refused with its cause."""
+
+import io
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ledger.checks import admitted
+from ledger.documents import Document, File, Input, Refusal, name_of
+from ledger.errors import UnreadableFile
+from ledger.files import opened
+from ledger.folders import files_in
+from ledger.formats.containers import unpacked
+from ledger.intake import Offer
+from ledger.memo import Memo
+from ledger.readers.document import is_chatter, read_document
+
+
+def offers_in(inputs: Iterable[Input], ledger: Path | None = None) -> Iterator[Offer | Refusal]:
+    """In order, one for each memo and one for each thing that could not be read. `ledger` is passed over."""
+    for given in inputs:
+        if not isinstance(given, str | bytes | os.PathLike | Memo):
+            raise TypeError(
+                f"A {type(given).__name__} is not a path, bytes or a Memo. To pass several, write append(*them)."
+            )
+        yield from map(_read, [given] if isinstance(given, Memo) else _documents(given, ledger))
+
+
+def only_offer(given: Input) -> Offer:
+    """For the commands that take one memo."""
+    found = offers_in([given])
+    offer = next(found)
+    if isinstance(offer, Refusal):
+        raise UnreadableFile(f"{offer.name}: {offer.cause}")
+    if other := next(found, None):
+        raise UnreadableFile(f"{name_of(given)}: it holds both {offer.name} and {other.name}. Name one memo's file.")
+    return offer
+
+
+def offers_stored_as(name: str, content: bytes) -> Iterator[Offer | Refusal]:
+    """What a source in the log holds. It can be several memos: an archive was once stored as the first of them."""
+    return map(_read, unpacked(name, io.BytesIO(content), is_chatter))
+
+
+def _documents(given: File, ledger: Path | None) -> Iterator[Document | Refusal]:
+    if isinstance(given, bytes):
+        yield from unpacked(name_of(given), io.BytesIO(given), is_chatter)
+        return
+    files: list[str | os.PathLike[str] | Refusal] = []
+    if os.path.isdir(given):  # noqa: PTH112 (never raises)
+        files += files_in(Path(given), ledger)
+    for each in files or [given]:
+        if isinstance(each, Refusal):
+            yield each
+            continue
+        try:
+            with opened(each) as file:
+                yield from unpacked(name_of(each), file, is_chatter)
+        except UnreadableFile as error:
+            yield Refusal(name_of(each), f"{error}.")
+        except OSError as error:
+            yield Refusal(name_of(each), f"it cannot be read ({error.strerror}). Check the file.")
+
+
+def _read(found: Document | Memo | Refusal) -> Offer | Refusal:
+    if isinstance(found, Refusal):
+        return found
+    name = found.id if isinstance(found, Memo) else found.name
+    try:
+        if isinstance(found, Memo):
+            return Offer(name, admitted(found))
+        memo, lines = read_document(found.content)
+    except UnreadableFile as error:
+        return Refusal(name, f"{error}.")
+    return Offer(name, memo, found, found.reference, lines)
