@@ -3,12 +3,14 @@
 import threading
 import weakref
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date
 from time import monotonic
 from typing import TypeVar
 
 from ledger.moments import Moment, to_moment
+from ledger.store.forks import ForkedInUse, disconnect_before_fork, using_sqlite
 from ledger.store.log import Log
 from projections.tables.projection import Projection
 from projections.tables.schema import StateRow
@@ -28,7 +30,7 @@ class Session:
         self.projection = Projection(log)
         # A connection outlives its last reference until the collector runs, and keeps the -wal file alive.
         weakref.finalize(self, self.projection.close)
-        self.lock = threading.RLock()
+        self._lock = threading.RLock()
         self._current: View | None = None
         self._past: View | None = None
         self._hash = ""
@@ -36,11 +38,25 @@ class Session:
         self._trusted_until = 0.0
         # For each symbol, the days on which its answer changes, and the answer from each of them on.
         self._warm: dict[WarmKey, tuple[list[date], dict[date, list[Terms]]]] = {}
+        disconnect_before_fork(self)
+
+    @property
+    def lock(self) -> AbstractContextManager[None]:
+        """Sole use of the projection. A fork waits for it, so a child never finds it held."""
+        return self._locked()
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        with using_sqlite(), self._lock:
+            yield
 
     def close(self) -> None:
-        with self.lock:
-            self._forget()
-            self.projection.close()
+        with suppress(ForkedInUse), self.lock:
+            self.disconnect()
+
+    def disconnect(self) -> None:
+        self._forget()
+        self.projection.close()
 
     def _forget(self) -> None:
         if self._past:
@@ -67,7 +83,7 @@ class Session:
     def _view(self, state: StateRow, position: int | None) -> View:
         connection, log = self.projection.connection, self.projection.log
         if not self._current or self._hash != state.hash or self._current.index is not connection:
-            past = self._past if self._past and self._past.index is connection else None
+            past = self._past if self._past and self._past.index is connection and self._has_only_grown() else None
             self._past = None if past else self._past
             self._forget()
             self._current, self._past, self._hash = (
@@ -80,6 +96,10 @@ class Session:
         if not self._past or self._past.position != position:
             self._past = View(connection, log, position, is_past=True)
         return self._past
+
+    def _has_only_grown(self) -> bool:
+        """After a failover, the positions of the past can hold other events."""
+        return self._current is not None and self.projection.log.hash_at(self._current.position) == self._hash
 
     def warm(self, key: WarmKey, day: date) -> list[Terms] | None:
         if monotonic() > self._trusted_until or Log.writes[0] != self._writes:

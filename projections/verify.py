@@ -8,9 +8,9 @@ from ledger.errors import DamagedLog, LedgerError
 from ledger.frozen import Frozen
 from ledger.store.chain import ORIGIN
 from ledger.store.integrity import sound_records
-from ledger.store.log import Head, Log
+from ledger.store.log import Head
 from projections.tables import schema, writer
-from projections.tables.projection import Projection, scratch_database
+from projections.tables.projection import Projection, in_memory_if_full, scratch_database
 
 _NAMING = ("venue", "kind", "symbol", "memo", "cited", "effective_from", "effective", "position")
 
@@ -46,38 +46,56 @@ def verify(projection: Projection, expected: str | None) -> Verification:
         problem = str(error)
     if problem:
         problem += " Restore the ledger from a backup."
-    elif fault := _fault_in_tables(projection, log):
+    elif fault := _fault_in_tables(projection):
         problem = f"The projection differs from a rebuild: {fault}"
-    with log.backend.explained():
-        warnings = () if log.backend.is_guarded() else ("The database's append-only triggers are missing or disabled.",)
+    is_guarded = log.backend.run(log.backend.is_guarded)
+    warnings = () if is_guarded else ("The database's append-only triggers are missing or disabled.",)
     return Verification(ok=not problem, events=head.position, head=head.hash, problem=problem, warnings=warnings)
 
 
-def _fault_in_tables(projection: Projection, log: Log) -> str | None:
-    stored = projection.connection
+def _fault_in_tables(projection: Projection) -> str | None:
+    def compare(in_memory: bool) -> str | None:
+        stored = projection.connection
+        stored.execute(f"PRAGMA temp_store = {'MEMORY' if in_memory else 'DEFAULT'}")
+        with schema.transaction(stored), closing(scratch_database(in_memory=in_memory)) as fresh:
+            return _fault_in_file(stored) or _fault_in_rows(projection, fresh)
+
+    projection.leave_scratch()
     try:
-        with schema.transaction(stored), closing(scratch_database()) as fresh:
-            [(check,)] = stored.execute("PRAGMA quick_check(1)")
-            if check != "ok":
-                return f"the file is damaged ({' '.join(check.split())}). Back it up, and restore that to a new file."
-            names = {name for (name,) in stored.execute("SELECT name FROM sqlite_master")}
-            if names & set(schema.COLUMNS) and (missing := set(schema.COLUMNS) - names):
-                return f"the table {min(missing)} is missing. Run `caledger rebuild`."
-            if not (state := projection.state()):
-                return None
-            if log.hash_at(state.position) != state.hash:
-                if log.backend.path is None:
-                    return None
-                return (
-                    f"it was built from {state.position} events that this log does not have. The tail may have been "
-                    f"cut."
-                )
-            with schema.transaction(fresh):
-                writer.rebuild(fresh, log, Head(state.position, state.hash), projection.progress)
-            tables = (name for name in schema.COLUMNS if name != "projection")
-            return next(filter(None, (_first_difference(stored, fresh, name) for name in tables)), None)
+        return in_memory_if_full(compare)
     except sqlite3.DatabaseError as error:
         return f"it cannot be read ({error}). Run `caledger rebuild`."
+
+
+def _fault_in_file(stored: sqlite3.Connection) -> str | None:
+    [(check,)] = stored.execute("PRAGMA quick_check(1)")
+    if check != "ok":
+        return f"the file is damaged ({' '.join(check.split())}). Back it up, and restore that to a new file."
+    names = {name for (name,) in stored.execute("SELECT name FROM sqlite_master")}
+    # Tables that were never built, or were built by another release, are not damaged. The next read builds them.
+    if names.isdisjoint(schema.COLUMNS):
+        return None
+    if (
+        "projection" in names
+        and stored.execute("SELECT 1 FROM projection WHERE version != ?", [schema.VERSION]).fetchall()
+    ):
+        return None
+    fault = schema.fault(stored)
+    return fault and f"{fault}. Run `caledger rebuild`."
+
+
+def _fault_in_rows(projection: Projection, fresh: sqlite3.Connection) -> str | None:
+    log = projection.log
+    if not (state := projection.state()):
+        return None
+    if log.hash_at(state.position) != state.hash:
+        if log.backend.path is None:
+            return None
+        return f"it was built from {state.position} events that this log does not have. The tail may have been cut."
+    with schema.transaction(fresh):
+        writer.rebuild(fresh, log, Head(state.position, state.hash), projection.progress)
+    tables = (name for name in schema.COLUMNS if name != "projection")
+    return next(filter(None, (_first_difference(projection.connection, fresh, name) for name in tables)), None)
 
 
 def _first_difference(stored: sqlite3.Connection, fresh: sqlite3.Connection, table: str) -> str | None:

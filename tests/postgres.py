@@ -52,10 +52,18 @@ class Server:
     def url(self, database, user="keeper", password=PASSWORD):
         return f"postgresql://{user}:{password}@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = f"ledger{next(self._numbers)}"
-        execute(self.url("postgres"), f"CREATE DATABASE {name}")
+        execute(self.url("postgres"), f"CREATE DATABASE {name} {options}")
         return self.url(name)
+
+    @contextmanager
+    def stopped(self):
+        self.control("stop")
+        try:
+            yield
+        finally:
+            self.control("start")
 
 
 def execute(url, *statements):

@@ -105,13 +105,31 @@ def test_an_altered_event_is_never_folded(filled):
         ("DROP TABLE terms", "the table terms is missing"),
         ("ALTER TABLE terms RENAME COLUMN known_to TO other", "table terms"),
         ("UPDATE projection SET position = 99", "this log does not have"),
+        ("DROP VIEW current_terms; CREATE VIEW current_terms AS SELECT * FROM terms", "view current_terms"),
+        ("DROP VIEW memos; CREATE TABLE memos (memo)", "view memos"),
+        ("DROP VIEW components", "the view components is missing"),
+        ("DROP INDEX idx_links_symbol; CREATE INDEX idx_links_symbol ON sources (sha256)", "index idx_links_symbol"),
+        (
+            "DROP TRIGGER terms_edited_by_update;"
+            "CREATE TRIGGER terms_edited_by_update AFTER UPDATE ON terms BEGIN SELECT 1;END",
+            "trigger terms_edited_by_update",
+        ),
+        ("CREATE TRIGGER skip BEFORE INSERT ON terms BEGIN SELECT RAISE(IGNORE);END", "trigger skip"),
+        ("ALTER TABLE terms ADD COLUMN note", "table terms"),
     ],
 )
 def test_a_damaged_projection_is_found_by_verify_and_rebuilt_by_a_read(filled, run, statement, named):
-    execute(filled, statement)
+    with closing(sqlite3.connect(filled)) as connection:
+        connection.executescript(statement)
     assert named in run("verify").out
     assert run("terms", "BTI1", "--json").json[0]["deliverable"][2]["amount"] == "2944.00"
     assert run("verify").code == 0
+
+
+def test_a_users_own_view_and_index_are_not_damage(filled, run):
+    execute(filled, "CREATE VIEW mine AS SELECT symbol FROM terms", "CREATE INDEX by_kind ON terms (kind)")
+    assert [run("verify").code, run("terms", "BTI1").code] == [0, 0]
+    execute(filled, "SELECT * FROM mine", "DROP INDEX by_kind")
 
 
 @pytest.mark.both_stores
@@ -169,8 +187,19 @@ def test_a_read_only_ledger_answers_and_is_left_as_it_is(run, is_current):
         0
     ] * 4
     assert "read-only" in run("append", sample("occ-40015"), "--db", path).err
+    rebuilt = run("rebuild", "--db", path)
+    assert (rebuilt.code, rebuilt.out, "read-only" in rebuilt.err) == (1, "", True)
     assert (path.read_bytes(), list(path.parent.iterdir())) == (content, [path])
     path.parent.chmod(0o755)
+
+
+def test_verify_judges_the_stored_tables_after_a_read_has_made_its_own(filled):
+    execute(filled, "DELETE FROM terms")
+    Path(filled).chmod(0o444)
+    with Ledger.open(filled) as ledger:
+        contracts = Contracts(ledger)
+        assert contracts.terms("BTI1")
+        assert "table terms" in contracts.verify().problem
 
 
 def newer_format():

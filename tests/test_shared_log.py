@@ -1,7 +1,9 @@
 """What is particular to PostgreSQL. Tests marked `both_stores` cover what the stores share."""
 
+import os
 import re
 import subprocess
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ from postgres import PASSWORD, execute
 from stories import COMMAND, PROJECT, SAMPLES, memo_files, sample
 
 from ledger import Ledger, StoreUnavailable
+from ledger.files import is_database
 from projections import Contracts
 
 
@@ -102,3 +105,88 @@ def test_a_newer_or_foreign_database_is_refused(url, statement, cause):
     execute(url, statement)
     with pytest.raises(StoreUnavailable, match=cause):
         Ledger.open(url)
+
+
+def test_a_sql_ascii_database_holds_a_ledger(server, run):
+    url = server.new_database("ENCODING 'SQL_ASCII' LOCALE 'C' TEMPLATE template0")
+    assert run("append", SAMPLES / "published", "--db", url).code == 0
+    assert run("retract", "41187", "--reason", "a tést", "--db", url).code == 0
+    assert run("log", "--json", "--db", url).json[-1]["reason"] == "a tést"
+    assert [run("terms", "BTI1", "--db", url).code, run("verify", "--db", url).code] == [0, 0]
+
+
+def test_the_local_projection_is_known_by_any_link_while_open(url):
+    with Ledger.open(url) as ledger:
+        contracts = Contracts(ledger)
+        contracts.catch_up()
+        [shared_memory] = Path("cache").glob("*.db-shm")
+        os.link(shared_memory, "memo.txt")
+        assert is_database(Path("memo.txt"))
+
+
+def test_rebuild_says_when_the_local_projection_cannot_be_kept(url, run, monkeypatch):
+    Path("taken").touch()
+    monkeypatch.setenv("CALEDGER_CACHE", "taken")
+    assert run("terms", "BTI1", "--db", url).code == 0
+    assert "CALEDGER_CACHE" in run("rebuild", "--db", url).err
+
+
+def test_verify_warns_of_a_guard_that_no_longer_refuses(url, run):
+    execute(
+        url, "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END'"
+    )
+    assert "triggers" in run("verify", "--json", "--db", url).json["warnings"][0]
+
+
+def retry_for(monkeypatch, seconds):
+    monkeypatch.setattr("ledger.store.reconnecting.RECONNECT_SECONDS", seconds)
+
+
+def test_every_call_gives_up_at_one_deadline_and_works_once_the_server_is_back(server, url, monkeypatch):
+    with Ledger.open(url) as ledger, ThreadPoolExecutor() as threads:
+        contracts = Contracts(ledger)
+        calls = [
+            lambda: Ledger.open(url).close(),
+            lambda: ledger.append(sample("occ-90003")),
+            lambda: ledger.show("41556"),
+            lambda: contracts.terms("BTI1"),
+        ]
+        retry_for(monkeypatch, 0.3)
+        with server.stopped():
+            for call in calls:
+                with pytest.raises(StoreUnavailable, match=r"after 0\.3 seconds of trying"):
+                    threads.submit(call).result(timeout=15)
+        retry_for(monkeypatch, 0)
+        for call in calls:
+            call()
+
+
+def test_an_idle_ledger_outlives_a_restart(server, url):
+    with Ledger.open(url) as ledger:
+        server.control("restart")
+        assert ledger.append(sample("occ-90003"))[0].status == "appended"
+
+
+def test_a_new_command_waits_for_the_server(server, url, run):
+    with ThreadPoolExecutor() as threads:
+        with server.stopped():
+            asked = threads.submit(run, "terms", "BTI1", "--db", url)
+            assert not wait([asked], timeout=0.5).done
+        assert asked.result(timeout=60).code == 0
+
+
+def test_a_refusal_by_the_server_is_not_retried(server, run, monkeypatch):
+    retry_for(monkeypatch, 30)
+    execute(
+        server.url("postgres"),
+        "CREATE ROLE visitor LOGIN PASSWORD 'look'",
+        "REVOKE CREATE ON SCHEMA public FROM PUBLIC",
+    )
+    refusals = {
+        server.url("postgres", password="wrong"): "password",
+        server.url("absent"): "not exist",
+        server.url("postgres", "visitor", "look"): "permission denied",
+    }
+    for wrong, cause in refusals.items():
+        message = run("append", sample("occ-90003"), "--db", wrong).err
+        assert (cause in message, "of trying" in message) == (True, False)

@@ -1,15 +1,18 @@
 """What the log needs from a database, beyond eventsourcing's recorder."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from eventsourcing.persistence import ApplicationRecorder, StoredEvent
 
 from ledger.errors import StoreUnavailable
 from ledger.events import FORMAT
+from ledger.store.chain import ORIGIN, hash_in
+
+_Result = TypeVar("_Result")
 
 LOCK_SECONDS = 600
 
@@ -20,10 +23,19 @@ class Batch(NamedTuple):
     position: int
     events: Sequence[StoredEvent]
     sources: Mapping[str, bytes]
+    previous: str | None = None
+    """The hash that the first event follows from. A copy of a whole log, whose chain is checked, needs none."""
+
+    def check_follows(self, last: tuple[int, bytes] | None) -> None:
+        """`last` is the position and state of the log's last event, read under the write lock."""
+        position, head = (last[0], hash_in(last[1])) if last else (0, ORIGIN)
+        # After a failover, the same position can hold another event.
+        if self.position != position + 1 or self.previous not in (None, head):
+            raise Overtaken
 
 
 class Overtaken(Exception):
-    """Another writer took the position first. Nothing was stored."""
+    """The log no longer ends where the writer saw it end. Nothing was stored."""
 
 
 class Backend(ABC):
@@ -31,7 +43,6 @@ class Backend(ABC):
     """Where the log is, with no password."""
     recorder: ApplicationRecorder
     path: Path | None = None
-    read_only = False
 
     @abstractmethod
     def store(self, batches: Iterable[Batch]) -> None:
@@ -56,6 +67,11 @@ class Backend(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def run(self, work: Callable[[], _Result]) -> _Result:
+        """Do work that is safe to repeat, with its errors explained."""
+        with self.explained():
+            return work()
 
     def check_format(self, version: object) -> None:
         if version != FORMAT:

@@ -4,6 +4,7 @@ import getpass
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
+from functools import partial
 from typing import ClassVar, NamedTuple, cast
 
 from eventsourcing.persistence import EventStore, Notification
@@ -12,7 +13,7 @@ from ledger.errors import DamagedLog, StoreUnavailable
 from ledger.events import Event, MemoHistory, SourceRef
 from ledger.locations import is_url
 from ledger.memo import Memo
-from ledger.store.backend import Backend, Batch
+from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.chain import ORIGIN, EventMapper, hash_in
 from ledger.store.sqlite import SqliteBackend
 
@@ -64,9 +65,16 @@ class Log:
         self._store = EventStore(self._mapper, backend.recorder)
 
     def head(self) -> Head:
-        with self.backend.explained():
-            position = self.backend.recorder.max_notification_id() or 0
-        return Head(position, self.hash_at(position) or ORIGIN)
+        recorder = self.backend.recorder
+
+        def last() -> Sequence[Notification]:
+            position = recorder.max_notification_id()
+            return recorder.select_notifications(position, 1, stop=position) if position else ()
+
+        # Both queries are repeated together, so that a position and its hash never come from different servers.
+        for stored in map(_as_bytes, self.backend.run(last)):
+            return Head(stored.id, hash_in(stored.state) or ORIGIN)
+        return Head(0, ORIGIN)
 
     def hash_at(self, position: int) -> str | None:
         if position == 0:
@@ -77,12 +85,8 @@ class Log:
     def stored(self, after: int = 0, until: int | None = None) -> Iterator[Notification]:
         """The raw records, a page at a time."""
         while until is None or after < until:
-            with self.backend.explained():
-                page = self.backend.recorder.select_notifications(after + 1, _PAGE, stop=until)
-            for each in page:
-                # A tool that rewrites the column can leave it as text.
-                state: object = each.state
-                yield each if isinstance(state, bytes) else _as_bytes(each)
+            page = self.backend.run(partial(self.backend.recorder.select_notifications, after + 1, _PAGE, stop=until))
+            yield from map(_as_bytes, page)
             if len(page) < _PAGE:
                 return
             after = page[-1].id
@@ -103,23 +107,19 @@ class Log:
         raise DamagedLog(f"Event {position} is missing. Run `caledger verify`.")
 
     def history(self, memo_id: str, until: int | None = None) -> MemoHistory | None:
-        with self.backend.explained():
-            events = cast(list[Event], list(self._store.get(memo_id)))
+        events = cast(list[Event], self.backend.run(lambda: list(self._store.get(memo_id))))
         kept = tuple(event for event in events if until is None or event.position <= until)
         return MemoHistory(kept) if kept else None
 
     def histories(self, memo_ids: Sequence[str]) -> dict[str, MemoHistory]:
-        with self.backend.explained():
-            stored = self.backend.stored_among(memo_ids)
+        stored = self.backend.run(lambda: self.backend.stored_among(memo_ids))
         return {memo_id: history for memo_id in stored if (history := self.history(memo_id))}
 
     def venues(self) -> list[str]:
-        with self.backend.explained():
-            return self.backend.venues()
+        return self.backend.run(self.backend.venues)
 
     def source(self, sha256: str) -> bytes | None:
-        with self.backend.explained():
-            return self.backend.source(sha256)
+        return self.backend.run(lambda: self.backend.source(sha256))
 
     def position_at(self, moment: datetime) -> int:
         """The last event recorded by then. Recorded time only rises, so a binary search finds it."""
@@ -133,8 +133,11 @@ class Log:
         """Add the entries directly after `head`, or raise Overtaken if the log has moved on."""
         now = _now()
         if head.position:
+            last = next(self.events(head.position - 1, head.position), None)
+            if last is None:
+                raise Overtaken
             # Recorded time never runs backwards, even if the clock does.
-            now = max(now, self.event(head.position).recorded_at + datetime.resolution)
+            now = max(now, last.recorded_at + datetime.resolution)
         actor, previous, stored = self._actor or _user(), head.hash, []
         for position, entry in enumerate(entries, start=head.position + 1):
             event = entry.type(
@@ -151,12 +154,16 @@ class Log:
             stored.append(self._mapper.to_stored_event(event))
             previous = hash_in(stored[-1].state)
             now += datetime.resolution
-        with self.backend.explained():
-            self.backend.store([Batch(head.position + 1, stored, sources)])
+        # If a commit landed and its answer was lost, the repeat is overtaken by it, and the caller looks again.
+        self.backend.run(lambda: self.backend.store([Batch(head.position + 1, stored, sources, head.hash)]))
         Log.writes[0] += 1
 
 
 def _as_bytes(stored: Notification) -> Notification:
+    # A tool that rewrites the column can leave it as text.
+    state: object = stored.state
+    if isinstance(state, bytes):
+        return stored
     return Notification(
         stored.originator_id, stored.originator_version, stored.topic, str(stored.state).encode(), stored.id
     )

@@ -1,37 +1,43 @@
 """The log in PostgreSQL, through eventsourcing's own recorder."""
 
-import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import unquote
 
 import psycopg
-from eventsourcing.persistence import IntegrityError, InterfaceError, OperationalError, PersistenceError
-from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
-from eventsourcing.utils import retry
+from eventsourcing.persistence import PersistenceError
+from eventsourcing.postgres import PostgresApplicationRecorder
 from psycopg.conninfo import conninfo_to_dict
 
 from ledger.errors import StoreUnavailable
 from ledger.events import FORMAT
-from ledger.store.backend import LOCK_SECONDS, Backend, Batch, Overtaken
+from ledger.store.backend import Backend, Batch, Overtaken
+from ledger.store.reconnecting import Connection, Datastore, Unreachable, patiently
 
-RECONNECT_SECONDS = 20
+_Result = TypeVar("_Result")
+
+_REFUSE = " BEGIN RAISE EXCEPTION 'the log is append-only: use caledger correct or retract'; END "
 _CREATION_LOCK = int.from_bytes(b"CALG")
 _SCHEMA = (
     "CREATE TABLE public.sources (sha256 text PRIMARY KEY, content bytea NOT NULL)",
     "CREATE TABLE public.ledger_format (version integer NOT NULL)",
     f"INSERT INTO public.ledger_format VALUES ({FORMAT})",
-    "CREATE FUNCTION public.refuse_change() RETURNS trigger LANGUAGE plpgsql AS "
-    "$$ BEGIN RAISE EXCEPTION 'the log is append-only: use caledger correct or retract'; END $$",
+    f"CREATE FUNCTION public.refuse_change() RETURNS trigger LANGUAGE plpgsql AS $${_REFUSE}$$",
     *(
         f"CREATE TRIGGER {table}_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON public.{table} "
         "FOR EACH STATEMENT EXECUTE FUNCTION public.refuse_change()"
         for table in ("stored_events", "sources")
     ),
 )
-_patiently = retry((InterfaceError, OperationalError), max_attempts=3, wait=0.5)
+_LAST_EVENT = "SELECT notification_id, state FROM public.stored_events ORDER BY notification_id DESC LIMIT 1"
+# Type 58 is BEFORE UPDATE OR DELETE OR TRUNCATE, for each statement.
+_GUARDED_TABLES = (
+    "SELECT DISTINCT tgrelid AS value FROM pg_trigger JOIN pg_proc ON pg_proc.oid = tgfoid "
+    "WHERE tgrelid IN (to_regclass('public.stored_events'), to_regclass('public.sources')) "
+    "AND tgenabled IN ('O', 'A') AND tgtype = 58 AND tgqual IS NULL AND prosrc = %s"
+)
 
 
 class PostgresBackend(Backend):
@@ -39,32 +45,23 @@ class PostgresBackend(Backend):
 
     def __init__(self, url: str, *, create: bool) -> None:
         self._secrets: list[str] = []
-        settings = self._settings(url)
-        with self.explained():
-            # A pool reports only a timeout, so the first connection is direct and says what is wrong.
-            with psycopg.connect(**settings, autocommit=True) as connection:
-                info = connection.info
-                self.name = f"postgresql://{info.user}@{info.host}:{info.port}/{info.dbname}"
-                exists = self._is_ledger(connection)
-            if not (exists or create):
-                raise self.missing()
-            self._datastore = PostgresDatastore(
-                "",
-                "",
-                "",
-                "",
-                "",
-                connect_timeout=RECONNECT_SECONDS / 3,
-                pre_ping=True,
-                lock_timeout=LOCK_SECONDS,
-                originator_id_type="text",
-            )
-            # The recorder takes five settings; the URL can hold any of libpq's, such as sslmode.
-            self._datastore.pool.kwargs = {**settings, "row_factory": psycopg.rows.dict_row}
-            logging.getLogger("psycopg.pool").setLevel(logging.CRITICAL)
-            self.recorder = PostgresApplicationRecorder(self._datastore)
-            if not exists:
-                self._create(settings)
+        self._datastore = Datastore(self._settings(url))
+        try:
+            self.run(lambda: self._identify(create=create))
+        except BaseException:
+            self.close()
+            raise
+
+    def _identify(self, *, create: bool) -> None:
+        with self._datastore.get_connection() as connection:
+            info = connection.info
+            self.name = f"postgresql://{info.user}@{info.host}:{info.port}/{info.dbname}"
+            exists = self._is_ledger(connection)
+        if not (exists or create):
+            raise self.missing()
+        self.recorder = PostgresApplicationRecorder(self._datastore)
+        if not exists:
+            self._create()
 
     def _settings(self, url: str) -> dict[str, Any]:
         self.name = "the PostgreSQL ledger"
@@ -87,12 +84,12 @@ class PostgresBackend(Backend):
             for each in (settings.get("password"), settings.get("sslpassword"), written, unquote(written))
             if each
         ]
-        return {"connect_timeout": 10, **settings}
+        return settings
 
-    def _is_ledger(self, connection: psycopg.Connection[Any]) -> bool:
+    def _is_ledger(self, connection: Connection) -> bool:
         names = "'stored_events', 'sources', 'ledger_format'"
         tables = {
-            row[0]
+            row["tablename"]
             for row in connection.execute(
                 f"SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename IN ({names})"
             )
@@ -101,12 +98,12 @@ class PostgresBackend(Backend):
             raise StoreUnavailable(
                 f"{self.name} holds another program's {min(tables)} table. It was left untouched. Change --db."
             )
-        for (version,) in connection.execute("SELECT version FROM public.ledger_format") if tables else ():
-            self.check_format(version)
+        for row in connection.execute("SELECT version FROM public.ledger_format") if tables else ():
+            self.check_format(row["version"])
         return bool(tables)
 
-    def _create(self, settings: dict[str, Any]) -> None:
-        with psycopg.connect(**settings, autocommit=True) as connection:
+    def _create(self) -> None:
+        with self._datastore.get_connection() as connection, connection:
             # Held until the connection closes. Checking in a new transaction sees what the last holder made.
             connection.execute("SELECT pg_advisory_lock(%s)", [_CREATION_LOCK])
             if not self._is_ledger(connection):
@@ -117,27 +114,25 @@ class PostgresBackend(Backend):
                         connection.execute(statement)
         self._datastore.register_type_adapters()
 
+    def run(self, work: Callable[[], _Result]) -> _Result:
+        with self.explained():
+            return patiently(work)
+
     def store(self, batches: Iterable[Batch]) -> None:
         try:
             self._store(batches)
-        except IntegrityError:
+        except psycopg.IntegrityError:
             raise Overtaken from None
-        except (InterfaceError, OperationalError):
-            if not isinstance(batches, Sequence):
-                raise
-            # The commit may or may not have landed. If it did, the position is taken, and the caller looks again.
-            _patiently(self._store)(batches)
 
     def _store(self, batches: Iterable[Batch]) -> None:
         with self._datastore.transaction(commit=True) as cursor:
             cursor.execute("SET LOCAL synchronous_commit = on")
+            # A restore reads its backup between statements, however long that takes.
+            cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
             self.recorder._lock_table(cursor)
             for batch in batches:
-                row = cursor.execute(
-                    "SELECT coalesce(max(notification_id), 0) + 1 AS next FROM public.stored_events"
-                ).fetchone()
-                if not row or row["next"] != batch.position:
-                    raise Overtaken
+                last = cursor.execute(_LAST_EVENT).fetchone()
+                batch.check_follows((last["notification_id"], last["state"]) if last else None)
                 # A sequence skips numbers after a rollback or a crash, and positions must not.
                 cursor.execute("SELECT setval('public.stored_events_notification_id_seq', %s, false)", [batch.position])
                 self.recorder._insert_stored_events(cursor, batch.events)
@@ -146,11 +141,8 @@ class PostgresBackend(Backend):
                 )
 
     def _column(self, select: str, *parameters: object) -> list[Any]:
-        def fetch() -> list[Any]:
-            with self._datastore.cursor() as cursor:
-                return [row["value"] for row in cursor.execute(select, parameters)]
-
-        return list(_patiently(fetch)())
+        with self._datastore.cursor() as cursor:
+            return [row["value"] for row in cursor.execute(select, parameters)]
 
     def source(self, sha256: str) -> bytes | None:
         return next(
@@ -168,21 +160,13 @@ class PostgresBackend(Backend):
         return self._column("SELECT DISTINCT split_part(originator_id, ':', 1) AS value FROM public.stored_events")
 
     def is_guarded(self) -> bool:
-        return (
-            len(
-                self._column(
-                    "SELECT 1 AS value FROM pg_trigger WHERE tgname IN ('stored_events_no_change', "
-                    "'sources_no_change') AND tgenabled != 'D'"
-                )
-            )
-            == 2
-        )
+        return len(self._column(_GUARDED_TABLES, _REFUSE)) == 2
 
     @contextmanager
     def explained(self) -> Iterator[None]:
         try:
             yield
-        except (psycopg.Error, PersistenceError) as error:
+        except (psycopg.Error, PersistenceError, Unreachable) as error:
             cause = " ".join(str(error).split())
             for secret in self._secrets:
                 cause = cause.replace(secret, "***")

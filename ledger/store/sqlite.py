@@ -1,21 +1,22 @@
 """The log in a SQLite file."""
 
-import os
 import sqlite3
-import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
-from eventsourcing.persistence import IntegrityError, PersistenceError
-from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+from eventsourcing.persistence import PersistenceError
+from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteCursor
 
-from ledger.errors import LedgerError, StoreUnavailable
+from ledger.errors import StoreUnavailable
 from ledger.events import FORMAT
 from ledger.files import protect
-from ledger.store.backend import LOCK_SECONDS, Backend, Batch, Overtaken
+from ledger.store.backend import Backend, Batch, Overtaken
+from ledger.store.sqlite_datastore import Datastore
+from ledger.store.sqlite_file import SqliteFile, enable_wal, explain
 
 APPLICATION_ID = int.from_bytes(b"CALG")
+_LAST_EVENT = "SELECT rowid, CAST(state AS BLOB) FROM stored_events ORDER BY rowid DESC LIMIT 1"
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the log is append-only: use caledger correct or retract'); END"
 _SCHEMA = (
     "CREATE TABLE sources (sha256 TEXT PRIMARY KEY, content BLOB NOT NULL)",
@@ -48,32 +49,22 @@ class SqliteBackend(Backend):
         if not self.path.parent.is_dir():
             raise StoreUnavailable(f"The folder of {location} does not exist. Create it, or change --db.")
         protect(self, self.path)
-        self.read_only = self.path.exists() and not (_is_writable(self.path) and _is_writable(self.path.parent))
-        # SQLite must create -wal and -shm files to read a WAL database, unless it is told that nobody writes.
-        self._frozen = self._fingerprint() if self.read_only and not self._has_wal() else None
-        mode = "ro&immutable=1" if self._frozen else "ro" if self.read_only else "rwc" if create else "rw"
-        self.uri = f"{self.path.as_uri()}?mode={mode}"
-        self._datastore = SQLiteDatastore(
-            self.uri, lock_timeout=LOCK_SECONDS, pool_timeout=LOCK_SECONDS, originator_id_type="text"
-        )
-        # The journal mode is set once, at creation. Opening a file must never change it.
-        self._datastore.pool.is_journal_mode_wal = True
+        self.file = SqliteFile(location, self.path, create=create)
+        self._datastore = Datastore(self.file)
         self.recorder = SQLiteApplicationRecorder(self._datastore)
-        with self.explained(), closing(self.connect()) as connection:
+        try:
+            self._identify(create=create)
+        except BaseException:
+            self.close()
+            raise
+
+    def _identify(self, *, create: bool) -> None:
+        with self.explained(), self._datastore.lent() as connection:
             if not self._is_ledger(connection):
-                if not create or self.read_only:
+                if not create:
                     raise self.missing()
+                self.file.check_writable()
                 self._create(connection)
-
-    def connect(self) -> sqlite3.Connection:
-        return sqlite3.connect(self.uri, uri=True, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False)
-
-    def _has_wal(self) -> bool:
-        return Path(f"{self.path.resolve()}-wal").exists()
-
-    def _fingerprint(self) -> tuple[int, int, bool]:
-        status = self.path.stat()
-        return status.st_mtime_ns, status.st_size, self._has_wal()
 
     def _is_ledger(self, connection: sqlite3.Connection) -> bool:
         """False for an empty database. Anything else that is not ours is refused."""
@@ -102,19 +93,17 @@ class SqliteBackend(Backend):
         connection.execute("COMMIT")
 
     def store(self, batches: Iterable[Batch]) -> None:
-        if self.read_only:
-            raise StoreUnavailable(f"{self.name} is read-only. Make it and its folder writable, or use a copy.")
+        self.file.check_writable()
         try:
-            with self._datastore.transaction(commit=True) as cursor:
+            with self._datastore.writing() as connection:
                 for batch in batches:
-                    positions = self.recorder._insert_events(cursor, batch.events)
-                    if positions and positions[0] != batch.position:
-                        raise Overtaken
-                    cursor.executemany(
+                    batch.check_follows(connection.execute(_LAST_EVENT).fetchone())
+                    self.recorder._insert_events(SQLiteCursor(connection.cursor()), batch.events)
+                    connection.executemany(
                         "INSERT INTO sources SELECT ?1, ?2 WHERE NOT EXISTS (SELECT 1 FROM sources WHERE sha256 = ?1)",
                         batch.sources.items(),
                     )
-        except IntegrityError:
+        except sqlite3.IntegrityError:
             raise Overtaken from None
 
     def source(self, sha256: str) -> bytes | None:
@@ -135,14 +124,13 @@ class SqliteBackend(Backend):
             return [row[0] for row in cursor.fetchall()]
 
     def is_guarded(self) -> bool:
-        with closing(self.connect()) as connection:
+        with self._datastore.lent() as connection:
             stored = {statement for (statement,) in connection.execute("SELECT sql FROM sqlite_master")}
         return all(statement in stored for statement in _SCHEMA if statement.startswith("CREATE TRIGGER"))
 
     @contextmanager
     def explained(self) -> Iterator[None]:
-        if self._frozen and self._frozen != self._fingerprint():
-            raise StoreUnavailable(f"{self.name} changed while it was open read-only. Open it again.")
+        self.file.check_unchanged()
         try:
             yield
         except (sqlite3.Error, PersistenceError) as error:
@@ -150,36 +138,3 @@ class SqliteBackend(Backend):
 
     def close(self) -> None:
         self._datastore.close()
-
-
-def enable_wal(connection: sqlite3.Connection) -> None:
-    # Changing the journal mode ignores the busy timeout, so two processes that create one file must retry.
-    deadline = time.monotonic() + LOCK_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if "locked" not in str(error) or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-
-
-def explain(name: str, error: Exception) -> LedgerError:
-    cause = str(error)
-    if "not a database" in cause:
-        advice = "is not a ledger, or its first page is damaged. It was left untouched. Check --db, or restore a backup"
-    elif "malformed" in cause or "decode" in cause:
-        advice = "is damaged. It was left untouched. Restore it from a backup"
-    elif "full" in cause or "I/O" in cause:
-        advice = f"cannot be written ({cause}). Nothing acknowledged is lost. Free some space and run the command again"
-    elif "locked" in cause:
-        advice = f"has been locked by another program for {LOCK_SECONDS} seconds. Close that program and try again"
-    else:
-        advice = f"cannot be used ({cause}). Check the file's and its folder's permissions"
-    return StoreUnavailable(f"{name} {advice}.")
-
-
-def _is_writable(path: Path) -> bool:
-    # The superuser can write anywhere, and still means it when a file has no write permission.
-    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)

@@ -4,29 +4,69 @@ import hashlib
 import os
 import sqlite3
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 from pydantic import ValidationError
 
+from ledger.errors import LedgerError, StoreUnavailable
+from ledger.files import protect
 from ledger.store.backend import LOCK_SECONDS
+from ledger.store.forks import ForkedInUse, using_sqlite
 from ledger.store.log import Head, Log, Progress
-from ledger.store.sqlite import SqliteBackend, enable_wal, explain
+from ledger.store.sqlite import SqliteBackend
+from ledger.store.sqlite_file import enable_wal, explain, is_out_of_space
 from projections.tables import schema, writer
 from projections.tables.schema import StateRow, transaction
 
 _Result = TypeVar("_Result")
 
 
-def scratch_database() -> sqlite3.Connection:
-    """A private database that spills to a temporary file and vanishes when closed."""
-    return sqlite3.connect("", isolation_level=None, check_same_thread=False)
+def scratch_database(*, in_memory: bool = False) -> sqlite3.Connection:
+    """A private database that vanishes when closed. A large one spills to a temporary file, unless `in_memory`."""
+    connection = sqlite3.connect(":memory:" if in_memory else "", isolation_level=None, check_same_thread=False)
+    connection.execute("PRAGMA cache_size = -200000")
+    if in_memory:
+        connection.execute("PRAGMA temp_store = MEMORY")
+    return connection
+
+
+def in_memory_if_full(work: Callable[[bool], _Result]) -> _Result:
+    """`work` is told whether to keep to memory: temporary files may be on the same full disk as the ledger."""
+    try:
+        return work(False)
+    except sqlite3.OperationalError as error:
+        if not (is_out_of_space(error) or error.sqlite_errorcode == sqlite3.SQLITE_CANTOPEN):
+            raise
+    return work(True)
 
 
 def cache_file(log_name: str) -> Path:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "caledger")
     folder = Path(os.environ.get("CALEDGER_CACHE") or cache)
-    return folder / f"{hashlib.sha256(log_name.encode()).hexdigest()[:20]}.db"
+    return folder.absolute() / f"{hashlib.sha256(log_name.encode()).hexdigest()[:20]}.db"
+
+
+def _open_cache(path: Path) -> sqlite3.Connection:
+    path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    try:
+        return _opened_with_wal(path)
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError:
+        path.unlink(missing_ok=True)
+        return _opened_with_wal(path)
+
+
+def _opened_with_wal(path: Path) -> sqlite3.Connection:
+    connection = sqlite3.connect(path, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+    try:
+        enable_wal(connection)
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
 
 
 class Projection:
@@ -35,27 +75,36 @@ class Projection:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.progress: Progress | None = None
-        self._is_writable = not log.backend.read_only
+        self._file = log.backend.file if isinstance(log.backend, SqliteBackend) else None
+        self._path = log.backend.path or cache_file(log.backend.name)
+        protect(self, self._path)
+        self._connection: sqlite3.Connection | None = None
+        self._is_scratch = False
         self._checked_schema: int | None = None
-        backend = log.backend
-        self.connection = backend.connect() if isinstance(backend, SqliteBackend) else self._open_cache()
 
-    def _open_cache(self) -> sqlite3.Connection:
-        path = cache_file(self.log.backend.name)
-        for _ in range(2):
+    @property
+    def connection(self) -> sqlite3.Connection:
+        """Opened on demand, so that each side of a fork has its own."""
+        if not self._connection:
             try:
-                path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-                connection = sqlite3.connect(path, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False)
-                enable_wal(connection)
-                return connection
-            except (OSError, sqlite3.OperationalError):
-                break
-            except sqlite3.DatabaseError:
-                path.unlink(missing_ok=True)
-        return scratch_database()
+                self._connection = self._connect()
+            except (OSError, sqlite3.DatabaseError):
+                self._connection, self._is_scratch = scratch_database(), True
+        return self._connection
+
+    def _connect(self) -> sqlite3.Connection:
+        return self._file.connect() if self._file else _open_cache(self._path)
 
     def close(self) -> None:
-        self.connection.close()
+        with suppress(ForkedInUse), using_sqlite():
+            if self._connection:
+                self._connection.close()
+            self._connection, self._is_scratch, self._checked_schema = None, False, None
+
+    def leave_scratch(self) -> None:
+        """Go back to the stored tables, if a read had to make temporary ones."""
+        if self._is_scratch:
+            self.close()
 
     def read(self, query: Callable[[StateRow], _Result]) -> _Result:
         """Run `query` in one read transaction on current tables. Damaged tables are rebuilt first."""
@@ -63,10 +112,10 @@ class Projection:
             try:
                 return self._read(query)
             except (sqlite3.DatabaseError, ValidationError):
-                self.rebuild()
+                self._write(self._fold_all)
                 return self._read(query)
         except sqlite3.Error as error:
-            raise explain(self.log.backend.name, error) from error
+            raise self._explained(error) from error
 
     def _read(self, query: Callable[[StateRow], _Result]) -> _Result:
         while True:
@@ -81,11 +130,10 @@ class Projection:
                     return query(state)
 
     def state(self) -> StateRow | None:
-        """Where the tables stand; none if they are missing or of another version."""
+        """Where the tables stand; none if they are missing, redefined or of another version."""
         [(schema_version,)] = self.connection.execute("PRAGMA schema_version")
         if schema_version != self._checked_schema:
-            names = {name for (name,) in self.connection.execute("SELECT name FROM sqlite_master")}
-            if not names >= schema.OBJECTS:
+            if schema.fault(self.connection):
                 return None
             self._checked_schema = schema_version
         rows = self.connection.execute("SELECT version, position, hash, edited FROM projection").fetchall()
@@ -103,25 +151,46 @@ class Projection:
         if state and self._belongs(state, head) and head.position - state.position <= max(50, state.position // 3):
             writer.catch_up(self.connection, self.log, state.position, head)
         else:
-            writer.rebuild(self.connection, self.log, head, self.progress)
+            self._fold_all()
+
+    def _fold_all(self) -> None:
+        writer.rebuild(self.connection, self.log, self.log.head(), self.progress)
 
     def rebuild(self) -> None:
+        """Rebuild the tables where they are kept. Temporary ones will do for a read, but not here."""
+        if self._file:
+            self._file.check_writable()
         try:
-            self._write(lambda: writer.rebuild(self.connection, self.log, self.log.head(), self.progress))
-        except sqlite3.Error as error:
-            raise explain(self.log.backend.name, error) from error
+            self.leave_scratch()
+            self._connection = self._connection or self._connect()
+            with transaction(self.connection, "IMMEDIATE"):
+                self._fold_all()
+        except (OSError, sqlite3.Error) as error:
+            raise self._explained(error) from error
+
+    def _explained(self, error: Exception) -> LedgerError:
+        if self._file:
+            return explain(self.log.backend.name, error)
+        return StoreUnavailable(
+            f"The local tables in {self._path} cannot be used ({error}). "
+            "Free some space, delete that file, or set CALEDGER_CACHE to a folder that you can write to."
+        )
 
     def _write(self, work: Callable[[], None]) -> None:
-        if self._is_writable:
+        connection = self.connection
+        if self._is_scratch or not (self._file and self._file.read_only):
             try:
-                with transaction(self.connection, "IMMEDIATE"):
+                with transaction(connection, "IMMEDIATE"):
                     work()
                 return
             except sqlite3.DatabaseError as error:
-                if not any(sign in str(error) for sign in ("full", "I/O", "malformed", "readonly")):
+                if not any(sign in str(error) for sign in ("full", "I/O", "malformed", "readonly", "unable to open")):
                     raise
         # The tables cannot be written where they are, and the log alone is enough to answer from.
-        self.connection.close()
-        self.connection, self._is_writable, self._checked_schema = scratch_database(), True, None
+        in_memory_if_full(self._fold_into_scratch)
+
+    def _fold_into_scratch(self, in_memory: bool) -> None:
+        self.close()
+        self._connection, self._is_scratch = scratch_database(in_memory=in_memory), True
         with transaction(self.connection):
-            work()
+            self._fold_all()

@@ -1,5 +1,6 @@
 """The projection's tables, indexes and views. docs/tables.md describes each column."""
 
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -93,8 +94,47 @@ _TRIGGERS = {
     for verb in ("INSERT", "UPDATE", "DELETE")
     if table != "projection"
 }
-_INDEX_NAMES = {f"idx_{table}_{'_'.join(columns)}" for table, indexes in _INDEXES.items() for columns in indexes}
-OBJECTS = {*COLUMNS, *_VIEWS, *_TRIGGERS, *_INDEX_NAMES}
+
+
+class Definition(NamedTuple):
+    type: str
+    table: str
+    sql: str
+
+
+def _index(table: str, columns: list[str]) -> tuple[str, Definition]:
+    name = f"idx_{table}_{'_'.join(columns)}"
+    return name, Definition("index", table, f"CREATE INDEX {name} ON {table} ({', '.join(columns)})")
+
+
+# The text that creates each of these is also what the stored one is compared with.
+_DEFINITIONS = {
+    **dict(_index(table, columns) for table, indexes in _INDEXES.items() for columns in indexes),
+    **{name: Definition("view", name, f"CREATE VIEW {name} AS {select}") for name, select in _VIEWS.items()},
+    **{name: Definition("trigger", "", f"CREATE TRIGGER {name} {body}") for name, body in _TRIGGERS.items()},
+}
+# Strings, words and signs. Spacing and the quotes around a name vary with what wrote the statement.
+_TOKEN = re.compile(r"""'[^']*'|\w+|[^\s"]""")
+
+
+def fault(connection: sqlite3.Connection) -> str | None:
+    """The first table, index, view or trigger that is not as a rebuild makes it. A user may add views and indexes."""
+    rows = connection.execute("SELECT name, type, tbl_name, sql FROM sqlite_master")
+    stored = {name: Definition(*definition) for name, *definition in rows}
+    for name, columns in COLUMNS.items():
+        if name not in stored or stored[name].type != "table":
+            return f"the table {name} is missing"
+        if [column for _, column, *_ in connection.execute(f"PRAGMA table_xinfo({name})")] != list(columns):
+            return f"the table {name} has other columns"
+    for name, due in _DEFINITIONS.items():
+        if name not in stored:
+            return f"the {due.type} {name} is missing"
+        if _TOKEN.findall(stored[name].sql) != _TOKEN.findall(due.sql):
+            return f"the {due.type} {name} has been redefined"
+    for name, found in stored.items():
+        if found.type == "trigger" and found.table.lower() in COLUMNS and name not in _DEFINITIONS:
+            return f"the trigger {name} has been added to the table {found.table}"
+    return None
 
 
 def database(connection: sqlite3.Connection) -> "Database":
@@ -107,27 +147,34 @@ def database(connection: sqlite3.Connection) -> "Database":
 def create_tables(connection: sqlite3.Connection, names: Iterable[str]) -> None:
     db = database(connection)
     for name in names:
-        db.table(name).drop(ignore=True)
+        _drop(connection, name)
         columns = {column: int if kind in (int, int | None) else str for column, kind in COLUMNS[name].items()}
         db.table(name).create(columns, pk="position" if name == "readings" else None)
 
 
 def create_indexes(connection: sqlite3.Connection, names: Iterable[str]) -> None:
-    db = database(connection)
-    for name in names:
-        for columns in _INDEXES.get(name, ()):
-            db.table(name).create_index(columns, if_not_exists=True)
+    tables = set(names)
+    _create(connection, (name for name, due in _DEFINITIONS.items() if due.type == "index" and due.table in tables))
 
 
 def create_views(connection: sqlite3.Connection) -> None:
-    db = database(connection)
-    for name, select in _VIEWS.items():
-        db.create_view(name, select, replace=True)
+    _create(connection, _VIEWS)
 
 
 def create_triggers(connection: sqlite3.Connection) -> None:
-    for name, body in _TRIGGERS.items():
-        connection.execute(f"CREATE TRIGGER {name} {body}")
+    _create(connection, _TRIGGERS)
+
+
+def _create(connection: sqlite3.Connection, names: Iterable[str]) -> None:
+    for name in names:
+        _drop(connection, name)
+        connection.execute(_DEFINITIONS[name].sql)
+
+
+def _drop(connection: sqlite3.Connection, name: str) -> None:
+    """Whatever has the name: a view may have been replaced by a table."""
+    for (kind,) in connection.execute("SELECT type FROM sqlite_master WHERE lower(name) = ?", [name]).fetchall():
+        connection.execute(f"DROP {kind} IF EXISTS {name}")
 
 
 def insert(connection: sqlite3.Connection, table: str, rows: Iterable[tuple[object, ...]]) -> None:
