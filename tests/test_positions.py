@@ -203,7 +203,7 @@ def test_a_misspelt_venue_is_refused_and_an_account_name_is_kept(carried):
     book = carried("account,symbol,quantity,venue\n№ 5 ℃,RAI,1e1,occ\nB,RAI,1,OCCC")
     assert [(each.account, each.symbol, each.quantity) for each in book.positions] == [("№ 5 ℃", "BTI1", 10)]
     assert "no memo from a venue 'OCCC'" in book.skipped[0].reason
-    with pytest.raises(UnreadableFile, match="Save it as CSV UTF-8"):
+    with pytest.raises(UnreadableFile, match=r"line 2: .*Save it as UTF-8"):
         carried("account,symbol,quantity\nСчета,RAI,1".encode("cp1251"))
 
 

@@ -71,7 +71,7 @@ def _is_header(headings: list[str]) -> bool:
 
 
 def read_book(file: File) -> Iterator[Line | Skipped]:
-    sheet = read_sheet(file, _is_header, "symbol and quantity")
+    sheet = read_sheet(file, "symbol", _is_header, "symbol and quantity")
     is_statement = any(row.cells[1:2] == ["Header"] for row in sheet.rows)
     if is_statement and not any(row.cells[0] == "Open Positions" for row in sheet.rows):
         raise UnreadableFile(f"{sheet.name}: the statement has no Open Positions section. Export it with that section.")

@@ -48,7 +48,7 @@ def _is_header(names: list[str]) -> bool:
 
 
 def read_index(file: File) -> list[Listed]:
-    sheet = read_sheet(file, _is_header, "number, post date and title")
+    sheet = read_sheet(file, "title", _is_header, "number, post date and title")
     names: list[str] = []
     listed = []
     for line, cells in sheet.rows:
