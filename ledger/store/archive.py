@@ -2,26 +2,32 @@
 
 import base64
 import json
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
-from itertools import islice
 from pathlib import Path
 
 from eventsourcing.persistence import Notification
 
 from ledger.errors import DamagedLog, LedgerError, UnreadableFile
 from ledger.events import FORMAT
-from ledger.files import is_database
+from ledger.files import _COMPANIONS, _in_use, belongs_to, is_database, opened
 from ledger.frozen import Frozen
-from ledger.locations import is_url
+from ledger.locations import check_is_file, is_url
 from ledger.outputs import replacing
-from ledger.readers.decoding import encoding_of
+from ledger.readers import limits
+from ledger.readers.decoding import decoded_blocks
 from ledger.store.backend import Batch, Overtaken
 from ledger.store.chain import ORIGIN
 from ledger.store.integrity import Record, sound_records
 from ledger.store.log import Head, Log, Progress, open_backend
 
+_NOT_A_BACKUP = "line 1: this is not a caledger backup. Check the file"
+_OPENING_BYTES = 65_536
 _BATCH = 200
+_BATCH_BYTES = 50_000_000
+# The largest source in base64, and as much again for its reading, in which one character can take a dozen.
+_LONGEST_LINE = 3 * limits.FILE_BYTES
 
 
 class Copied(Frozen):
@@ -54,13 +60,34 @@ def back_up(log: Log, output: Path, progress: Progress | None) -> Copied:
 
 
 def restore(backup: Path, location: str, progress: Progress | None) -> Copied:
-    if not backup.is_file():
-        raise UnreadableFile("The backup is not a file. Name one that `caledger backup` wrote.")
+    _check_backup(backup)
     try:
         with (_opened_ledger if is_database(backup) else _opened_lines)(backup) as (head, records):
             return _write_ledger(_whole(records, head, progress), location, head)
     except DamagedLog as error:
         raise DamagedLog(f"{backup}: {error} Nothing was restored. Use another backup.") from None
+
+
+def _check_backup(backup: Path) -> None:
+    check_is_file(backup)
+    if not os.path.exists(backup) or backup.is_dir():  # noqa: PTH110 (never raises)
+        raise UnreadableFile(f"{backup}: the backup is not a file. Name one that `caledger backup` wrote.")
+    if not backup.is_file():
+        raise UnreadableFile(f"{backup}: it is a device or a pipe. Save the backup as a file, and name that.")
+    if _is_part_of_a_ledger(backup):
+        raise UnreadableFile(
+            f"{backup}: it is a file that SQLite keeps beside a ledger, or a hard link to a ledger in use. "
+            "Name the ledger itself, or a file that `caledger backup` wrote."
+        )
+
+
+def _is_part_of_a_ledger(path: Path) -> bool:
+    """Opened as a database, such a file would lose the ledger its locks, or be read without its latest events."""
+    real = path.resolve()
+    if real.name.endswith(_COMPANIONS) and is_database(Path(str(real).rpartition("-")[0])):
+        return True
+    ledgers = [ledger.resolve() for ledger in list(_in_use.values()) if belongs_to(path, ledger)]
+    return bool(ledgers) and real not in ledgers
 
 
 @contextmanager
@@ -73,15 +100,12 @@ def _opened_ledger(backup: Path) -> Iterator[tuple[Head, Iterator[Record]]]:
 
 @contextmanager
 def _opened_lines(backup: Path) -> Iterator[tuple[Head, Iterator[Record]]]:
-    with backup.open("rb") as raw:
-        encoding, errors = encoding_of(raw.read(4096))
-    with backup.open(encoding=encoding, errors=errors) as file:
-        lines = ((number, line) for number, line in enumerate(file, start=1) if line.strip(" \t\n\x1a"))
+    with closing(_lines(backup)) as lines:
         try:
             opening = json.loads(next(lines, (1, ""))[1])
             version, head = opening["caledger_format"], Head(int(opening["events"]), opening["head"])
-        except (ValueError, KeyError, TypeError, RecursionError):
-            raise UnreadableFile(f"{backup}: line 1: this is not a caledger backup. Check the file.") from None
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError, MemoryError):
+            raise UnreadableFile(f"{backup}: {_NOT_A_BACKUP}.") from None
         if version != FORMAT:
             raise UnreadableFile(f"{backup} is of format {version}, and this release reads {FORMAT}. Upgrade caledger.")
         source: list[bytes | None] = [None]
@@ -93,11 +117,27 @@ def _opened_lines(backup: Path) -> Iterator[tuple[Head, Iterator[Record]]]:
                     source[0] = None if row["source"] is None else base64.b64decode(row["source"], validate=True)
                     fields = (row["originator_id"], row["originator_version"], str(row["topic"]), row["state"].encode())
                     notification = Notification(*fields, id=row["position"])
-                except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+                except (ValueError, KeyError, TypeError, AttributeError, RecursionError, MemoryError):
                     raise DamagedLog(f"line {number} is not a record of a backup.") from None
                 yield notification
 
         yield head, sound_records(stored(), lambda _: source[0])
+
+
+def _lines(backup: Path) -> Generator[tuple[int, str], None, None]:
+    """The lines that are not blank, with their numbers."""
+    try:
+        with opened(backup) as file:
+            if b"caledger_format" not in file.read(_OPENING_BYTES).replace(b"\x00", b""):
+                raise UnreadableFile(_NOT_A_BACKUP)
+            file.seek(0)
+            blocks = decoded_blocks(file, _LONGEST_LINE)
+            lines = (line for block in blocks for line in block.removesuffix("\n").split("\n"))
+            yield from ((number, line) for number, line in enumerate(lines, start=1) if line.strip(" \t\x1a"))
+    except UnreadableFile as error:
+        raise UnreadableFile(f"{backup}: {error}.") from None
+    except OSError as error:
+        raise UnreadableFile(f"{backup}: it cannot be read ({error.strerror}). Use another backup.") from None
 
 
 def _whole(records: Iterable[Record], head: Head, progress: Progress | None) -> Iterator[Record]:
@@ -124,9 +164,19 @@ def _write_ledger(records: Iterator[Record], location: str, head: Head) -> Copie
     return Copied(to=name, events=head.position, head=head.hash)
 
 
+def _next_batch(records: Iterator[Record]) -> list[Record]:
+    batch, size = [], 0
+    for record in records:
+        batch.append(record)
+        size += len(record.source or b"")
+        if len(batch) == _BATCH or size > _BATCH_BYTES:
+            break
+    return batch
+
+
 def _fill(records: Iterator[Record], location: str) -> str:
     def batches() -> Iterator[Batch]:
-        while batch := list(islice(records, _BATCH)):
+        while batch := _next_batch(records):
             sources = {r.event.source.sha256: r.source for r in batch if r.event.source and r.source is not None}
             yield Batch(batch[0].event.position, [record.stored for record in batch], sources)
 
