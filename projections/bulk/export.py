@@ -1,10 +1,15 @@
 """The interval tables as files, for DuckDB, Spark or a spreadsheet."""
 
+import io
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.outputs import replacing
+from ledger.locations import check_is_file
+from ledger.outputs import replacing, unwritable
 from projections.display.spreadsheet import write_csv
 from projections.tables import schema
 from projections.view import View
@@ -31,27 +36,45 @@ _MEMO_COLUMNS = ["venue", "memo", "published", "event", "subject", "recorded_at"
 
 def export(view: View, output: Path, format: str | None) -> list[Path]:
     """A folder gets every table. A name that ends in .parquet or .csv gets `terms` alone."""
+    check_is_file(output)
     ending = output.suffix.lower().lstrip(".")
     is_file = ending in ("parquet", "csv")
     format = format or (ending if is_file else "parquet")
     if format not in ("parquet", "csv") or (is_file and format != ending):
         raise LedgerError(f"{output} cannot be written as {format}. Use parquet or csv, to match its ending.")
     write = _write_csv if format == "csv" else _parquet_writer()
-    if not is_file:
-        output.mkdir(parents=True, exist_ok=True)
     paths = {"terms": output} if is_file else {name: output / f"{name}.{format}" for name in (*_ORDER, "memos")}
-    db = schema.database(view.tables)
-    for name, path in paths.items():
-        if name == "memos":
-            header, rows = _MEMO_COLUMNS, view.live(f"SELECT {', '.join(_MEMO_COLUMNS)} FROM readings WHERE {{live}}")
-        else:
-            header, rows = (
-                list(db[name].columns_dict),
-                db.execute(f"SELECT * FROM {name} ORDER BY {_ORDER[name]}").fetchall(),
-            )
-        with replacing(path) as partial:
-            write(partial, header, rows)
+    # No file takes its place until all are written, so a full disk never leaves tables of two different times.
+    with ExitStack() as stack:
+        if not is_file:
+            stack.enter_context(_folder(output))
+        for name, path in paths.items():
+            write(stack.enter_context(replacing(path)), *_table(view, name))
     return list(paths.values())
+
+
+@contextmanager
+def _folder(path: Path) -> Iterator[None]:
+    """Make the folder, and take away what was made if the block fails."""
+    missing = [each for each in (path, *path.parents) if not os.path.lexists(each)]
+    try:
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise unwritable(path, error.strerror) from None
+        yield
+    except BaseException:
+        for each in missing:
+            with suppress(OSError):
+                each.rmdir()
+        raise
+
+
+def _table(view: View, name: str) -> tuple[list[str], list[Any]]:
+    if name == "memos":
+        return _MEMO_COLUMNS, view.live(f"SELECT {', '.join(_MEMO_COLUMNS)} FROM readings WHERE {{live}}")
+    db = schema.database(view.tables)
+    return list(db[name].columns_dict), db.execute(f"SELECT * FROM {name} ORDER BY {_ORDER[name]}").fetchall()
 
 
 def _write_csv(path: Path, header: list[str], rows: list[Any]) -> None:
@@ -68,9 +91,9 @@ def _parquet_writer() -> Any:
             rows, schema={name: pl.Int64 if name in _INTEGERS else pl.String for name in header}, orient="row"
         )
         dates = [pl.col(name).str.to_date("%Y-%m-%d") for name in header if name in _DATES]
-        with path.open("wb") as file:
-            frame.with_columns(*dates, *(pl.col(name).cast(EXACT) for name in header if name in NUMBERS)).write_parquet(
-                file
-            )
+        numbers = [pl.col(name).cast(EXACT) for name in header if name in NUMBERS]
+        # Writing the file itself, Polars would hide a full disk inside an error of its own.
+        frame.with_columns(*dates, *numbers).write_parquet(content := io.BytesIO())
+        path.write_bytes(content.getbuffer())
 
     return write

@@ -1,25 +1,32 @@
 """Attaching to each row of a frame the terms known and in force on its date."""
 
+import datetime
 from collections.abc import Container
 from typing import Any
 
 from ledger.errors import LedgerError
 from projections.bulk.extra import pl
 from projections.bulk.lookup import COLUMNS, DAYS, EPOCH, Lookup, root_of, typed
+from projections.display.spreadsheet import _cell
 
 _LEAP_DAY = r"(?:[02468][048]|[13579][26])0229"
 _MONTH_DAY = r"(?:0[1-9]|1[0-2])(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)|(?:0[13578]|1[02])31"
 # The usual spelling of a series, with a real expiry: its root is all but the last 15 characters.
 _OCC_SERIES = rf"^(?:O:)?[0-9]?[A-Z]{{1,6}}[0-9]? *(?:[0-9]{{2}}(?:{_MONTH_DAY})|{_LEAP_DAY})[CP][0-9]{{8}}$"
 _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y", "%d.%m.%Y")
+_FIRST_DAY, _LAST_DAY = datetime.date(1900, 1, 1), datetime.date.max
+# In days since 1970: wide enough for any zone's offset, and narrow enough for Polars to work out the day.
+_FIRST_TICK_DAY, _LAST_TICK_DAY = -719_000, 3_000_000
+_TICKS_A_DAY = {"ms": 86_400 * 10**3, "us": 86_400 * 10**6}
+_PLAIN_TEXT = r"^(?:[A-Za-z0-9$][ -~]*)?$"
 
 
 class Joiner:
-    """Joins frames against one lookup. With `as_text`, numbers keep the memo's own digits, for CSV."""
+    """Joins frames against one lookup. With `as_text`, for CSV, numbers keep the memo's own digits."""
 
     def __init__(self, lookup: Lookup, *, as_text: bool = False) -> None:
         self._lookup = lookup
-        self._finish = (lambda table: table) if as_text else typed
+        self._finish = _for_spreadsheets if as_text else typed
         self._table = self._finish(lookup.table.drop("key")).rechunk()
         self._keys = lookup.table["key"].rechunk().set_sorted()
         self._codes = pl.DataFrame({"root": lookup.roots}).with_row_index("code")
@@ -96,6 +103,15 @@ def added_names(taken: Container[str]) -> dict[str, str]:
     return names
 
 
+def _for_spreadsheets(table: pl.DataFrame) -> pl.DataFrame:
+    """A memo's words as every other CSV of ours has them: never a formula, never a control character."""
+    for column in table.select(pl.col(pl.String)):
+        odd = column.filter(~column.str.contains(_PLAIN_TEXT)).unique()
+        if len(odd):
+            table = table.with_columns(column.replace(odd, list(map(_cell, odd))))
+    return table
+
+
 def _without_series(symbols: pl.Series) -> pl.Series:
     if not (symbols.str.len_bytes() > 15).any():
         return symbols
@@ -106,11 +122,22 @@ def _without_series(symbols: pl.Series) -> pl.Series:
 
 
 def _as_dates(column: pl.Series) -> pl.Series:
-    """A timestamp counts as its own local day."""
-    if column.dtype == pl.Date or column.dtype == pl.Null:
-        return column.cast(pl.Date)
+    """A timestamp counts as its own local day. A day outside the calendar is null: its key would be another root's."""
     if isinstance(column.dtype, pl.Datetime):
-        return column.dt.date()
+        if ticks := _TICKS_A_DAY.get(column.dtype.time_unit):
+            column = _kept(column, column.to_physical().is_between(_FIRST_TICK_DAY * ticks, _LAST_TICK_DAY * ticks))
+        column = column.dt.date()
+    if column.dtype == pl.Date or column.dtype == pl.Null:
+        days = column.cast(pl.Date)
+        return _kept(days, days.is_between(_FIRST_DAY, _LAST_DAY))
+    return _read_dates(column)
+
+
+def _kept(column: pl.Series, is_kept: pl.Series) -> pl.Series:
+    return column if is_kept.all() else pl.select(pl.when(is_kept).then(column)).to_series()
+
+
+def _read_dates(column: pl.Series) -> pl.Series:
     written = column.cast(pl.String)
     distinct = written.unique().drop_nulls()
     text = distinct.str.strip_chars().str.replace(r"[T ]\d{1,2}:\d\d.*", "").str.replace(r"^(\d{8})\.0$", "$1")
@@ -120,7 +147,7 @@ def _as_dates(column: pl.Series) -> pl.Series:
     spellings = [*orders * (len(orders) == 1), *_DATE_FORMATS]
     dates = pl.select(pl.coalesce(text.str.to_date(spelling, strict=False) for spelling in spellings)).to_series()
     # A two-digit year would be read as the first century.
-    is_unread = (dates.is_null() | (dates.dt.year() < 1900)) & (text != "")
+    is_unread = (dates.is_null() | ~dates.is_between(_FIRST_DAY, _LAST_DAY)) & (text != "")
     if is_unread.any():
         raise LedgerError(
             f"{distinct.filter(is_unread)[0]!r} in the column {column.name!r} is not a date. Write dates as YYYY-MM-DD."
