@@ -100,6 +100,11 @@ def test_a_ledgers_own_files_are_never_opened(run, command, name):
     assert subprocess.run([sys.executable, "-c", lock], capture_output=True, check=False).returncode
 
 
+def test_a_backup_with_its_format_in_quotes_does_not_ask_for_an_upgrade(run):
+    Path("copy.jsonl").write_text('{"caledger_format": "1", "events": 0, "head": ""}')
+    assert "line 1: the format is not a whole number" in run(*RESTORE, "copy.jsonl").err
+
+
 def test_an_open_ledger_and_a_linked_backup_still_restore(ledger):
     os.link(ledger.backup("copy.db").to, "linked.db")
     assert Ledger.restore("ledger.db", "a.db").events == Ledger.restore("linked.db", "b.db").events == 6

@@ -106,6 +106,8 @@ def _opened_lines(backup: Path) -> Iterator[tuple[Head, Iterator[Record]]]:
             version, head = opening["caledger_format"], Head(int(opening["events"]), opening["head"])
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError, MemoryError):
             raise UnreadableFile(f"{backup}: {_NOT_A_BACKUP}.") from None
+        if version != FORMAT and not isinstance(version, int):
+            raise UnreadableFile(f"{backup}: line 1: the format is not a whole number. Use an unedited backup.")
         if version != FORMAT:
             raise UnreadableFile(f"{backup} is of format {version}, and this release reads {FORMAT}. Upgrade caledger.")
         source: list[bytes | None] = [None]
