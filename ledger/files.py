@@ -38,11 +38,19 @@ def belongs_to(path: Path, database: Path) -> bool:
 
 def is_database(path: Path) -> bool:
     """Whether the path is a SQLite database or a file kept beside one. Only SQLite looks inside."""
+    return is_part_of_a_database(path) or bool(_users_of(path)) or _sqlite_reads(os.path.realpath(path))
+
+
+def is_part_of_a_database(path: Path) -> bool:
+    """A file kept beside a database, or a hard link to one in use: SQLite itself must not open it by this name."""
     real = os.path.realpath(path)
-    if any(belongs_to(path, database) for database in list(_in_use.values())):
+    if real.endswith(_COMPANIONS) and _sqlite_reads(real.rpartition("-")[0]):
         return True
-    stem, dash, ending = real.rpartition("-")
-    return _sqlite_reads(stem if dash + ending in _COMPANIONS and os.path.exists(stem) else real)  # noqa: PTH110
+    return bool(users := _users_of(path)) and real not in users
+
+
+def _users_of(path: Path) -> list[str]:
+    return [os.path.realpath(database) for database in list(_in_use.values()) if belongs_to(path, database)]
 
 
 def _sqlite_reads(name: str) -> bool:

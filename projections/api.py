@@ -357,7 +357,10 @@ class Contracts:
             return verify(self._session.projection, head)
 
     def catch_up(self) -> int:
-        """Bring the SQL tables level with the log, as every question does. Returns the log position."""
+        """Bring the SQL tables level with the log, as every question does. Returns the log position.
+
+        On a ledger that is read-only or on a full disk, only this process's temporary tables are brought level.
+        """
         return self._session.read(lambda view: view.position)
 
     def rebuild(self) -> int:

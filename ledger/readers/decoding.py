@@ -1,8 +1,7 @@
 """Bytes to text, for every file that people save: memos, JSON, position books, quotes and backups.
 
 A file with no mark of UTF-16 or UTF-32 is UTF-8, and its stray bytes are Windows-1252 provided that each word with
-one could be Western. Any other file is refused. charset-normalizer cannot make that choice: it needs paragraphs, and
-scores a two-character name the same in every code page.
+one could be Western. Any other file is refused.
 """
 
 import codecs
@@ -13,6 +12,7 @@ from itertools import chain
 from typing import BinaryIO
 
 from ledger.errors import UnreadableFile
+from ledger.formats.code_pages import STRAY_TEXT, STRAYS, as_utf8
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,46 +24,13 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _OPENING_BYTES = 4096
 _BLOCK_BYTES = 1 << 20
-_STRAYS = "caledger-windows-1252"
-
-# A word from its first byte above ASCII. The second byte of a Japanese or Chinese character can be any of @ to ~.
-_WORD = re.compile(rb"[\x80-\xff][0-9@-~\x80-\xff]*+")
-_STRAY_TEXT = re.compile("[\udc80-\udcff]")
-_PASTED_PUNCTUATION = set("‘’“”–—…•\xa0".encode("cp1252").decode("ascii", "surrogateescape"))
-_ACCENTED = "À-ÖØ-öø-ÿŠŒŽšœžŸ"
-_LETTER = f"A-Za-z{_ACCENTED}"
-_PUNCTUATION = "‘’‚“”„«»‹›´–—…•·\xad"
-_RULER = re.compile(r"([–—…•·])\1+")
-_NOT_WESTERN = re.compile(
-    "|".join(
-        (
-            # A byte that Windows-1252 lacks, or half of a character that happens to be UTF-8: 张伟 gives ÕÅΰ.
-            f"[^\x00-\xff{_ACCENTED}\u2010-\u20cf™ƒˆ˜]",
-            # Four in a row: 김민 gives ±è¹Î.
-            r"[^\x00-\x7f]{4}",
-            # A word of accented letters alone, but for a few real ones: Ли gives Ëè.
-            f"(?<![{_LETTER}])(?!(?i:þ[áóú]|çà|ää|åå)\\b)[{_ACCENTED}]{{2,}}(?![{_LETTER}])",
-            # A sign against an accented letter: Łódź gives £ódŸ.
-            f"[^\x00-\x7f{_ACCENTED}{_PUNCTUATION}¿¡©][{_ACCENTED}]",
-            f"[{_ACCENTED}][^\x00-\x7f{_ACCENTED}{_PUNCTUATION}®™©†‡°ºª¹²³]",
-            # Two signs, or a sign and a letter, that stand alone: 高 gives a cedilla and ß.
-            f"^[^0-9A-Za-z]?(?![{_ACCENTED}]{{2}})[°-þ][¡-º¼-þ]$",
-            # What never stands inside a word: Société from DOS has low quotes, and from an old Mac is SociŽtŽ.
-            f"[{_LETTER}][‚„ƒˆ˜‰][{_LETTER}]|[a-z][ŠŒŽŸ]|Ÿ[a-z]",
-        )
-    )
-)
-# Common Japanese characters start with the bytes of Western punctuation: 山本 gives ŽR, a dash and a brace.
-_JAPANESE_CHARACTER = rb"(?:(?![\x95-\x97]\xa0)[\x81-\x84\x88-\x98][@-~\x80-\xfc])"
-_QUOTED_CAPITAL = rb".?[\x91\x93][A-Z](?:\x92[a-z]|[\x92\x94][\x85\x92\x94\x96\x97\]|])"
-_JAPANESE = re.compile(rb"(?!%b)[^A-Za-z]?%b{2,}[^A-Za-z]*" % (_QUOTED_CAPITAL, _JAPANESE_CHARACTER), re.DOTALL)
 
 
 def decode(data: bytes) -> str:
     encoding, errors = encoding_of(data[:_OPENING_BYTES])
     _check_is_text(data)
-    if errors == _STRAYS:
-        data = _as_utf8(data.removeprefix(codecs.BOM_UTF8), first_line=1)
+    if errors == STRAYS:
+        data = as_utf8(data.removeprefix(codecs.BOM_UTF8), first_line=1)
     text = _trimmed(data.decode(encoding, errors))
     if not text.strip():
         raise UnreadableFile("the file is empty. Download or save it again")
@@ -75,12 +42,12 @@ def decoded_blocks(file: BinaryIO, longest_line: int) -> Iterator[str]:
     opening = file.read(_OPENING_BYTES)
     encoding, errors = encoding_of(opening)
     # A word can straddle two reads, so stray bytes are kept as they are until their line is whole.
-    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if errors == _STRAYS else errors)
+    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if errors == STRAYS else errors)
     reads = chain([opening], iter(lambda: file.read(_BLOCK_BYTES), b""), [b""])
     for line, block in _whole_lines((decoder.decode(data, final=not data) for data in reads), longest_line):
-        if not block.isascii() and _STRAY_TEXT.search(block):
+        if not block.isascii() and STRAY_TEXT.search(block):
             _check_is_text(opening)
-            block = _as_utf8(block.encode(errors="surrogateescape"), line).decode()
+            block = as_utf8(block.encode(errors="surrogateescape"), line).decode()
         yield block
 
 
@@ -128,59 +95,11 @@ def _check_is_text(data: bytes) -> None:
         raise UnreadableFile("it is a binary file, not text or PDF. Check that it is the file you meant")
 
 
-def _as_utf8(data: bytes, first_line: int) -> bytes:
-    if _is_utf8(data):
-        return data
-    known: dict[bytes, bytes] = {}
-    mended, done = bytearray(), 0
-    for found in _WORD.finditer(data):
-        start, end = found.span()
-        word = data[start - 1 : end] if start else b" " + found[0]
-        if word not in known:
-            if (text := _read_word(word)) is None:
-                line = first_line + max(data.count(line_end, 0, start) for line_end in (b"\n", b"\r"))
-                raise UnreadableFile(
-                    f"line {line}: its text is neither UTF-8 nor Western (Windows-1252), and would be garbled as "
-                    f"{found[0][:20].decode('cp1252', 'replace')!r}. Save it as UTF-8"
-                )
-            known[word] = text[1:].encode()
-        mended += data[done:start] + known[word]
-        done = end
-    return bytes(mended + data[done:])
-
-
-def _read_word(word: bytes) -> str | None:
-    """A word and the byte before it as text, or None if it is in some other code page."""
-    if _is_utf8(word):
-        return word.decode()
-    mixed, windows = word.decode(errors=_STRAYS), word.decode("cp1252", "replace")
-    if _JAPANESE.fullmatch(word) and not _RULER.search(windows):
-        return None
-    if mixed != windows:
-        # Part of it is UTF-8: by pasting, or by chance, as ß is with a closing quote and half of 张伟 is.
-        strays = set(_STRAY_TEXT.findall(word.decode(errors="surrogateescape")))
-        if strays <= _PASTED_PUNCTUATION or (re.search(b"[0-9A-Za-z]", word) and _is_western(mixed)):
-            return mixed
-    return windows if _is_western(windows) else None
-
-
-def _is_western(word: str) -> bool:
-    return not _NOT_WESTERN.search(_RULER.sub(r"\1", word).replace("\xa0", " "))
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
 def encoding_of(opening: bytes) -> tuple[str, str]:
     """The codec and error handler for a file that starts with these bytes."""
     for mark, encoding in _MARKS:
         if opening.startswith(mark):
-            return encoding, _STRAYS if mark == codecs.BOM_UTF8 else "replace"
+            return encoding, STRAYS if mark == codecs.BOM_UTF8 else "replace"
     if b"\x00" in opening[:200]:
         from charset_normalizer import from_bytes
 
@@ -188,13 +107,4 @@ def encoding_of(opening: bytes) -> tuple[str, str]:
         if wide and sum(map(str.isascii, str(wide))) > len(str(wide)) * 0.8:
             return wide.encoding, "replace"
     # Lines pasted together can differ in encoding, so the fallback is for the stray bytes alone.
-    return "utf-8", _STRAYS
-
-
-def _windows_1252(error: UnicodeError) -> tuple[str, int]:
-    if not isinstance(error, UnicodeDecodeError):
-        raise error
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
-
-
-codecs.register_error(_STRAYS, _windows_1252)
+    return "utf-8", STRAYS

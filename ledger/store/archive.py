@@ -11,7 +11,7 @@ from eventsourcing.persistence import Notification
 
 from ledger.errors import DamagedLog, LedgerError, UnreadableFile
 from ledger.events import FORMAT
-from ledger.files import _COMPANIONS, _in_use, belongs_to, is_database, opened
+from ledger.files import is_database, is_part_of_a_database, opened
 from ledger.frozen import Frozen
 from ledger.locations import check_is_file, is_url
 from ledger.outputs import replacing
@@ -74,20 +74,11 @@ def _check_backup(backup: Path) -> None:
         raise UnreadableFile(f"{backup}: the backup is not a file. Name one that `caledger backup` wrote.")
     if not backup.is_file():
         raise UnreadableFile(f"{backup}: it is a device or a pipe. Save the backup as a file, and name that.")
-    if _is_part_of_a_ledger(backup):
+    if is_part_of_a_database(backup):
         raise UnreadableFile(
             f"{backup}: it is a file that SQLite keeps beside a ledger, or a hard link to a ledger in use. "
             "Name the ledger itself, or a file that `caledger backup` wrote."
         )
-
-
-def _is_part_of_a_ledger(path: Path) -> bool:
-    """Opened as a database, such a file would lose the ledger its locks, or be read without its latest events."""
-    real = path.resolve()
-    if real.name.endswith(_COMPANIONS) and is_database(Path(str(real).rpartition("-")[0])):
-        return True
-    ledgers = [ledger.resolve() for ledger in list(_in_use.values()) if belongs_to(path, ledger)]
-    return bool(ledgers) and real not in ledgers
 
 
 @contextmanager

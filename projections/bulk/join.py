@@ -7,7 +7,7 @@ from typing import Any
 from ledger.errors import LedgerError
 from projections.bulk.extra import pl
 from projections.bulk.lookup import COLUMNS, DAYS, EPOCH, Lookup, root_of, typed
-from projections.display.spreadsheet import _cell
+from projections.display.spreadsheet import inert_cell
 
 _LEAP_DAY = r"(?:[02468][048]|[13579][26])0229"
 _MONTH_DAY = r"(?:0[1-9]|1[0-2])(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)|(?:0[13578]|1[02])31"
@@ -108,7 +108,7 @@ def _for_spreadsheets(table: pl.DataFrame) -> pl.DataFrame:
     for column in table.select(pl.col(pl.String)):
         odd = column.filter(~column.str.contains(_PLAIN_TEXT)).unique()
         if len(odd):
-            table = table.with_columns(column.replace(odd, list(map(_cell, odd))))
+            table = table.with_columns(column.replace(odd, list(map(inert_cell, odd))))
     return table
 
 

@@ -8,7 +8,7 @@ from typing import TextIO
 from projections.display.console import inert
 
 
-def _cell(value: object) -> str:
+def inert_cell(value: object) -> str:
     text = "" if value is None else inert(str(value))
     is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text)
     return f"'{text}" if is_formula or text.startswith("\t") else text
@@ -17,4 +17,4 @@ def _cell(value: object) -> str:
 def write_csv(file: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(header)
-    writer.writerows(map(_cell, row) for row in rows)
+    writer.writerows(map(inert_cell, row) for row in rows)
