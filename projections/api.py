@@ -13,11 +13,12 @@ from ledger.decimals import Number, to_price
 from ledger.errors import LedgerError
 from ledger.moments import Day, Moment, to_day, to_knowledge
 from ledger.symbols import parse_symbol
-from projections import answers, holdings
-from projections.clocks import Clocks
-from projections.session import Session
-from projections.terms import Terms, Upcoming
-from projections.view import View
+from projections.fold.terms import Terms, Upcoming
+from projections.questions import holdings
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks
+from projections.tables.session import Session
+from projections.tables.view import View
 
 if TYPE_CHECKING:
     from ledger.documents import File
@@ -26,12 +27,12 @@ if TYPE_CHECKING:
     from projections.books.portfolio import Portfolio
     from projections.bulk.files import Joined
     from projections.bulk.join import Joiner
-    from projections.diff import Difference
-    from projections.exercise import Exercise
-    from projections.gaps import Gap
-    from projections.pricing import Valuation
-    from projections.replay import Change
-    from projections.verify import Verification
+    from projections.questions.diff import Difference
+    from projections.questions.exercise import Exercise
+    from projections.questions.gaps import Gap
+    from projections.questions.price import Valuation
+    from projections.questions.replay import Change
+    from projections.tables.verify import Verification
 
 _Result = TypeVar("_Result")
 _Frame = TypeVar("_Frame")
@@ -100,7 +101,7 @@ class Contracts:
         kind: str | None = None,
     ) -> list[Terms]:
         """Every version of the terms up to `as_of`, across renames, oldest first."""
-        from projections.history import history_of
+        from projections.questions.history import history_of
 
         root, kind = holdings.root_and_kind(symbol, kind)
         return self._ask(lambda view, clocks: history_of(view, root, clocks, venue, kind), as_of, known_on, recorded_at)
@@ -130,7 +131,7 @@ class Contracts:
         kind: str | None = None,
     ) -> Valuation:
         """The underlying price, from the prices of the securities delivered; for a series, its moneyness too."""
-        from projections import pricing
+        from projections.questions import price as pricing
 
         day = Clocks.of(as_of, known_on, recorded_at).as_of
         found = self.terms(
@@ -161,8 +162,8 @@ class Contracts:
 
         The terms are those in force `on` that day, as known on `as_of`, so a later determination shows.
         """
-        from projections.exercise import exercise
-        from projections.pricing import only_live
+        from projections.questions.exercise import exercise
+        from projections.questions.price import only_live
 
         parsed, day, since = parse_symbol(symbol), to_day(on), None if held_since is None else to_day(held_since)
         price = None if settlement_price is None else to_price(settlement_price, symbol)
@@ -214,7 +215,7 @@ class Contracts:
 
         With a `lag`, a memo counts as known that many business days after its date. `after` resumes from a cursor.
         """
-        from projections.replay import replay
+        from projections.questions.replay import replay
 
         first, last = date.min if start is None else to_day(start), Clocks.of(end, None, recorded_at).as_of
         if first > last:
@@ -289,7 +290,7 @@ class Contracts:
 
     def held(self, *, known_on: Day = "latest", recorded_at: Moment | None = None) -> list[Gap]:
         """The memos held for review, each with what could not be read."""
-        from projections.gaps import held
+        from projections.questions.gaps import held
 
         return self._ask(held, None, known_on, recorded_at)
 
@@ -303,7 +304,7 @@ class Contracts:
         recorded_at: Moment | None = None,
     ) -> list[Gap]:
         """Missing and held memos, overdue actions and long delays; with an index, the memos never appended."""
-        from projections import gaps
+        from projections.questions import gaps
 
         roots = holdings.roots_of(symbols)
         listed = [] if index is None else gaps.listed_in(index)
@@ -323,7 +324,7 @@ class Contracts:
         recorded_at: Moment | None = None,
     ) -> list[Difference]:
         """What changed between two points on the "effective", "published" or "recorded" clock, and why."""
-        from projections.diff import diff, points
+        from projections.questions.diff import diff, points
 
         ends = points(self._session, (start, end), clock, as_of, known_on, recorded_at)
         return diff(self._session, holdings.roots_of(symbols), *ends)
@@ -351,7 +352,7 @@ class Contracts:
 
     def verify(self, head: str | None = None) -> Verification:
         """Check every hash, and the tables against a rebuild. `head` is a hash kept from an earlier check."""
-        from projections.verify import verify
+        from projections.tables.verify import verify
 
         with self._session.lock:
             return verify(self._session.projection, head)

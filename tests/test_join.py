@@ -14,7 +14,7 @@ from stories import PROJECT, SAMPLES
 
 from ledger import LedgerError
 from projections.bulk import files
-from projections.clocks import known_by
+from projections.questions.clocks import known_by
 
 SPELLINGS = [
     "{}",

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from stories import SAMPLES, sample, split
 
 from ledger import LedgerError
-from projections.clocks import known_by
-from projections.terms import standard
+from projections.fold.terms import standard
+from projections.questions.clocks import known_by
 
 
 def told(changes):

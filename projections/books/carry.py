@@ -13,15 +13,16 @@ from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Kind, Right
 from ledger.venues import venue_of
-from projections import answers, holdings
 from projections.books.layouts import Line, Skipped, refusal
 from projections.books.rounding import allocate
-from projections.clocks import Clocks
 from projections.fold.rows import AdjustmentRow
-from projections.holdings import Holding
-from projections.pricing import only_live
-from projections.terms import Settlement
-from projections.view import View
+from projections.fold.terms import Settlement
+from projections.questions import holdings
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks
+from projections.questions.holdings import Holding
+from projections.questions.price import only_live
+from projections.tables.view import View
 
 
 class Booking(Frozen):

@@ -9,8 +9,8 @@ from ledger.moments import Day, to_day
 from ledger.symbols import Series, parse_symbol
 from projections.books.carry import Position, carry
 from projections.books.layouts import Line
-from projections.clocks import Clocks, known_by
-from projections.session import Session
+from projections.questions.clocks import Clocks, known_by
+from projections.tables.session import Session
 
 
 class Portfolio:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from ledger.errors import LedgerError
+from ledger.formats.spreadsheet import write_csv
 from ledger.locations import check_is_file
 from ledger.outputs import replacing, unwritable
-from projections.display.spreadsheet import write_csv
 from projections.tables import schema
-from projections.view import View
+from projections.tables.view import View
 
 _DATES = (
     "valid_from",

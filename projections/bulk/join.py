@@ -5,9 +5,9 @@ from collections.abc import Container
 from typing import Any
 
 from ledger.errors import LedgerError
+from ledger.formats.spreadsheet import inert_cell
 from projections.bulk.extra import pl
 from projections.bulk.lookup import COLUMNS, DAYS, EPOCH, Lookup, root_of, typed
-from projections.display.spreadsheet import inert_cell
 
 _LEAP_DAY = r"(?:[02468][048]|[13579][26])0229"
 _MONTH_DAY = r"(?:0[1-9]|1[0-2])(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)|(?:0[13578]|1[02])31"

@@ -6,10 +6,10 @@ from ledger.errors import LedgerError
 from ledger.symbols import parse_symbol
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
-from projections.answers import KINDS, check_kind
 from projections.bulk.extra import EXACT, pl
-from projections.clocks import FOREVER, check_lag, first_usable
-from projections.view import View
+from projections.questions.clocks import FOREVER, check_lag, first_usable
+from projections.questions.terms import KINDS, check_kind
+from projections.tables.view import View
 
 DAYS = 1 << 23
 """The room in a key for its day: from year 1 to 9999, as days since 1970 plus EPOCH."""

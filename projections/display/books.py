@@ -3,11 +3,12 @@
 from typing import TextIO
 
 from ledger.decimals import money
+from ledger.formats.spreadsheet import write_csv
 from projections.books.carry import Book, Position, Stake
 from projections.display.console import table
-from projections.display.contracts import assumption, card, cited, with_warnings
-from projections.display.spreadsheet import write_csv
-from projections.exercise import Exercise, Leg
+from projections.display.contracts import assumption, card, with_warnings
+from projections.questions.exercise import Exercise, Leg
+from projections.questions.wording import cited
 
 
 def _leg(leg: Leg, currency: str) -> str:

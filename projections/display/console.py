@@ -1,19 +1,13 @@
 """Writing to the terminal. Memo text stays text: control characters never reach it."""
 
 import json
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from ledger.formats.inert import inert
 from ledger.frozen import jsonable
-
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def inert(words: str) -> str:
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], words)
 
 
 def one_line(words: object) -> str:

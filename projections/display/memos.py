@@ -10,8 +10,8 @@ from projections.display.console import one_line, table
 if TYPE_CHECKING:
     from ledger.dossier import Dossier, LogEntry
     from ledger.store.archive import Copied
-    from projections.gaps import Gap
-    from projections.verify import Verification
+    from projections.questions.gaps import Gap
+    from projections.tables.verify import Verification
 
 
 def outcome(result: Outcome) -> str:

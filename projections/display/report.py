@@ -9,15 +9,16 @@ from jinja2 import Environment, StrictUndefined
 
 from ledger.dossier import dossier_of
 from ledger.errors import UnknownContract
+from ledger.formats.inert import inert
 from ledger.memo import Kind
 from ledger.moments import LATEST
-from projections import answers, gaps
-from projections.clocks import Clocks
-from projections.display import contracts as wording
-from projections.display.console import inert
-from projections.history import history_of
-from projections.terms import Terms
-from projections.view import View, among_roots, as_parameter
+from projections.display.contracts import summary
+from projections.fold.terms import Terms
+from projections.questions import gaps, wording
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks
+from projections.questions.history import history_of
+from projections.tables.view import View, among_roots, as_parameter
 
 _MOST_LANES = 10
 
@@ -73,6 +74,7 @@ def page(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str |
             head=view.log.hash_at(view.position),
             written=datetime.now(UTC),
             wording=wording,
+            summary=summary,
         )
     )
 

@@ -10,7 +10,7 @@ from ledger.memo import PriceChange, SettlementChange, Step, price_change
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.fold.announcements import Operation
-from projections.terms import Settlement, Terms, regular, standard
+from projections.fold.terms import Settlement, Terms, regular, standard
 
 MOST_MEMOS = 20
 """An answer cites a contract's latest memos; `history` has them all."""

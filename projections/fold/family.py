@@ -9,8 +9,8 @@ from ledger.venues import venue_of
 from projections.fold.announcements import Announcement, Operation, announcements_in, order_of
 from projections.fold.linking import Standing, called_off_by, is_replaceable, misnamed, replaced_by
 from projections.fold.rows import OPEN, AdjustmentRow, Columns, TermsRow, change_of, columns_of
+from projections.fold.terms import Terms
 from projections.fold.timeline import Timeline
-from projections.terms import Terms
 
 
 def fold(

@@ -1,12 +1,12 @@
 """The rows that the fold writes. Intervals are half-open, and dates are ISO text."""
 
+from datetime import date
 from typing import NamedTuple
 
 from ledger.memo import Step, price_change
-from projections.clocks import FOREVER
-from projections.terms import Terms
+from projections.fold.terms import Terms
 
-OPEN = FOREVER.isoformat()
+OPEN = date.max.isoformat()
 
 
 class TermsRow(NamedTuple):

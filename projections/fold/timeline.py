@@ -11,7 +11,7 @@ from ledger.memo import price_change
 from ledger.venues import Venue
 from projections.fold.announcements import Operation, order_of
 from projections.fold.effects import adjusted, recited, vacated
-from projections.terms import Terms
+from projections.fold.terms import Terms
 
 
 class Timeline:

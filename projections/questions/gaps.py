@@ -6,9 +6,9 @@ from typing import Literal
 
 from ledger.documents import File
 from ledger.frozen import Frozen
-from projections import answers
-from projections.clocks import Clocks
-from projections.view import View
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks
+from projections.tables.view import View
 
 LONG_DELAY_DAYS = 30
 _LONG_UNDATED = timedelta(days=365)

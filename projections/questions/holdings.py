@@ -13,11 +13,11 @@ from ledger.frozen import Frozen
 from ledger.memo import Acceleration, Kind, ListedSeries, PriceChange, Right
 from ledger.symbols import Series, parse_symbol
 from ledger.venues import venue_of
-from projections import answers
-from projections.clocks import Clocks
 from projections.fold.rows import AdjustmentRow
-from projections.terms import Terms
-from projections.view import View
+from projections.fold.terms import Terms
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks
+from projections.tables.view import View
 
 _END_OF_DAY = 10**9
 

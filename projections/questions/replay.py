@@ -8,15 +8,15 @@ from typing import Literal, get_args
 from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Kind, ListedSeries
-from projections import answers
-from projections.clocks import Clocks, check_lag, first_usable, known_by
 from projections.fold.rows import OPEN, AdjustmentRow
-from projections.history import with_successors
-from projections.holdings import effect_of
-from projections.session import Session
+from projections.fold.terms import Terms, Upcoming
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks, check_lag, first_usable, known_by
+from projections.questions.history import with_successors
+from projections.questions.holdings import effect_of
 from projections.tables.graph import Key
-from projections.terms import Terms, Upcoming
-from projections.view import Root, View, among_roots, as_parameter
+from projections.tables.session import Session
+from projections.tables.view import Root, View, among_roots, as_parameter
 
 Type = Literal["cancelled", "renamed", "terms_changed", "delayed", "released", "announced", "held"]
 _TYPES: tuple[Type, ...] = get_args(Type)

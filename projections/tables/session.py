@@ -12,10 +12,10 @@ from typing import TypeVar
 from ledger.moments import Moment, to_moment
 from ledger.store.forks import ForkedInUse, disconnect_before_fork, using_sqlite
 from ledger.store.log import Log
+from projections.fold.terms import Terms
 from projections.tables.projection import Projection
 from projections.tables.schema import StateRow
-from projections.terms import Terms
-from projections.view import View
+from projections.tables.view import View
 
 _Result = TypeVar("_Result")
 WarmKey = tuple[str, str | None, str | None]

@@ -12,10 +12,10 @@ from ledger.memo import Kind
 from ledger.store.log import Log
 from ledger.venues import BUILT_IN
 from projections.fold.rows import AdjustmentRow
+from projections.fold.terms import Terms
 from projections.tables import schema, writer
 from projections.tables.graph import LIVE, Key, StoredGraph
 from projections.tables.projection import scratch_database
-from projections.terms import Terms
 
 _MOST_CACHED = 20_000
 

@@ -9,11 +9,11 @@ from ledger.errors import LedgerError, UnknownContract
 from ledger.memo import Kind
 from ledger.symbols import not_a_symbol
 from ledger.venues import OCC, venue_of
-from projections.clocks import Clocks
 from projections.fold.rows import AdjustmentRow
+from projections.fold.terms import Terms, Upcoming, standard
+from projections.questions.clocks import Clocks
 from projections.tables.graph import Key
-from projections.terms import Terms, Upcoming, standard
-from projections.view import HeldMemo, Root, Version, View, among_roots, as_parameter, in_order
+from projections.tables.view import HeldMemo, Root, Version, View, among_roots, as_parameter, in_order
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 

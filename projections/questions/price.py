@@ -10,7 +10,7 @@ from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Right
 from ledger.venues import venue_of
-from projections.terms import Terms
+from projections.fold.terms import Terms
 
 
 class Valuation(Frozen):

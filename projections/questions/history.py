@@ -5,12 +5,12 @@ from datetime import date
 
 from ledger.memo import Kind
 from ledger.venues import venue_of
-from projections import answers
-from projections.clocks import Clocks
 from projections.fold.rows import OPEN
-from projections.holdings import effect_of
-from projections.terms import Terms, standard
-from projections.view import View
+from projections.fold.terms import Terms, standard
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks
+from projections.questions.holdings import effect_of
+from projections.tables.view import View
 
 Span = tuple[str, str, str]
 """A root, and the half-open interval in which it belongs to the lineage."""

@@ -12,11 +12,11 @@ from ledger.frozen import Frozen
 from ledger.memo import Right
 from ledger.moments import LATEST
 from ledger.venues import venue_of
-from projections import answers
-from projections.clocks import Clocks
-from projections.holdings import Holding, adjust, next_adjustment
-from projections.terms import Terms
-from projections.view import View
+from projections.fold.terms import Terms
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks
+from projections.questions.holdings import Holding, adjust, next_adjustment
+from projections.tables.view import View
 
 
 class Leg(Frozen):

@@ -9,14 +9,14 @@ from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Kind
 from ledger.moments import Day, Moment, to_day
-from projections import answers
-from projections.clocks import Clocks
-from projections.display.contracts import described
-from projections.history import with_successors
-from projections.session import Session
+from projections.fold.terms import Terms
+from projections.questions import terms as answers
+from projections.questions.clocks import Clocks
+from projections.questions.history import with_successors
+from projections.questions.wording import described
 from projections.tables.graph import Key
-from projections.terms import Terms
-from projections.view import View, among_roots, as_parameter
+from projections.tables.session import Session
+from projections.tables.view import View, among_roots, as_parameter
 
 
 class Changed(Frozen):

@@ -1,0 +1,78 @@
+"""Terms in words: what `diff` compares, and what the display lays out."""
+
+from collections.abc import Iterable
+
+from ledger.decimals import money
+from ledger.memo import shown_moves
+from projections.fold.terms import Settlement, Terms, Upcoming
+
+
+def cited(memos: Iterable[str]) -> str:
+    return ", ".join(f"#{number}" for number in memos)
+
+
+def settlement(state: Settlement) -> str:
+    method = ", broker to broker" if state.method else ""
+    if state.state == "delayed":
+        return f"delayed since {state.since} ({', '.join(state.parts or ())}): {state.reason}{method}"
+    return f"regular{method}" + (f"; delay ended {state.released} by #{state.released_by}" if state.released else "")
+
+
+def when(action: Upcoming) -> str:
+    if action.effective:
+        return str(action.effective)
+    return "no date" + (f", expected {action.expected}" if action.expected else "") + ", OVERDUE" * action.overdue
+
+
+def moves(action: Upcoming) -> str:
+    return shown_moves(action.symbols)
+
+
+def factors(terms: Terms) -> str:
+    changes = (
+        terms.contract_factor and f"positions times {terms.contract_factor:f}",
+        terms.strike_change and f"strikes {terms.strike_change}",
+        terms.settlement_price_change and f"settlement prices {terms.settlement_price_change}",
+    )
+    return ", ".join(str(change) for change in changes if change)
+
+
+def described(terms: Terms) -> dict[str, str]:
+    """Each term that has something to say, by its label."""
+    moved = terms.successor and f"contracts became {terms.successor} on {terms.moved_on}"
+    rows: dict[str, object] = {
+        "Basis": {"memo": f"in force from {terms.effective_from}", "assumed": "standard, assumed"}.get(
+            terms.basis, "retired"
+        ),
+        "Successor": f"earlier {moved}" if moved and terms.basis == "assumed" else moved,
+    }
+    if terms.basis != "retired":
+        assumed = dict.fromkeys(terms.assumed if terms.basis == "memo" else (), " (assumed)")
+        cash = [
+            money(part.amount, whole.currency) + (f" in lieu of {part.symbol}" if part.symbol else "")
+            for whole in terms.deliverable
+            if whole.type == "cash"
+            for part in whole.breakdown or ()
+        ]
+        rows |= {
+            "Series": terms.series
+            and f"{terms.expiry} {terms.strike} {terms.right}{', expired' * bool(terms.expired)}",
+            "Contracts": terms.contracts not in (None, 1) and f"{terms.contracts:f} for each one held",
+            "Settled at": terms.settlement_price,
+            "Deliverable": f"{terms.deliverable}{assumed.get('deliverable', '')}",
+            "Cash": " + ".join(cash),
+            "CUSIPs": ", ".join(f"{part.symbol} {part.cusip}" for part in terms.deliverable.securities if part.cusip),
+            "Multiplier": f"{terms.multiplier}{assumed.get('multiplier', '')}",
+            "Adjustment": factors(terms),
+            "Allocation": ", ".join(f"{symbol} {share}%" for symbol, share in (terms.allocation or {}).items()),
+            "Price": terms.basis == "memo" and terms.formula,
+            "Settlement": settlement(terms.settlement),
+            "Expirations": terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
+            "Formerly": terms.predecessor,
+        }
+    rows |= {
+        "Memos": cited(terms.memos),
+        "Upcoming": "\n".join(f"#{each.memo} ({when(each)}): {moves(each)}" for each in terms.upcoming),
+        "Warnings": "\n".join(terms.warnings),
+    }
+    return {label: str(value) for label, value in rows.items() if value}
