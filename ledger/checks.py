@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from ledger.bounds import excess
 from ledger.decimals import ONE, ZERO, half_up, last_place, money, places_of, trimmed
-from ledger.deliverable import CashPart, Deliverable, Formula, bare
+from ledger.deliverable import CashInLieu, CashPart, Deliverable, Formula, bare
 from ledger.errors import UnreadableFile
 from ledger.memo import Memo, PriceChange, Problem, Step
 from ledger.venues import venue_of
@@ -85,7 +85,7 @@ def _figures(step: Step) -> Iterator[Problem]:
 
 
 def _components(step: Step, deliverable: Deliverable) -> Iterator[Problem]:
-    kinds = [(part.type, getattr(part, "symbol", "")) for part in deliverable if part.type != "pending"]
+    kinds = [(part.type, getattr(part, "symbol", "")) for part in deliverable if part.type in ("security", "cash")]
     if len(set(kinds)) < len(kinds):
         yield _problem(step, "deliverable", "the deliverable lists a security, or its cash, twice")
     for part in deliverable:
@@ -159,21 +159,35 @@ def _payment(step: Step, paid: tuple[CashPart, ...]) -> Iterator[Problem]:
     if step.deliverable is None or step.recap is None:
         return
     before = step.recap.deliverable
-    fractions = {bare(part.symbol): part.quantity for part in before.fractions}
+    # A recap can recite fractions that are neither paid here nor still pending, since an earlier memo paid them.
+    unaccounted = before.fractions
     for part in paid:
-        fraction = fractions.get(bare(part.symbol or ""))
-        if fraction is None or (part.quantity and half_up(fraction, 4) != half_up(part.quantity, 4)):
+        if not _take(unaccounted, part.symbol, part.quantity):
             yield _problem(step, "paid", f"{part.quantity} {part.symbol} is paid, but the recap has {before}")
+    for pending in step.deliverable.fractions:
+        if not _take(unaccounted, pending.symbol, pending.quantity) and before.is_described:
+            yield _problem(step, "deliverable", f"{pending} is still listed, but the recap has {before}")
     if not before.is_described:
         return
     total = before.cash + sum(part.amount for part in paid)
-    if total != step.deliverable.cash and not any(part.type == "cash" and part.estimated for part in before):
+    is_explained = total < step.deliverable.cash if unaccounted else total == step.deliverable.cash
+    if not is_explained and not any(part.type == "cash" and part.estimated for part in before):
         message = f"the old cash and the cash in lieu make {money(total)}, not {money(step.deliverable.cash)}"
         yield _problem(step, "deliverable", message)
     if {(bare(part.symbol), part.quantity) for part in before.securities} != {
         (bare(part.symbol), part.quantity) for part in step.deliverable.securities
     }:
         yield _problem(step, "deliverable", f"the securities differ from the recap's: {before}")
+
+
+def _take(fractions: list[CashInLieu], symbol: str | None, quantity: Decimal | None) -> bool:
+    for each in fractions:
+        if bare(each.symbol) == bare(symbol or "") and (
+            not quantity or half_up(each.quantity, 4) == half_up(quantity, 4)
+        ):
+            fractions.remove(each)
+            return True
+    return False
 
 
 def _lines(step: Step, term: str) -> tuple[int, ...]:

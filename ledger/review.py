@@ -54,7 +54,7 @@ def retraction(history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None
 
 
 def rereading(log: Log, history: MemoHistory) -> tuple[Outcome, Entry | None]:
-    """A retraction stands, and so does a keeper's JSON: only a reading that a reader made is made again."""
+    """A retraction stands, and so does a keeper's JSON, unless a check that has since been mended held it."""
     source, (venue, number) = history.events[-1].source, history.id.split(":", 1)
     outcome = Outcome(source=source.name if source else history.id, status="unchanged", venue=venue, memo=number)
     if source is None:
@@ -64,7 +64,8 @@ def rereading(log: Log, history: MemoHistory) -> tuple[Outcome, Entry | None]:
     if (offer := offers.pop(history.id, None)) is None:
         cause = found[0].cause if isinstance(found[0], Refusal) else f"its source now reads as {found[0].memo.id}"
         return outcome.replace(status="refused", reasons=(cause,)), None
-    outcome, entry = _replacement(offer, history, REREAD) if offer.is_published_form else (outcome, None)
+    was_held = bool(history.reading and history.reading.problems)
+    outcome, entry = _replacement(offer, history, REREAD) if offer.is_published_form or was_held else (outcome, None)
     if lacking := sorted(memo_id for memo_id in offers if not log.history(memo_id)):
         advice = f"Run `caledger show {history.id} --source | caledger append -`"
         note = f"its source also holds {', '.join(lacking)}, which the ledger lacks. {advice}"
