@@ -5,11 +5,13 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
-from ledger.deliverable import Deliverable, Formula, Security
-from ledger.frozen import Frozen
+from ledger.deliverable import Deliverable, Formula, Security, bare
+from ledger.frozen import Frozen, trusted
 from ledger.memo import Acceleration, Kind, PriceChange, Right
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
+
+NOTHING = Deliverable.model_construct(())
 
 
 class Settlement(Frozen):
@@ -26,6 +28,23 @@ class Settlement(Frozen):
     released_by: str | None = None
 
 
+class Proposal(Frozen):
+    """What one step of an upcoming action would bring to one root. A term left out would not change."""
+
+    NULLABLE = ("new_symbol", "effective")
+
+    kind: Kind
+    symbol: str
+    new_symbol: str | None
+    effective: date | None
+    deliverable: Deliverable | None = None
+    multiplier: Decimal | None = None
+    contract_factor: Decimal | None = None
+    strike_change: PriceChange | None = None
+    settlement_price_change: PriceChange | None = None
+    acceleration: Acceleration | None = None
+
+
 class Upcoming(Frozen):
     """An action announced and not yet in force."""
 
@@ -40,7 +59,10 @@ class Upcoming(Frozen):
     expected: str | None = None
     expected_by: date | None = None
     overdue: bool = False
+    stale: bool = False
+    """It is overdue, is over a year old, or has evidently happened."""
     warnings: tuple[str, ...] = ()
+    terms: tuple[Proposal, ...] = ()
 
 
 class Terms(Frozen):
@@ -51,13 +73,20 @@ class Terms(Frozen):
     venue: str
     kind: Kind
     symbol: str
+    contract_id: str = ""
     basis: Literal["memo", "assumed", "retired"]
     multiplier: Decimal | None = None
     deliverable: Deliverable
     settlement: Settlement
+    obligations: tuple[str, ...] | None = None
+    """The ids of those that are open."""
+    stale: bool | None = None
+    """While delayed: whether the delay has been open for implausibly long."""
     memos: tuple[str, ...] = ()
     upcoming: tuple[Upcoming, ...] = ()
     warnings: tuple[str, ...] = ()
+    related: tuple[str, ...] = ()
+    """For a plain root, the other roots in force that deliver its ticker."""
     assumed: tuple[str, ...] = ()
     effective_from: date | None = None
     effective_to: date | None = None
@@ -72,6 +101,8 @@ class Terms(Frozen):
     predecessor: str | None = None
     successor: str | None = None
     moved_on: date | None = None
+    ended: date | None = None
+    """The day by which its series had all expired, or another contract had its root."""
     series: str | None = None
     right: Right | None = None
     strike: Decimal | None = None
@@ -81,22 +112,51 @@ class Terms(Frozen):
     settlement_price: Decimal | None = None
 
 
+def expires_by(terms: Terms) -> date | None:
+    """The last expiry that an acceleration leaves."""
+    moved = terms.acceleration
+    return max(moved.to, moved.after or moved.to) if moved and moved.to else None
+
+
+def has_expired(terms: Terms, day: date) -> bool:
+    return (expires_by(terms) or date.max) < day
+
+
+def is_standard(terms: Terms) -> bool:
+    """Whether it delivers its multiplier in its own ticker, and nothing else."""
+    parts = terms.deliverable.root
+    if len(parts) != 1 or parts[0].type != "security" or parts[0].quantity != terms.multiplier:
+        return False
+    return bare(parts[0].symbol) == bare(venue_of(terms.venue).ticker(terms.symbol))
+
+
+def contract_id(venue: str, kind: Kind, root: str, after: date | None = None) -> str:
+    """A contract is named for its first root, and for the day on which that root's previous contract left it."""
+    return f"{venue}:{kind}:{root}:{after}" if after else f"{venue}:{kind}:{root}"
+
+
 @lru_cache(maxsize=1)
 def regular() -> Settlement:
     return Settlement(state="regular")
 
 
-def standard(venue: str, kind: Kind, root: str, **more: object) -> Terms:
+def standard(venue: str, kind: Kind, root: str, after: date | None = None, **more: object) -> Terms:
     """What a plain root is taken to be when no memo says otherwise."""
-    shares = Security(symbol=venue_of(venue).ticker(root), quantity=STANDARD_SIZE)
-    return Terms(
+    return trusted(
+        Terms,
         venue=venue,
         kind=kind,
         symbol=root,
+        contract_id=contract_id(venue, kind, root, after),
         basis="assumed",
         multiplier=STANDARD_SIZE,
-        deliverable=Deliverable((shares,)),
+        deliverable=_standard_shares(venue_of(venue).ticker(root)),
         settlement=regular(),
         assumed=("deliverable", "multiplier"),
-        **more,  # type: ignore[arg-type]
+        **more,
     )
+
+
+@lru_cache(maxsize=1024)
+def _standard_shares(ticker: str) -> Deliverable:
+    return Deliverable((Security(symbol=ticker, quantity=STANDARD_SIZE),))
