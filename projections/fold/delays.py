@@ -1,0 +1,103 @@
+"""The delays that memos state, and the settlement that follows from what is open."""
+
+from datetime import date
+
+from ledger.deliverable import Deliverable
+from ledger.memo import SettlementChange
+from projections.fold.account import Account
+from projections.fold.actions import Role, Wait
+from projections.fold.obligations import Obligation, reason_for, waiting_parts
+from projections.fold.terms import Settlement
+
+_NOT_FINAL = "the terms were not yet final"
+_UNCHANGED = SettlementChange()
+
+
+def settle(account: Account, was: Settlement, deliverable: Deliverable, renamed: dict[str, str]) -> Settlement:
+    """Apply the operation's delays to the account, and give the settlement that results."""
+    operation, day = account.operation, account.day
+    change = operation.change.settlement
+    change = change if change and (change.since or day) <= day else _UNCHANGED
+    is_lifted = change.delayed is False or (change.until is not None and change.until <= day)
+    _end_delays(account, is_lifted, renamed)
+    if change.delayed and not is_lifted:
+        _state_delay(account, change, deliverable)
+    _keep_waiting(account, is_dated=is_lifted or change.until is not None)
+    _name_heirs(account)
+    method = was.method if change.method is None else None if change.method == "clearing" else change.method
+    if owed := account.open():
+        since = was.since or (change.since if change.delayed else None) or day
+        return Settlement(
+            state="delayed", since=since, reason=reason_for(owed), parts=waiting_parts(owed), method=method
+        )
+    if was.state == "delayed" or operation.change.paid or is_lifted:
+        # A corrected determination does not move the day on which the cash was first released.
+        released, by = (was.released, was.released_by) if was.released else (day, operation.notice.number)
+        return Settlement(state="regular", method=method, released=released, released_by=by)
+    if operation.change.deliverable is not None and was.released:
+        return Settlement(state="regular", method=method)
+    return was if method == was.method else was.replace(method=method)
+
+
+def has_run_out(owed: Obligation, day: date) -> bool:
+    return owed.state == "open" and owed.until is not None and owed.until <= day
+
+
+def _end_delays(account: Account, is_lifted: bool, renamed: dict[str, str]) -> None:
+    operation = account.operation
+    is_determination = "determination" in operation.notice.actions and operation.change.deliverable is not None
+    for owed in account.open("delay", "net_amount"):
+        awaited = set(map(account.state_of, owed.waits_for))
+        # OCC holds things back for the sake of what is open, so fixing that releases them.
+        is_fixed = "open" not in awaited if awaited else is_determination and owed.type == "delay"
+        if has_run_out(owed, account.day) or (is_lifted and owed.reason != _NOT_FINAL):
+            account.close(owed)
+        elif is_fixed and owed.until is None:
+            account.close(owed, "lapsed" if "lapsed" in awaited else "determined")
+        elif owed.parts[-1] in renamed:
+            account.update(owed, parts=(*owed.parts, renamed[owed.parts[-1]]))
+
+
+def _state_delay(account: Account, change: SettlementChange, deliverable: Deliverable) -> None:
+    """The statement replaces any earlier one, so a part that it no longer names is released."""
+    if any(part.type == "cash" and part.estimated for part in deliverable) and not account.open("net_amount"):
+        account.begin("net_amount", "net", ("cash",))
+    delays = {each.parts[-1]: each for each in account.open("delay") if each.reason != _NOT_FINAL}
+    causes = account.open("fraction", "election", "net_amount")
+    for each in causes:
+        account.update(each, reason=change.reason, until=change.until if each.type == "net_amount" else None)
+    covered = waiting_parts(causes)
+    stated = {"reason": change.reason, "until": change.until, "waits_for": tuple(each.id for each in causes)}
+    for part in dict.fromkeys(change.parts or ("all",)):
+        if part in delays:
+            account.update(delays.pop(part), **stated)
+        elif part not in covered and "all" not in covered:
+            account.begin("delay", f"delay/{part}", (part,), **stated)
+    for dropped in delays.values():
+        account.close(dropped)
+
+
+def _keep_waiting(account: Account, *, is_dated: bool) -> None:
+    """Nothing settles before the memo that determines it is published, whatever day that memo gives its terms."""
+    operation = account.operation
+    waits, published = list(operation.waits), operation.notice.published
+    if operation.role is Role.STEP and account.day < published and not is_dated:
+        for closed in list(account.touched.values()):
+            if closed.state == "determined" and closed.closed == account.day and closed.id not in account.opened:
+                waits.append(Wait(closed.parts[-1:], published))
+                account.update(closed, closed=published)
+    for wait in waits:
+        for part in wait.parts if wait.until > account.day else ():
+            lasting = waiting_parts([each for each in account.open() if (each.until or date.max) >= wait.until])
+            if part not in lasting and "all" not in lasting:
+                account.begin("delay", f"delay/{part}", (part,), reason=_NOT_FINAL, until=wait.until)
+
+
+def _name_heirs(account: Account) -> None:
+    """What an exercise waited for is not all settled while its outcome is open."""
+    if account.opened:
+        for closed in list(account.touched.values()):
+            if closed.state == "determined" and closed.type != "fraction":
+                is_outcome = closed.outcome is not None
+                heirs = [each.id for each in account.open() if is_outcome or each.type == "delay"]
+                account.update(closed, heirs=tuple(each for each in heirs if each in account.opened))
