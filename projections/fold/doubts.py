@@ -1,0 +1,261 @@
+"""Evidence against a family's own answers. Each doubt has a period, so every question shows the same ones."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
+from typing import Literal, NamedTuple, get_args
+
+from ledger.deliverable import bare
+from ledger.memo import Kind
+from ledger.venues import Venue
+from projections.fold.contracts import longest_expiry
+from projections.fold.notices import Notice
+from projections.fold.spans import FOREVER, Leg, Period, Span
+from projections.fold.terms import Terms, expires_by, is_standard
+
+Type = Literal[
+    "fault", "noted", "disputed", "unadjusted", "happened", "overdue", "missing", "long_delay", "acceleration", "ended"
+]
+TYPES: tuple[Type, ...] = get_args(Type)
+"""In the order that answers list them."""
+LASTING: tuple[Type, ...] = ("fault", "unadjusted", "happened")
+"""A holding that passes through one of these is in doubt for good, as its strike or its count may be wrong."""
+
+LONG_DELAY_DAYS = 30
+LONG_UNDATED = timedelta(days=365)
+_DAY = timedelta(days=1)
+
+
+class Doubt(NamedTuple):
+    root: str
+    type: Type
+    memo: str
+    message: str
+    period: Period
+    holders_only: bool = False
+    """The root's terms stand, but a holding from before the period may have been adjusted."""
+    is_gap: bool = True
+    """False where there is likely no such contract, or nothing to do."""
+
+
+def doubts_in(
+    venue: Venue,
+    kind: Kind,
+    spans: list[Span],
+    legs: list[Leg],
+    notices: list[Notice],
+    cited: Mapping[str, date | None],
+) -> Iterator[Doubt]:
+    family = _Family(venue, kind, spans, notices, cited)
+    found = [
+        *(doubt for span in spans if span.contract for doubt in family.about_terms(span)),
+        *(doubt for leg in legs for doubt in family.about_step(leg)),
+        *family.recited_elsewhere(),
+    ]
+    return (doubt for doubt in dict.fromkeys(found) if not doubt.period.is_empty)
+
+
+class _Family:
+    def __init__(
+        self, venue: Venue, kind: Kind, spans: list[Span], notices: list[Notice], cited: Mapping[str, date | None]
+    ) -> None:
+        self._venue, self._kind, self._spans = venue, kind, spans
+        self._notices = {notice.number: notice for notice in notices}
+        self._lacking = {
+            notice.number: lacking
+            for notice in notices
+            if cited
+            and (
+                lacking := [
+                    (n, day)
+                    for n in (*notice.cites, *notice.recited)
+                    if (day := cited[n] or FOREVER) > notice.published
+                ]
+            )
+        }
+        self._by_root: dict[str, list[Span]] = {}
+        self._by_security: dict[str, dict[str, list[Span]]] = {}
+        for span in spans:
+            self._by_root.setdefault(span.root, []).append(span)
+            for security in self._delivered(span):
+                self._by_security.setdefault(security, {}).setdefault(span.root, []).append(span)
+
+    def _delivered(self, span: Span) -> list[str]:
+        if span.contract:
+            return (
+                [bare(part.symbol) for part in span.contract.terms.deliverable.root if part.type == "security"]
+                if span.contract.terms
+                else []
+            )
+        is_listed = not self._venue.is_adjusted(span.root) and self._kind in self._venue.kinds(span.root)
+        return [bare(self._venue.ticker(span.root))] if is_listed else []
+
+    def about_terms(self, span: Span) -> Iterator[Doubt]:
+        root, contract, period = span
+        if contract is None or (terms := contract.terms) is None:
+            if contract and contract.fault:
+                yield Doubt(root, "fault", contract.fault.memo, contract.fault.message, period)
+            return
+        memo, signs = terms.memos[-1] if terms.memos else "", contract.signs
+        for warning in terms.warnings:
+            yield Doubt(root, "noted", memo, warning, period, is_gap=terms.basis == "memo")
+        for number in terms.memos if self._lacking else ():
+            yield from self._missing(root, number, period)
+        if terms.acceleration:
+            yield from _acceleration(terms, period)
+        if terms.settlement.since and period.effective_to == FOREVER:
+            since, message = terms.settlement.since, "The memo that ends the delay may be missing."
+            late = period.starting(since + timedelta(days=LONG_DELAY_DAYS + 1))
+            yield Doubt(
+                root,
+                "long_delay",
+                memo,
+                f"{root} has been delayed for over {LONG_DELAY_DAYS} days, since {since}. {message}",
+                late,
+            )
+        if signs.dispute:
+            earlier, message = signs.dispute
+            for each in self._by_root[earlier]:
+                if each.period.effective_to == period.effective_from:
+                    yield Doubt(earlier, "disputed", memo, message, each.period.while_known(*period[2:]))
+        if signs.is_unexplained and (plain := self._venue.standard_root(root)) != root:
+            message = (
+                f"{root} began on {period.effective_from} by a memo that is missing. It may have adjusted {plain}."
+            )
+            for each in _unadjusted(self._by_root.get(plain, []), memo, period):
+                yield Doubt(plain, "unadjusted", memo, message, each.period, holders_only=True, is_gap=False)
+        for security, is_gone in signs.changed:
+            yield from self._not_adjusted_with(span, memo, security, is_gone)
+
+    def _missing(self, root: str, number: str, period: Period) -> Iterator[Doubt]:
+        for cited, published in self._lacking.get(number, ()):
+            message = f"Memo #{cited} is missing from the ledger; #{number} cites it."
+            yield Doubt(root, "missing", cited, message, period.while_known(date.min, published))
+
+    def _not_adjusted_with(self, evidence: Span, memo: str, security: str, is_gone: bool) -> Iterator[Doubt]:
+        """Whatever happens to a security happens to every contract that delivers it."""
+        day = evidence.period.effective_from
+        for root, spans in self._by_security.get(security, {}).items():
+            for _, contract, period in _unadjusted(spans, memo, evidence.period) if root != evidence.root else ():
+                terms = contract.adjusted_terms if contract else None
+                message = (
+                    f"{root} delivers {security}, and memo #{memo} adjusted {evidence.root} for a change to "
+                    f"{security} on {day}. No known memo adjusts {root} for it, so one may be missing."
+                )
+                is_plain = terms is None or is_standard(terms)
+                is_live = contract is not None and not is_plain and day <= longest_expiry(contract.stated_on)
+                yield Doubt(root, "unadjusted", memo, message, period, is_plain and not is_gone, is_live)
+
+    def about_step(self, leg: Leg) -> Iterator[Doubt]:
+        step, notice, period = leg.step, leg.step.notice, leg.period
+        for root in dict.fromkeys((leg.root, leg.new_root)) if step.is_announced else ():
+            # A step that moves listed series can name a root of another family.
+            if root in self._by_root:
+                yield from (Doubt(root, "noted", notice.number, warning, period) for warning in leg.warnings)
+                yield from self._missing(root, notice.number, period)
+        if step.day is None:
+            yield from self._undated(leg)
+        elif leg.placement:
+            since = Period(step.day, FOREVER, period.known_from, period.known_to)
+            others = {
+                root: f"completes an action that was also announced for {root}, but leaves it out"
+                for root in step.left_out
+            }
+            if stranded := leg.placement.stranded:
+                others[stranded] = f"adjusts {step.old} on {step.day}, after its contracts became {stranded}"
+            for root, doubt in others.items():
+                message = f"Memo #{notice.number} {doubt}. It may still apply."
+                for each in _unadjusted(self._by_root[root], notice.number, since):
+                    yield Doubt(root, "unadjusted", notice.number, message, each.period, is_gap=root == stranded)
+
+    def _undated(self, leg: Leg) -> Iterator[Doubt]:
+        notice, period = leg.step.notice, leg.period
+        action = f"The action that memo #{notice.number} announces for {leg.root}"
+        if notice.expected and notice.expected.by:
+            due, why = notice.expected.by, f"was expected {notice.expected.period}"
+        else:
+            due, why = notice.published + LONG_UNDATED, "is over a year old"
+        message = f"{action} {why}, and no known memo makes it effective or calls it off."
+        yield Doubt(leg.root, "overdue", notice.number, message, period.starting(due + _DAY))
+        for root, contract, known in self._spans if leg.new_root is None else self._by_root.get(leg.new_root, ()):
+            if (
+                contract
+                and contract.terms
+                and known.effective_from >= leg.step.announced_on
+                and self._is_result_of(leg, Span(root, contract, known))
+            ):
+                message = (
+                    f"{action} has evidently happened: memo #{contract.terms.memos[-1]} has {root} in force from "
+                    f"{known.effective_from}. The memo that made it effective is missing."
+                )
+                since = period.starting(known.effective_from).while_known(known.known_from, known.known_to)
+                yield Doubt(leg.root, "happened", notice.number, message, since)
+
+    def _is_result_of(self, leg: Leg, span: Span) -> bool:
+        """Whether the span's root is the announced one, in force though no known memo moved anything into it."""
+        terms, announced = span.contract and span.contract.adjusted_terms, leg.step.change.deliverable
+        if not (span.contract and terms) or span.root == leg.root:
+            return False
+        if leg.new_root is None:
+            is_announced = announced is not None and announced.shares.keys() == terms.deliverable.shares.keys()
+            return span.contract.signs.is_unexplained and is_announced
+        is_new_name = "symbol_change" in leg.step.notice.actions and not self._venue.is_adjusted(span.root)
+        return span.contract.signs.is_unexplained or (is_new_name and terms.predecessor is None)
+
+    def recited_elsewhere(self) -> Iterator[Doubt]:
+        """A memo recaps a known adjustment under a root that the ledger cannot reach from it."""
+        for notice in self._notices.values():
+            for change in notice.changes:
+                recited = (
+                    self._notices.get(change.recap.memo or "") if change.recap and change.kind == self._kind else None
+                )
+                if not (recited and change.recap) or not recited.roots.isdisjoint(change.symbols):
+                    continue
+                sizes = sorted(part.quantity for part in change.recap.deliverable.securities)
+                for root, contract, period in self._spans:
+                    terms = contract.adjusted_terms if contract else None
+                    if (
+                        terms
+                        and recited.number in terms.memos
+                        and root not in notice.roots
+                        and sizes == sorted(part.quantity for part in terms.deliverable.securities)
+                    ):
+                        message = (
+                            f"Memo #{notice.number} recaps #{recited.number} under {min(change.symbols)}, and no known "
+                            f"memo moves {root} there. One may be missing."
+                        )
+                        if period.effective_to > notice.published:
+                            yield Doubt(
+                                root,
+                                "unadjusted",
+                                notice.number,
+                                message,
+                                period.while_known(notice.published, FOREVER),
+                            )
+
+
+def _unadjusted(spans: list[Span], memo: str, evidence: Period) -> Iterator[Span]:
+    """The spans that go on after the evidence's first day with terms from before it, cut to while both are known."""
+    day = evidence.effective_from
+    for root, contract, period in spans:
+        if period.effective_to <= day:
+            continue
+        if contract and (
+            contract.stated_on >= day or not contract.terms or contract.has_ended(day) or memo in contract.terms.memos
+        ):
+            continue
+        yield Span(root, contract, period.starting(day).while_known(evidence.known_from, evidence.known_to))
+
+
+def _acceleration(terms: Terms, period: Period) -> Iterator[Doubt]:
+    root, memo = terms.symbol, terms.memos[-1]
+    if "deliverable" in terms.assumed:
+        message = (
+            "Expirations are accelerated only for a cash deliverable, so the memo that made it one may be missing."
+        )
+        yield Doubt(root, "acceleration", memo, message, period)
+    if (last_day := expires_by(terms)) is None:
+        message = "Expirations will be accelerated, and no known memo gives the date."
+        yield Doubt(root, "acceleration", memo, message, period, is_gap=False)
+    else:
+        message = f"Every series under these terms expired by {last_day}. The root may since have been reused."
+        yield Doubt(root, "ended", memo, message, period.starting(last_day + _DAY), is_gap=False)
