@@ -92,14 +92,11 @@ class Log:
             after = page[-1].id
 
     def events(self, after: int = 0, until: int | None = None) -> Iterator[Event]:
-        return (event for event, _ in self.events_with_bytes(after, until))
-
-    def events_with_bytes(self, after: int = 0, until: int | None = None) -> Iterator[tuple[Event, bytes]]:
         for expected, stored in enumerate(self.stored(after, until), start=after + 1):
             event = self._mapper.to_domain_event(stored)
             if event.position != expected:
                 raise DamagedLog(f"Event {expected} is missing or out of place. Run `caledger verify`.")
-            yield event, stored.state
+            yield event
 
     def event(self, position: int) -> Event:
         for event in self.events(position - 1, position):

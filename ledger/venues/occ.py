@@ -30,8 +30,8 @@ class Occ(Venue):
     def is_adjusted(self, root: str) -> bool:
         return not _STANDARD.fullmatch(root)
 
-    def adjusted_roots(self, root: str) -> list[str]:
-        return [f"{root}{digit}" for digit in "123"] if root[-1].isalpha() and not _FUTURE.search(root) else []
+    def standard_root(self, root: str) -> str:
+        return root.rstrip("0123456789")
 
     def ticker(self, root: str) -> str:
         letters = _TICKER.search(root)

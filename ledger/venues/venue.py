@@ -21,9 +21,9 @@ class Venue:
         """Whether the spelling alone shows that the root is not a standard contract."""
         return False
 
-    def adjusted_roots(self, root: str) -> list[str]:
-        """The roots that an adjustment of a standard one usually gets."""
-        return []
+    def standard_root(self, root: str) -> str:
+        """The root that an adjusted one is spelled from."""
+        return root
 
     def ticker(self, root: str) -> str:
         return root

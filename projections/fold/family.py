@@ -1,153 +1,113 @@
-"""Folding one family: the roots of one venue and kind that memos connect by moving contracts between them."""
+"""Folding one family: the roots of one venue and kind that memos connect, by moves or by what they deliver."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from datetime import date
 from itertools import groupby
+from typing import NamedTuple
 
-from ledger.memo import Kind, Memo
+from ledger.memo import Kind
 from ledger.venues import venue_of
-from projections.fold.announcements import Announcement, Operation, announcements_in, order_of
-from projections.fold.linking import Standing, called_off_by, is_replaceable, misnamed, replaced_by
-from projections.fold.rows import OPEN, AdjustmentRow, Columns, TermsRow, change_of, columns_of
-from projections.fold.terms import Terms
+from projections.fold import rows
+from projections.fold.actions import Operation
+from projections.fold.contracts import Contract
+from projections.fold.day import Placement
+from projections.fold.doubts import doubts_in
+from projections.fold.notices import Notice
+from projections.fold.obligations import Obligation
+from projections.fold.spans import FOREVER, Leg, Period, Span, legs_of
+from projections.fold.standing import Standing
 from projections.fold.timeline import Timeline
 
 
-def fold(
-    venue: str, kind: Kind, roots: Collection[str], memos: Iterable[Memo]
-) -> tuple[list[TermsRow], list[AdjustmentRow]]:
-    """Every version of the roots' terms, as known on every day. The order of `memos` does not matter."""
-    family = _Family(venue, kind, roots)
-    for published, batch in groupby(sorted(memos, key=order_of), key=lambda memo: memo.published):
-        family.learn(published.isoformat(), batch)
-    return family.finished()
+class Family(NamedTuple):
+    venue: str
+    kind: Kind
+    roots: Collection[str]
+    notices: list[Notice]
+    """Those that name its roots, and those that cite them."""
+    cited: Mapping[str, date | None]
+    """The day of each memo that they cite; None if the ledger lacks it."""
 
 
-class _Family:
-    def __init__(self, venue: str, kind: Kind, roots: Collection[str]) -> None:
-        self._venue, self._kind, self._roots = venue, kind, roots
-        self._timeline = Timeline(venue_of(venue))
-        self._standing: dict[str, Standing] = {}
-        self._operations: dict[Announcement, list[Operation]] = {}
-        self._today = ""
-        self._terms: list[TermsRow] = []
-        self._adjustments: list[AdjustmentRow] = []
-        # Rows whose knowledge interval is still open: (terms, effective_from, effective_to, known_from, columns).
-        self._open_terms: dict[str, list[tuple[Terms, str, str, str, Columns]]] = {}
-        self._open_operations: dict[Operation, tuple[int, str]] = {}
+def fold(family: Family, into: rows.Rows) -> None:
+    """Add the rows for every day, as known on every day. The order of the notices does not matter."""
+    beliefs = _Beliefs(family)
+    for published, notices in groupby(sorted(family.notices, key=lambda each: each.order), lambda each: each.published):
+        beliefs.learn(published, list(notices))
+    beliefs.close_all()
+    market = (family.venue, family.kind)
+    rows.add_terms(into, market, beliefs.spans)
+    into.adjustments.extend(rows.adjustment_row(market, leg) for leg in beliefs.legs)
+    into.obligations.extend(rows.obligation_row(market, *each) for each in beliefs.obligations)
+    found = doubts_in(venue_of(family.venue), family.kind, beliefs.spans, beliefs.legs, family.notices, family.cited)
+    into.doubts.extend(rows.doubt_row(market, doubt) for doubt in found)
 
-    def learn(self, today: str, memos: Iterable[Memo]) -> None:
-        self._today = today
-        for memo in memos:
-            if memo.event == "cancelled" or (memo.event == "updated" and memo.cites):
-                self._call_off(memo)
-            for announcement in () if memo.event == "cancelled" else announcements_in(memo, self._kind, self._roots):
-                self._announce(announcement)
-        stale, applied = self._timeline.refresh()
-        for root, first in stale.items():
-            self._restate(root, max(0, first - 1))
-        for operation in applied:
-            sequence = self._timeline.sequence[operation]
-            if self._open_operations[operation][0] != sequence:
-                self._close(operation, today)
-                self._open_operations[operation] = (sequence, today)
 
-    def finished(self) -> tuple[list[TermsRow], list[AdjustmentRow]]:
-        for root, rows in self._open_terms.items():
-            for _, start, end, known_from, columns in rows:
-                self._terms.append(TermsRow(self._venue, self._kind, root, start, end, known_from, OPEN, *columns))
-        for operation in list(self._open_operations):
-            self._close(operation, OPEN)
-        return self._terms, self._adjustments
+class _Believed(NamedTuple):
+    contract: Contract | None
+    effective_from: date
+    effective_to: date
+    known_from: date
 
-    def _announce(self, new: Announcement) -> None:
-        if not is_replaceable(new):
-            self._enter(new)
-            return
-        if standing := self._standing.get(new.origin):
-            replaced, warnings = replaced_by(new, standing)
-            for earlier in replaced:
-                self._withdraw(earlier, new.memo)
-                new.replaces |= {earlier.memo.number, *earlier.replaces}
-                if earlier.day and new.day and new.day < new.memo.published and not new.delays:
-                    # Settlement did wait for this memo, even though hindsight backdates its terms.
-                    was_waiting = earlier.delays and earlier.day < new.memo.published
-                    new.delayed_until = new.memo.published if was_waiting else earlier.delayed_until
-            for operation in new.operations:
-                operation.warnings = tuple(warnings)
-        self._enter(new)
 
-    def _call_off(self, memo: Memo) -> None:
-        for root, standing in self._standing.items():
-            cancelled, doubtful = (
-                called_off_by(memo, root, standing) if memo.event == "cancelled" else misnamed(memo, standing)
-            )
-            for announcement in cancelled:
-                self._withdraw(announcement, memo)
-            for announcement in doubtful:
-                warning = (
-                    f"Memo #{memo.number} may withdraw what #{announcement.memo.number} does to {root}. Check them "
-                    f"both."
-                )
-                self._withdraw(announcement, None)
-                operations = [replace(each, warnings=(*each.warnings, warning)) for each in announcement.operations]
-                self._enter(replace(announcement, operations=operations))
+class _Beliefs:
+    """After each day's memos, closes what no longer holds and opens what now does."""
 
-    def _enter(self, announcement: Announcement) -> None:
-        if is_replaceable(announcement):
-            self._standing.setdefault(announcement.origin, Standing()).add(announcement)
-        self._operations[announcement] = announcement.with_consequences()
-        for operation in self._operations[announcement]:
-            self._open_operations[operation] = (0, self._today)
-            if operation.day:
-                self._timeline.add(operation, operation.day)
+    def __init__(self, family: Family) -> None:
+        self.spans: list[Span] = []
+        self.legs: list[Leg] = []
+        self.obligations: list[tuple[Obligation, date, date]] = []
+        venue = venue_of(family.venue)
+        self._timeline = Timeline(venue, family.roots)
+        self._standing = Standing(venue, family.kind, family.roots, self._timeline)
+        self._versions = {root: [_Believed(None, date.min, FOREVER, date.min)] for root in family.roots}
+        self._steps: dict[Operation, tuple[Placement, date]] = {}
+        self._owed: dict[str, tuple[Obligation, date]] = {}
 
-    def _withdraw(self, announcement: Announcement, by: Memo | None) -> None:
-        self._standing[announcement.origin].remove(announcement)
-        for operation in self._operations.pop(announcement):
-            self._close(operation, self._today, by)
-            if operation.day:
-                self._timeline.remove(operation, operation.day)
+    def learn(self, today: date, notices: list[Notice]) -> None:
+        self._standing.learn(notices)
+        for step, by in self._standing.withdrawn.items():
+            self._close_step(step, today, by)
+        refreshed = self._timeline.refresh()
+        for root, first in refreshed.roots.items():
+            self._restate(root, first - 1, today)
+        for step in refreshed.steps:
+            placement = self._timeline.placements[step]
+            if step not in self._steps or self._steps[step][0] != placement:
+                self._close_step(step, today)
+                self._steps[step] = (placement, today)
+        for obligation_id in refreshed.obligations:
+            states, believed = self._timeline.obligations[obligation_id], self._owed.get(obligation_id)
+            if believed and states[-1:] != [believed[0]]:
+                self.obligations.append((*self._owed.pop(obligation_id), today))
+            if states:
+                self._owed.setdefault(obligation_id, (states[-1], today))
 
-    def _close(self, operation: Operation, known_to: str, by: Memo | None = None) -> None:
-        sequence, known_from = self._open_operations.pop(operation)
-        if known_from == known_to or operation.is_recital:
-            return
-        memo, day = operation.memo, operation.day
-        expected = memo.expected if not day else None
-        self._adjustments.append(
-            AdjustmentRow(
-                self._venue,
-                self._kind,
-                operation.old,
-                operation.new,
-                memo.number,
-                memo.published.isoformat(),
-                day.isoformat() if day else None,
-                sequence,
-                known_from,
-                known_to,
-                int(operation.is_announced),
-                expected.period if expected else None,
-                expected.by.isoformat() if expected and expected.by else None,
-                by.number if by else None,
-                int(by is not None and by.event == "cancelled"),
-                "\n".join(operation.warnings) or None,
-                change_of(operation.step),
-            )
-        )
+    def close_all(self) -> None:
+        for root, versions in self._versions.items():
+            self.spans += [Span(root, each.contract, Period(*each[1:], FOREVER)) for each in versions]
+        for step in list(self._steps):
+            self._close_step(step, FOREVER)
+        self.obligations += [(*each, FOREVER) for each in self._owed.values()]
 
-    def _restate(self, root: str, first: int) -> None:
-        """Close the root's open rows from `first` on that no longer hold, and open those that now do."""
-        rows = self._open_terms.setdefault(root, [])
-        stale = {row[1]: row for row in rows[first:]}
-        del rows[first:]
-        versions = self._timeline.versions[root][first:]
-        starts = [day.isoformat() for day, _ in versions]
-        for (_, terms), start, end in zip(versions, starts, [*starts[1:], OPEN], strict=False):
+    def _close_step(self, step: Operation, today: date, by: Notice | None = None) -> None:
+        if believed := self._steps.pop(step, None):
+            self.legs += legs_of(step, *believed, today, by)
+
+    def _restate(self, root: str, first: int, today: date) -> None:
+        believed, versions = self._versions[root], self._timeline.versions[root][first:]
+        stale = {each.effective_from: each for each in believed[first:]}
+        del believed[first:]
+        for (start, contract), end in zip(versions, [*(day for day, _ in versions[1:]), FOREVER], strict=True):
             earlier = stale.get(start)
-            columns = earlier[4] if earlier and earlier[0] is terms else columns_of(terms)
-            still_holds = earlier and earlier[2] == end and earlier[4] == columns
-            rows.append((terms, start, end, stale.pop(start)[3] if still_holds else self._today, columns))
-        for _, start, end, known_from, columns in stale.values():
-            self._terms.append(TermsRow(self._venue, self._kind, root, start, end, known_from, self._today, *columns))
+            still_holds = earlier and earlier.effective_to == end and _is_alike(earlier.contract, contract)
+            believed.append(_Believed(contract, start, end, stale.pop(start).known_from if still_holds else today))
+        self.spans += [Span(root, each.contract, Period(*each[1:], today)) for each in stale.values()]
+
+
+def _is_alike(one: Contract | None, other: Contract | None) -> bool:
+    """Equal in all that rows and doubts are made from. As text, since 1.5 and 1.50 are not the same fact."""
+    if one is other or one is None or other is None:
+        return one is other
+    facts = [(each.id, each.stated_on, each.factor, each.last_day, each.signs, each.fault) for each in (one, other)]
+    return facts[0] == facts[1] and rows.document_of(one.terms) == rows.document_of(other.terms)

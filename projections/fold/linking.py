@@ -1,193 +1,227 @@
-"""Which earlier announcement a memo replaces or calls off, so that one action is applied once."""
+"""Which earlier action a memo replaces or calls off, so that one action is applied once."""
 
-from bisect import bisect_left, insort
+from collections.abc import Callable
 from datetime import date, timedelta
+from functools import cached_property
+from typing import NamedTuple
 
-from ledger.memo import Memo, price_change
-from projections.fold.announcements import Announcement
+from projections.fold.actions import Action
+from projections.fold.notices import Notice
 
 # An update can follow its action's date by a few days. Much later, it is about another action.
 _LATE = timedelta(days=10)
 _POSTPONED = timedelta(days=25)
-_HORIZON = timedelta(days=45)
+HORIZON = timedelta(days=45)
 _VAGUE = {"adjustment", "merger"}
 _INCIDENTAL = {"acceleration", "settlement", "symbol_change"}
 
 
-class Standing:
-    """The announcements about one root that nothing has replaced."""
+class Pair:
+    """A new action and an earlier one on the same contract."""
 
-    __slots__ = ("_dated", "_undated")
+    def __init__(self, new: Action, earlier: Action) -> None:
+        self.new, self.earlier = new, earlier
+        self.is_update = new.notice.event == "updated"
+        self.same_day = earlier.day is not None and new.day == earlier.day
+        self.both_move = new.steps[-1].moves and earlier.steps[-1].moves
+        self.same_move = new.steps[-1].moves and new.final is not None and new.final == earlier.final
+        self.is_by_series = earlier.steps[0].change.is_by_series
 
-    def __init__(self) -> None:
-        self._dated: list[Announcement] = []
-        self._undated: list[Announcement] = []
+    @cached_property
+    def same_terms(self) -> bool:
+        return effects_of(self.new) == effects_of(self.earlier)
 
-    def add(self, announcement: Announcement) -> None:
-        if announcement.day:
-            insort(self._dated, announcement, key=_day)
-        else:
-            self._undated.append(announcement)
+    @cached_property
+    def alike(self) -> bool:
+        """The same kind of action. The final memo often has a vaguer subject than the anticipated one."""
+        if same_kind(self.new.notice, self.earlier.notice):
+            return True
+        same_securities = _tickers(self.new) == _tickers(self.earlier)
+        if self.earlier.day is None and self.is_vague:
+            return same_securities or self.same_move
+        return same_securities and self.same_move
 
-    def remove(self, announcement: Announcement) -> None:
-        (self._dated if announcement.day else self._undated).remove(announcement)
+    @property
+    def is_vague(self) -> bool:
+        return any(each.notice.actions in ((), ("adjustment",)) for each in (self.new, self.earlier))
 
-    def near(self, memo: Memo, day: date | None) -> list[Announcement]:
-        """Those that a memo could be about: undated, recent or still to come, or cited by it."""
-        first = bisect_left(self._dated, min(memo.published, day or memo.published) - _HORIZON, key=_day)
-        can_reach_back = memo.cites and memo.event in ("updated", "cancelled")
-        cited = [each for each in self._dated[:first] if _cites(memo, each)] if can_reach_back else []
-        return [each for each in (*cited, *self._undated, *self._dated[first:]) if each.memo is not memo]
-
-
-def _day(announcement: Announcement) -> date:
-    return announcement.day or date.max
-
-
-def _cites(memo: Memo, earlier: Announcement) -> bool:
-    recited = {step.recap.memo for step in memo.steps if step.recap}
-    return any(n == earlier.memo.number or n in earlier.replaces for n in memo.cites if n not in recited)
-
-
-def is_replaceable(announcement: Announcement) -> bool:
-    """Determinations and settlement notices restate a state, so taking them in order is enough."""
-    return announcement.memo.event in ("anticipated", "updated", "effective") or not announcement.day
+    def within(self, span: timedelta) -> bool:
+        """Whether the earlier date is still to come, or this close to the new one."""
+        day, published = self.earlier.day, self.new.notice.published
+        return day is not None and (day >= published or abs((self.new.day or published) - day) <= span)
 
 
-def _same_kind(one: Memo, other: Memo) -> bool:
+def _cites_and_restates(pair: Pair) -> bool:
+    if not cites(pair.new.notice, pair.earlier):
+        return False
+    if pair.earlier.day is None:
+        return pair.alike or pair.is_update or pair.is_vague
+    if not (pair.within(HORIZON) or pair.same_move or "CORRECTION" in pair.new.notice.flags):
+        return False
+    if pair.is_update:
+        return pair.alike or pair.same_terms or pair.same_day
+    return pair.same_terms and (pair.same_day or pair.same_move)
+
+
+def _repeats(pair: Pair) -> bool:
+    return pair.same_day and pair.same_terms
+
+
+def _restates_the_day(pair: Pair) -> bool:
+    determines = "determination" in pair.new.notice.actions and not pair.earlier.steps[0].change.strike
+    return pair.same_day and (determines or (pair.is_update and (pair.alike or pair.both_move)))
+
+
+def _confirms_undated(pair: Pair) -> bool:
+    return pair.earlier.day is None and pair.alike and pair.same_terms
+
+
+def _moves_the_date(pair: Pair) -> bool:
+    if pair.earlier.day is None or pair.same_day:
+        return False
+    if pair.is_by_series:
+        return pair.is_update and pair.same_terms
+    if pair.same_move and (pair.is_update or pair.same_terms):
+        return pair.within(_LATE) or (pair.is_update and pair.alike)
+    return pair.is_update and pair.alike and pair.same_terms and pair.within(_reach(pair))
+
+
+def _revises_undated(pair: Pair) -> bool:
+    return pair.earlier.day is None and pair.alike
+
+
+def _resembles(pair: Pair) -> bool:
+    if pair.earlier.day is None or pair.is_by_series:
+        return False
+    if pair.same_day:
+        return pair.both_move
+    if pair.same_move and pair.within(_LATE):
+        return True
+    return pair.is_update and pair.alike and pair.within(max(_reach(pair), _POSTPONED * pair.same_terms))
+
+
+def _reach(pair: Pair) -> timedelta:
+    """A memo that says it revises the date may move it any distance from an earlier date that is not long past."""
+    day, notice = pair.earlier.day, pair.new.notice
+    is_recent = day is not None and day >= min(notice.published, pair.new.day or notice.published) - HORIZON
+    return timedelta.max if is_recent and notice.is_flagged("REVISED") else _LATE
+
+
+class Rule(NamedTuple):
+    name: str
+    fits: Callable[[Pair], bool]
+    sure: bool
+
+
+RULES = (
+    Rule("cites it, and updates or repeats it", _cites_and_restates, sure=True),
+    Rule("same day and same terms", _repeats, sure=True),
+    Rule("same day, and an update or a determination", _restates_the_day, sure=True),
+    Rule("the terms of an undated action", _confirms_undated, sure=True),
+    Rule("the same move or terms on a nearby day", _moves_the_date, sure=True),
+    Rule("the kind of an undated action", _revises_undated, sure=True),
+    Rule("a like action, near in time", _resembles, sure=False),
+)
+"""The first rule that fits any earlier action decides."""
+
+
+def replaced_by(new: Action, near: list[Action]) -> tuple[list[Action], str | None]:
+    """The actions that `new` replaces, and a warning where that was a judgement."""
+    pairs, number = [Pair(new, earlier) for earlier in near], new.notice.number
+    for rule in RULES:
+        if not (fitting := [pair.earlier for pair in pairs if rule.fits(pair)]):
+            continue
+        if rule is RULES[0] or (rule.sure and len(fitting) == 1):
+            return fitting, None
+        chosen = min(reversed(fitting), key=lambda each: abs(day_of(each) - day_of(new)))
+        others = "".join(f", not #{each.notice.number}" for each in fitting if each is not chosen)
+        return [chosen], (
+            f'Memo #{number} is taken to replace #{chosen.notice.number}{others}, by the rule "{rule.name}". '
+            f"Check that they are one action on {new.origin}."
+        )
+    for pair in filter(_may_repeat, pairs):
+        return [], (
+            f"Memos #{pair.earlier.notice.number} and #{number} announce similar actions on {new.origin}, and neither "
+            "says that it replaces the other. Both are applied."
+        )
+    return [], None
+
+
+def _may_repeat(pair: Pair) -> bool:
+    new, earlier = pair.new, pair.earlier
+    if not (new.day and earlier.day) or new.steps[0].change.is_by_series or not same_kind(new.notice, earlier.notice):
+        return False
+    return pair.same_day or ((earlier.day >= new.notice.published or pair.is_update) and pair.same_terms)
+
+
+class Withdrawal(NamedTuple):
+    certain: list[Action]
+    possible: list[Action]
+
+
+def called_off_by(cancellation: Notice, is_named: bool, near: list[Action]) -> Withdrawal:
+    """What a cancellation calls off on one root, and the others that it could have meant."""
+    is_specific = bool(set(cancellation.actions) - {"adjustment"})
+    pending = [each for each in near if day_of(each) >= cancellation.published]
+    alike = [each for each in near if not is_specific or same_kind(cancellation, each.notice)]
+    cited = [each for each in near if cites(cancellation, each) and (each in pending or each in alike)]
+    if cited or not is_named:
+        return Withdrawal(cited, [])
+    just_past = [each for each in alike if is_specific and cancellation.published - day_of(each) <= _LATE]
+    if not (fitting := [each for each in pending if each in alike] or just_past):
+        return Withdrawal([], pending or alike)
+    of_its_kind = [each for each in fitting if same_kind(cancellation, each.notice)]
+    chosen = max(of_its_kind or fitting, key=lambda each: each.notice.order)
+    return Withdrawal([chosen], [] if len(of_its_kind) == 1 else [each for each in fitting if each is not chosen])
+
+
+def misnamed(update: Notice, near: list[Action]) -> Withdrawal:
+    """What an update withdraws by naming other roots than the memo that it cites."""
+    days = {(change.kind, change.effective) for change in update.changes}
+    origins = {root for change in update.changes for root in change.symbols}
+    cited = [
+        each
+        for each in near
+        if cites(update, each)
+        and same_kind(update, each.notice)
+        and (each.steps[0].change.kind, each.day) in days
+        and each.notice.roots.isdisjoint(origins)
+    ]
+    is_stated = any("CORRECT" in flag and "SYMBOL" in flag for flag in update.flags)
+    return Withdrawal(cited, []) if is_stated else Withdrawal([], cited)
+
+
+def day_of(action: Action) -> date:
+    return action.day or date.max
+
+
+def cites(notice: Notice, earlier: Action) -> bool:
+    """A memo cited in a recap is background, and is not being updated."""
+    numbers = [each for each in notice.cites if each == earlier.notice.number or each in earlier.replaces]
+    return bool(numbers) and not set(numbers) <= set(notice.recited)
+
+
+def same_kind(one: Notice, other: Notice) -> bool:
     ours, theirs = set(one.actions or ["adjustment"]), set(other.actions or ["adjustment"])
     if ours - _INCIDENTAL and theirs - _INCIDENTAL:
         ours, theirs = ours - _INCIDENTAL, theirs - _INCIDENTAL
     return bool(ours & theirs or (ours & _VAGUE and theirs & _VAGUE))
 
 
-def _effects(announcement: Announcement) -> list[tuple[object, ...]]:
+def effects_of(action: Action) -> list[tuple[object, ...]]:
     return [
         (
-            operation.new,
-            step.deliverable.shares if step.deliverable is not None else None,
-            step.deliverable.cash if step.deliverable is not None else None,
-            step.contract_factor or 1,
-            (change.operation, change.by) if (change := price_change(step)) else None,
-            step.series,
+            step.new if step.new != step.old else "",
+            change.deliverable.shares if change.deliverable is not None else None,
+            change.deliverable.cash if change.deliverable is not None else None,
+            change.contract_factor or 1,
+            (change.price_change.operation, change.price_change.by) if change.price_change else None,
+            change.to_holdings if change.is_by_series else None,
         )
-        for operation in announcement.operations
-        for step in [operation.step]
+        for step in action.steps
+        for change in [step.change]
     ]
 
 
-def _same_destination(new: Announcement, earlier: Announcement) -> bool:
-    return new.operations[-1].moves and new.final is not None and new.final == earlier.final
-
-
-def _tickers(announcement: Announcement) -> set[str]:
-    return {s for each in announcement.operations if each.step.deliverable for s in each.step.deliverable.shares}
-
-
-def _evidence(new: Announcement, earlier: Announcement) -> int:
-    """How surely the two are one action: 0 is not at all, 1 is a judgement worth a warning."""
-    memo, is_update = new.memo, new.memo.event == "updated"
-    same_destination = _same_destination(new, earlier)
-    alike = _same_kind(memo, earlier.memo) or (same_destination and _tickers(new) == _tickers(earlier))
-    if earlier.day is None:
-        # The final memo often has a vaguer subject than the anticipated one, or the other way round.
-        is_vague = ("adjustment",) in (memo.actions, earlier.memo.actions) or not (
-            memo.actions and earlier.memo.actions
-        )
-        alike = alike or (is_vague and (_tickers(new) == _tickers(earlier) or same_destination))
-        if _cites(memo, earlier) and (alike or is_update or is_vague):
-            return 5
-        return (3 if _effects(new) == _effects(earlier) else 2) if alike else 0
-    same_day = new.day == earlier.day
-    if not (is_update or same_day or same_destination):
-        return 0
-    same_terms = _effects(new) == _effects(earlier)
-    if _cites(memo, earlier) and (alike or same_terms or (is_update and same_day)) and (is_update or same_terms):
-        is_recent = abs((new.day or memo.published) - earlier.day) <= _HORIZON or earlier.day >= memo.published
-        return 5 if is_recent or same_destination or "CORRECTION" in memo.flags else 0
-    if same_day and same_terms:
-        return 4
-    if same_day:
-        both_move = new.operations[-1].moves and earlier.operations[-1].moves
-        is_restated = "determination" in memo.actions and not earlier.operations[0].step.strike
-        return 3 if (is_update and (alike or both_move)) or is_restated else 1 if both_move else 0
-    is_open = earlier.day >= memo.published
-    is_close = abs((new.day or memo.published) - earlier.day) <= _LATE
-    if earlier.operations[0].step.series:
-        return 2 if is_update and same_terms else 0
-    if same_destination and (is_open or is_close or (is_update and alike)):
-        return 2 if is_update or same_terms else 1
-    if is_update and alike and (is_open or is_close):
-        return 2 if same_terms else 1
-    if is_update and alike and any("REVISED" in flag for flag in memo.flags):
-        return 2 if same_terms else 1
-    return int(is_update and alike and same_terms and abs((new.day or memo.published) - earlier.day) <= _POSTPONED)
-
-
-def replaced_by(new: Announcement, standing: Standing) -> tuple[list[Announcement], list[str]]:
-    """The announcements that `new` replaces, and warnings where that was a judgement."""
-    near = standing.near(new.memo, new.day)
-    if not near:
-        return [], []
-    scored = [(_evidence(new, earlier), earlier) for earlier in near]
-    best = max(score for score, _ in scored)
-    number, root = new.memo.number, new.origin
-    if not best:
-        twins = [each for each in near if _may_repeat(new, each)]
-        return [], [
-            f"Memos #{each.memo.number} and #{number} announce similar actions on {root}, and neither says that "
-            "it replaces the other. Both are applied."
-            for each in twins[:1]
-        ]
-    tied = [earlier for score, earlier in scored if score == best]
-    if best == 5:
-        return tied, []
-    chosen = min(reversed(tied), key=lambda each: abs(_day(each) - _day(new)))
-    if best > 1 and len(tied) == 1:
-        return [chosen], []
-    others = "".join(f", not #{each.memo.number}" for each in tied if each is not chosen)
-    return [chosen], [
-        f"Memo #{number} is taken to replace #{chosen.memo.number}{others}, though it cites no earlier memo. "
-        f"Check that they are one action on {root}."
-    ]
-
-
-def _may_repeat(new: Announcement, earlier: Announcement) -> bool:
-    if not (new.day and earlier.day) or new.operations[0].step.series or not _same_kind(new.memo, earlier.memo):
-        return False
-    is_pending = earlier.day >= new.memo.published or new.memo.event == "updated"
-    return new.day == earlier.day or (is_pending and _effects(new) == _effects(earlier))
-
-
-def called_off_by(memo: Memo, root: str, standing: Standing) -> tuple[list[Announcement], list[Announcement]]:
-    """What a cancellation calls off, and the others that it could have meant."""
-    near = standing.near(memo, None)
-    is_specific = bool(set(memo.actions) - {"adjustment"})
-    pending = [each for each in near if _day(each) >= memo.published]
-    alike = [each for each in near if not is_specific or _same_kind(memo, each.memo)]
-    if cited := [each for each in near if _cites(memo, each) and (each in pending or each in alike)]:
-        return cited, []
-    if root not in memo.symbols:
-        return [], []
-    just_past = [each for each in alike if is_specific and memo.published - _day(each) <= _LATE]
-    fitting = [each for each in pending if each in alike] or just_past
-    fitting.sort(key=lambda each: (_same_kind(memo, each.memo), each.memo.published, each.memo.number))
-    is_clear = len(fitting) > 1 and _same_kind(memo, fitting[-1].memo) and not _same_kind(memo, fitting[-2].memo)
-    return fitting[-1:], [] if is_clear else fitting[:-1] if fitting else pending or alike
-
-
-def misnamed(update: Memo, standing: Standing) -> tuple[list[Announcement], list[Announcement]]:
-    """What an update withdraws by naming other roots than the memo it cites, and what it only may withdraw."""
-    days = {(step.kind, step.effective) for step in update.steps}
-    cited = [
-        each
-        for each in standing.near(update, None)
-        if _cites(update, each) and _same_kind(update, each.memo) and (each.operations[0].step.kind, each.day) in days
-    ]
-    cited = [each for each in cited if set(each.memo.symbols).isdisjoint(_origins(update))]
-    is_stated = any("CORRECT" in flag and "SYMBOL" in flag for flag in update.flags)
-    return (cited, []) if is_stated else ([], cited)
-
-
-def _origins(memo: Memo) -> set[str]:
-    return {root for step in memo.steps for root in step.symbols}
+def _tickers(action: Action) -> set[str]:
+    return {symbol for step in action.steps if step.change.deliverable for symbol in step.change.deliverable.shares}

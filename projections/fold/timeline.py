@@ -1,49 +1,80 @@
-"""The versions of some related roots in effective time, kept current as operations come and go.
+"""A family's contracts in effective time, kept current as operations come and go.
 
 A new memo rewinds the timeline only to the first day that it touches, so a long history folds in linear time.
 """
 
 from bisect import bisect_left, insort
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import NamedTuple
 
-from ledger.memo import price_change
 from ledger.venues import Venue
-from projections.fold.announcements import Operation, order_of
-from projections.fold.effects import adjusted, recited, vacated
-from projections.fold.terms import Terms
+from projections.fold.actions import Operation, Role
+from projections.fold.contracts import Contract
+from projections.fold.day import Day, Placement
+from projections.fold.obligations import Obligation, Payment
+from projections.fold.terms import expires_by
+
+_PASSES = 3
+"""A correction is found on its own day and applied on an earlier one, which takes a second pass."""
+
+
+class Refreshed(NamedTuple):
+    roots: dict[str, int]
+    """For each root whose versions may have changed, the first that may have."""
+    steps: dict[Operation, None]
+    obligations: dict[str, None]
 
 
 class Timeline:
-    def __init__(self, venue: Venue) -> None:
-        self.versions: dict[str, list[tuple[date, Terms]]] = {}
-        self.sequence: dict[Operation, int] = {}
-        """Each operation's place within its day, among those that touch the same roots."""
+    def __init__(self, venue: Venue, roots: Iterable[str]) -> None:
+        self.versions: dict[str, list[tuple[date, Contract | None]]] = {root: [(date.min, None)] for root in roots}
+        self.obligations: dict[str, list[Obligation]] = {}
+        """Each one's states, in order."""
+        self.placements: dict[Operation, Placement] = {}
+        self.ended_roots: set[str] = set()
+        """Those that a contract has at some time been thought to leave or to end under."""
         self._venue = venue
         self._operations: dict[date, list[Operation]] = {}
         self._days: list[date] = []
-        self._applied: list[tuple[date, list[str]]] = []
+        self._undated: list[Operation] = []
+        self._followed: dict[Operation, None] = {}
+        self._applied: list[tuple[date, list[str], list[str]]] = []
         self._arrivals: dict[str, list[int]] = {}
         self._recitals: dict[str, list[tuple[int, date]]] = {}
+        self._corrected: dict[Operation, tuple[tuple[Obligation, Payment], ...]] = {}
+        self._corrections: dict[str, list[Payment]] = {}
         self._stale_from = date.max
 
-    def add(self, operation: Operation, day: date) -> None:
+    def followed_to(self, root: str) -> list[Operation]:
+        """The steps that named another root, and whose contract has since taken this one."""
+        return [step for step in self._followed if root in dict(self.placements[step].route)]
+
+    def add(self, operation: Operation) -> None:
+        if (day := operation.day) is None:
+            self._undated.append(operation)
+            return
         if day not in self._operations:
             insort(self._days, day)
         self._operations.setdefault(day, []).append(operation)
-        if operation.is_recital:
+        if operation.role is Role.RECITAL:
             insort(self._recitals.setdefault(operation.old, []), (_recited_until(operation), day))
         elif (arrival := _arrival(operation, day)) and operation.new:
             insort(self._arrivals.setdefault(operation.new, []), arrival)
         self._invalidate(operation, day)
 
-    def remove(self, operation: Operation, day: date) -> None:
+    def remove(self, operation: Operation) -> None:
+        self.placements.pop(operation, None)
+        self._followed.pop(operation, None)
+        if (day := operation.day) is None:
+            self._undated.remove(operation)
+            return
         self._operations[day].remove(operation)
-        self.sequence.pop(operation, None)
-        if operation.is_recital:
+        if operation.role is Role.RECITAL:
             self._recitals[operation.old].remove((_recited_until(operation), day))
         elif (arrival := _arrival(operation, day)) and operation.new:
             self._arrivals[operation.new].remove(arrival)
+        self._note_corrections(operation, ())
         self._invalidate(operation, day)
 
     def _invalidate(self, operation: Operation, day: date) -> None:
@@ -53,52 +84,83 @@ class Timeline:
             for _, recited_day in recitals[bisect_left(recitals, (2 * day.toordinal() - 1,)) :]:
                 self._stale_from = min(self._stale_from, recited_day)
 
-    def refresh(self) -> tuple[dict[str, int], list[Operation]]:
-        """Apply what changed. Returns each touched root's first stale version, and the operations applied."""
-        stale: dict[str, int] = {}
-        while self._applied and self._applied[-1][0] >= self._stale_from:
-            for root in self._applied.pop()[1]:
+    def refresh(self) -> Refreshed:
+        """Apply what has changed."""
+        refreshed = Refreshed({}, {}, {})
+        for _ in range(_PASSES):
+            first, self._stale_from = self._stale_from, date.max
+            self._rewind(first, refreshed)
+            for day in self._days[bisect_left(self._days, first) :]:
+                self._apply(day, refreshed)
+            if self._stale_from == date.max:
+                break
+        for step in self._undated:
+            self.placements[step], refreshed.steps[step] = self._route(step), None
+        for step in refreshed.steps:
+            if self.placements[step].route:
+                self._followed[step] = None
+        return refreshed
+
+    def _rewind(self, first: date, refreshed: Refreshed) -> None:
+        while self._applied and self._applied[-1][0] >= first:
+            _, roots, obligations = self._applied.pop()
+            for root in roots:
                 self.versions[root].pop()
-                stale[root] = len(self.versions[root])
-        applied: list[Operation] = []
-        for day in self._days[bisect_left(self._days, self._stale_from) :]:
-            changed = self._apply_day(day, self._operations[day])
-            for root, terms in changed.items():
-                versions = self.versions.setdefault(root, [])
-                stale.setdefault(root, len(versions))
-                versions.append((day, terms))
-            self._applied.append((day, list(changed)))
-            applied += self._operations[day]
-        self._stale_from = date.max
-        return stale, applied
+                refreshed.roots[root] = min(
+                    len(self.versions[root]), refreshed.roots.get(root, len(self.versions[root]))
+                )
+            for obligation_id in obligations:
+                self.obligations[obligation_id].pop()
+                refreshed.obligations[obligation_id] = None
 
-    def _apply_day(self, day: date, operations: list[Operation]) -> dict[str, Terms]:
-        changed: dict[str, Terms] = {}
-        depth: dict[str | None, int] = {}
-        for group in self._in_order(operations, changed) if len(operations) > 1 else [operations]:
-            sequence = 1 + max((depth.get(root, -1) for each in group for root in (each.old, each.new)), default=0)
-            left, arrived = {}, {}
-            for operation in group:
-                self.sequence[operation] = depth[operation.old] = depth[operation.new] = sequence
-                if operation.step.series:
-                    continue
-                before = self._current(operation.old, changed)
-                if operation.is_recital:
-                    after = before if self._is_superseded(operation, day) else recited(before, operation, day)
-                else:
-                    after = adjusted(
-                        before, operation, day, (terms for _, terms in reversed(self.versions.get(operation.old, ())))
-                    )
-                    if operation.moves:
-                        left[operation.old] = vacated(after, operation, day)
-                if after is not None and after is not before:
-                    arrived[after.symbol] = after
-            changed |= left | arrived
-        return changed
+    def _apply(self, day: date, refreshed: Refreshed) -> None:
+        if not (operations := self._operations[day]):
+            return
+        today = Day(day, self._venue, self.versions, self.placements, self._corrections, self._is_superseded)
+        today.apply(operations)
+        for root, contract in today.contracts.items():
+            refreshed.roots.setdefault(root, len(self.versions[root]))
+            self.versions[root].append((day, contract))
+            if contract.last_day:
+                self.ended_roots.add(root)
+        for obligation_id, obligation in today.obligations.items():
+            self.obligations.setdefault(obligation_id, []).append(obligation)
+            refreshed.obligations[obligation_id] = None
+        self._applied.append((day, list(today.contracts), list(today.obligations)))
+        for operation in operations:
+            if operation.role is Role.STEP:
+                refreshed.steps[operation] = None
+            if operation.change.paid:
+                self._note_corrections(operation, today.corrected.get(operation, ()))
 
-    def _current(self, root: str, changed: dict[str, Terms]) -> Terms | None:
-        versions = self.versions.get(root)
-        return changed.get(root) or (versions[-1][1] if versions else None)
+    def _note_corrections(self, operation: Operation, corrected: tuple[tuple[Obligation, Payment], ...]) -> None:
+        """A correction replaces the amount from the first determination's day, so that day is applied again."""
+        before = self._corrected.pop(operation, ())
+        if corrected:
+            self._corrected[operation] = corrected
+        if [(owed.id, payment) for owed, payment in before] == [(owed.id, payment) for owed, payment in corrected]:
+            return
+        self._stale_from = min(self._stale_from, *(owed.opened for owed, _ in (*before, *corrected)))
+        self._corrections.clear()
+        for owed, payment in sorted(
+            (each for pairs in self._corrected.values() for each in pairs), key=lambda each: each[1].order
+        ):
+            self._corrections.setdefault(owed.id, []).append(payment)
+
+    def _route(self, step: Operation) -> Placement:
+        """An undated action goes wherever its contract does when its root is retired, and ends with it."""
+        root, since, route = step.old, step.announced_on, list[tuple[str, date]]()
+        while True:
+            later = (each for day, each in self.versions[root] if each and day >= since and each.last_day)
+            exit = next(
+                (each.terms for each in later if each.terms and (each.is_retired or expires_by(each.terms))), None
+            )
+            if exit is None or exit.successor in (step.old, *dict(route)):
+                return Placement(route=tuple(route))
+            if not (exit.successor and exit.moved_on):
+                return Placement(route=tuple(route), lapsed_on=(expires_by(exit) or since) + timedelta(days=1))
+            root, since = exit.successor, exit.moved_on
+            route.append((root, since))
 
     def _is_superseded(self, recital: Operation, day: date) -> bool:
         """Whether the ledger has its own memo for this root between the recited day and the reciting step."""
@@ -106,54 +168,15 @@ class Timeline:
         index = bisect_left(arrivals, 2 * day.toordinal() - 1)
         return index < len(arrivals) and arrivals[index] <= _recited_until(recital)
 
-    def _in_order(self, operations: list[Operation], changed: dict[str, Terms]) -> Iterator[list[Operation]]:
-        """Same-day order: recitals, changes in place, moves, then notices; by memo within each.
-
-        A root in use is vacated before others move in, and a root not in use is filled before it is adjusted.
-        Roots that swap move at once.
-        """
-
-        def is_in_use(root: str) -> bool:
-            terms = self._current(root, changed)
-            return terms.basis != "retired" if terms else not self._venue.is_adjusted(root)
-
-        def waits(operation: Operation) -> bool:
-            moves = [other for other in pending if other is not operation and other.moves and not other.is_recital]
-            if operation.is_recital:
-                return False
-            if not is_in_use(operation.old) and any(other.new == operation.old for other in moves):
-                return True
-            is_blocked = any(
-                other.old == operation.new and (other.memo is operation.memo or is_in_use(other.old)) for other in moves
-            )
-            return operation.moves and is_blocked
-
-        pending = sorted(operations, key=_rank)
-        while pending:
-            group = next(([each] for each in pending if not waits(each)), pending)
-            pending = [each for each in pending if each not in group]
-            yield group
-
-
-def _rank(operation: Operation) -> tuple[object, ...]:
-    step = operation.step
-    if operation.is_recital:
-        stage = 0
-    elif operation.moves:
-        stage = 2
-    elif operation.is_announced and (step.deliverable is not None or step.contract_factor or price_change(step)):
-        stage = 1
-    else:
-        stage = 3
-    return stage, order_of(operation.memo), operation.old
-
 
 def _arrival(operation: Operation, day: date) -> int:
     """When terms arrive under the new root, in half days: a move comes before a change in place."""
+    if operation.role is not Role.STEP:
+        return 0
     if operation.moves:
         return 2 * day.toordinal() - 1
-    return 2 * day.toordinal() if operation.step.deliverable is not None else 0
+    return 2 * day.toordinal() if operation.change.deliverable is not None else 0
 
 
 def _recited_until(recital: Operation) -> int:
-    return 2 * (recital.step.effective or recital.memo.published).toordinal() - 1
+    return 2 * (recital.change.effective or recital.notice.published).toordinal() - 1

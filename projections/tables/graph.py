@@ -1,13 +1,21 @@
-"""Which memos a root's terms depend on. Roots that a memo moves contracts between form a family."""
+"""Which memos a root's answers depend on.
+
+Roots form a family if a memo moves contracts between them, or if they are spelled from or deliver one ticker.
+"""
 
 import sqlite3
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, cast
+from datetime import date
+from typing import cast
 
+from ledger.deliverable import bare
 from ledger.events import Event
 from ledger.memo import Kind, Memo
 from ledger.store.log import Log
+from ledger.venues import venue_of
+from projections.fold.family import Family
+from projections.fold.notices import Notice, notice_of
 from projections.tables.schema import CitationRow, LinkRow, ReadingRow
 
 LIVE = "position <= :at AND (superseded_at IS NULL OR superseded_at > :at)"
@@ -22,28 +30,30 @@ def reading_row(event: Event, memo: Memo) -> ReadingRow:
     meaning = "held" if memo.problems else memo.event
     published, recorded = memo.published.isoformat(), event.recorded_at.isoformat()
     return ReadingRow(
-        event.position,
-        memo.venue,
-        memo.number,
-        published,
-        meaning,
-        memo.subject,
-        recorded,
-        event.recorded_by,
-        None,
+        event.position, memo.venue, memo.number, published, meaning, memo.subject, recorded, event.recorded_by, None
     )
 
 
-def link_rows(position: int, memo: Memo) -> list[LinkRow]:
+def link_rows(position: int, memo: Memo) -> tuple[list[LinkRow], list[LinkRow]]:
+    """The rows of `links`, between the roots that the memo names, and of `ties`, between those and tickers."""
     if memo.problems or memo.event == "cancelled":
-        return [LinkRow(position, memo.venue, ANY_KIND, root, root) for root in memo.symbols]
+        return [LinkRow(position, memo.venue, ANY_KIND, root, root) for root in memo.symbols], []
     links: dict[tuple[str, str, str], None] = {}
+    ties: dict[tuple[str, str, str], None] = {}
+    ticker_of = venue_of(memo.venue).ticker
     for step in memo.steps:
+        kind, parts = step.kind, (*(step.deliverable or ()), *(step.recap.deliverable if step.recap else ()))
+        delivered = [part.symbol for part in parts if part.type == "security" or part.type == "cash_in_lieu"]
         for old, new in step.symbols.items():
             # Moving listed series changes neither root's terms, so it does not join their families.
             other = old if step.series or not new else new
-            links[step.kind, old, other] = links[step.kind, other, old] = None
-    return [LinkRow(position, memo.venue, *link) for link in links]
+            links[kind, old, other] = links[kind, other, old] = None
+            for ticker in map(bare, (ticker_of(old), ticker_of(other), *delivered)):
+                if ticker != old and ticker != other:
+                    ties[kind, old, ticker] = ties[kind, ticker, old] = None
+    return [LinkRow(position, memo.venue, *each) for each in links], [
+        LinkRow(position, memo.venue, *each) for each in ties
+    ]
 
 
 def citation_rows(position: int, memo: Memo) -> list[CitationRow]:
@@ -51,67 +61,68 @@ def citation_rows(position: int, memo: Memo) -> list[CitationRow]:
     return [CitationRow(position, memo.venue, cited) for cited in dict.fromkeys((*memo.cites, *recited))]
 
 
-class Family(NamedTuple):
-    venue: str
-    kind: Kind
-    roots: set[str]
-    memos: list[Memo]
-
-
 class Graph(ABC):
     @abstractmethod
     def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
-        """The position of each reading that ever named the root, and the root that it links to."""
+        """The position of each reading that ever linked or tied the root, and what to."""
 
     @abstractmethod
-    def withdrawals_citing(self, venue: str, number: str) -> Iterable[int]: ...
+    def citing(self, venue: str, number: str) -> Iterable[int]: ...
 
     @abstractmethod
-    def memo(self, position: int) -> Memo | None:
+    def notice(self, position: int) -> Notice | None:
         """The reading at that position, if it is in force and not held."""
+
+    @abstractmethod
+    def published(self, venue: str, number: str) -> date | None:
+        """The day of a memo that is in force or held."""
 
     def families(self, keys: Iterable[Key]) -> Iterator[Family]:
         seen: set[Key] = set()
         for venue, kind, start in keys:
             if (venue, kind, start) in seen:
                 continue
-            roots, queue, positions = {start}, [start], set[int]()
-            for root in queue:
-                seen.add((venue, kind, root))
-                positions.update(position for position, _ in self.links(venue, ANY_KIND, root))
-                for position, other in self.links(venue, kind, root):
-                    positions.add(position)
-                    if other not in roots:
-                        roots.add(other)
-                        queue.append(other)
-            memos = [memo for position in positions if (memo := self.memo(position))]
-            citing = {position for memo in memos for position in self.withdrawals_citing(venue, memo.number)}
-            yield Family(
-                venue,
-                kind,
-                roots,
-                memos + [memo for position in citing - positions if (memo := self.memo(position))],
-            )
+            roots, positions = self._connected(venue, kind, start)
+            seen.update((venue, kind, root) for root in roots)
+            notices = [notice for position in positions if (notice := self.notice(position))]
+            citing = {position for notice in notices for position in self.citing(venue, notice.number)}
+            notices += [notice for position in citing - positions if (notice := self.notice(position))]
+            cited = {n: self.published(venue, n) for notice in notices for n in (*notice.cites, *notice.recited)}
+            yield Family(venue, kind, sorted(roots), notices, cited)
+
+    def _connected(self, venue: str, kind: str, start: str) -> tuple[set[str], set[int]]:
+        roots, queue, positions = {start}, [start], set[int]()
+        for root in queue:
+            positions.update(position for position, _ in self.links(venue, ANY_KIND, root))
+            for position, other in self.links(venue, kind, root):
+                positions.add(position)
+                if other not in roots:
+                    roots.add(other)
+                    queue.append(other)
+        return roots, positions
 
 
 class LoadedGraph(Graph):
-    """The whole log in memory, for a rebuild. Events wait as JSON, a seventh the size of their objects."""
+    """The whole log in memory, for a rebuild."""
 
     def __init__(self) -> None:
         self._links: dict[tuple[str, str, str], list[tuple[int, str]]] = {}
         self._citing: dict[tuple[str, str], list[int]] = {}
-        self._events: dict[int, bytes] = {}
+        self._notices: dict[int, Notice] = {}
+        self._published: dict[tuple[str, str], date] = {}
 
-    def add(self, position: int, memo: Memo, links: list[LinkRow], state: bytes) -> None:
+    def add(self, position: int, memo: Memo, links: list[LinkRow], citations: list[CitationRow]) -> None:
         for link in links:
             self._links.setdefault(link[1:4], []).append((position, link.other))
-        if not memo.problems:
-            self._events[position] = state
-        for cited in memo.cites if memo.event in ("cancelled", "updated") else ():
-            self._citing.setdefault((memo.venue, cited), []).append(position)
+        for citation in citations:
+            self._citing.setdefault((memo.venue, citation.cited), []).append(position)
+        self._published[memo.venue, memo.number] = memo.published
+        if memo.event != "noted" and not memo.problems:
+            self._notices[position] = notice_of(memo)
 
-    def supersede(self, position: int) -> None:
-        self._events.pop(position, None)
+    def supersede(self, reading: ReadingRow) -> None:
+        self._notices.pop(reading.position, None)
+        del self._published[reading.venue, reading.memo]
 
     def all_keys(self) -> list[Key]:
         return [cast(Key, key) for key in self._links if key[1] != ANY_KIND]
@@ -119,55 +130,68 @@ class LoadedGraph(Graph):
     def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
         return self._links.get((venue, kind, root), ())
 
-    def withdrawals_citing(self, venue: str, number: str) -> Iterable[int]:
+    def citing(self, venue: str, number: str) -> Iterable[int]:
         return self._citing.get((venue, number), ())
 
-    def memo(self, position: int) -> Memo | None:
-        state = self._events.get(position)
-        return Event.model_validate_json(state).memo if state else None
+    def notice(self, position: int) -> Notice | None:
+        return self._notices.get(position)
+
+    def published(self, venue: str, number: str) -> date | None:
+        return self._published.get((venue, number))
 
 
 class StoredGraph(Graph):
-    """The `links` table as it stood at a position, for refolding a few families."""
+    """The memo index as it stood at a position, for refolding a few families."""
 
     def __init__(self, connection: sqlite3.Connection, log: Log, position: int) -> None:
         self._connection, self._log, self._at = connection, log, position
 
     def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
-        select = "SELECT position, other FROM links WHERE symbol = ? AND venue = ? AND kind = ? AND +position <= ?"
-        return self._connection.execute(select, (root, venue, kind, self._at)).fetchall()
+        select = "SELECT position, other FROM {} WHERE symbol = ?1 AND venue = ?2 AND kind = ?3 AND +position <= ?4"
+        both = f"{select.format('links')} UNION ALL {select.format('ties')}"
+        return self._connection.execute(both, (root, venue, kind, self._at)).fetchall()
 
-    def withdrawals_citing(self, venue: str, number: str) -> Iterable[int]:
-        select = (
-            "SELECT position FROM citations JOIN readings USING (position, venue) "
-            "WHERE cited = ? AND venue = ? AND event IN ('cancelled', 'updated')"
-        )
+    def citing(self, venue: str, number: str) -> Iterable[int]:
+        select = "SELECT position FROM citations WHERE cited = ? AND venue = ?"
         return [position for (position,) in self._connection.execute(select, (number, venue))]
 
-    def memo(self, position: int) -> Memo | None:
-        select = f"SELECT 1 FROM readings WHERE position = :position AND event != 'held' AND {LIVE}"
+    def notice(self, position: int) -> Notice | None:
+        select = f"SELECT 1 FROM readings WHERE position = :position AND event NOT IN ('held', 'noted') AND {LIVE}"
         is_live = self._connection.execute(select, {"position": position, "at": self._at}).fetchone()
-        return self._log.event(position).memo if is_live else None
+        memo = self._log.event(position).memo if is_live else None
+        return notice_of(memo) if memo else None
+
+    def published(self, venue: str, number: str) -> date | None:
+        select = f"SELECT published FROM readings WHERE memo = :memo AND venue = :venue AND {LIVE}"
+        found = self._connection.execute(select, {"memo": number, "venue": venue, "at": self._at}).fetchone()
+        return date.fromisoformat(found[0]) if found else None
 
     def keys_named(self, symbol: str | None) -> list[Key]:
         select = "SELECT DISTINCT venue, kind, symbol FROM links WHERE kind != ''"
         if symbol is None:
             return self._connection.execute(select).fetchall()
+        tied = "SELECT venue, kind, symbol FROM ties WHERE symbol = ?1"
         # A series can move into a root without joining its family.
         arriving = "SELECT venue, kind, symbol FROM adjustments WHERE new_symbol = ?1"
-        return self._connection.execute(f"{select} AND symbol = ?1 UNION {arriving}", (symbol,)).fetchall()
+        return self._connection.execute(f"{select} AND symbol = ?1 UNION {tied} UNION {arriving}", (symbol,)).fetchall()
 
     def keys_touched_by(self, position: int) -> list[Key]:
-        """The roots whose terms can change when that reading comes or goes."""
+        """The roots whose answers can change when that reading comes or goes: its own, and across its citations."""
         select = """
             SELECT venue, kind, symbol FROM links WHERE position = :p AND kind != ''
             UNION SELECT other.venue, other.kind, other.symbol
                 FROM links own JOIN links other ON other.symbol = own.symbol AND other.venue = own.venue
                 WHERE own.position = :p AND own.kind = '' AND other.kind != ''
+            UNION SELECT other.venue, other.kind, other.symbol
+                FROM links own JOIN ties other ON other.symbol = own.symbol AND other.venue = own.venue
+                WHERE own.position = :p AND own.kind = ''
             UNION SELECT links.venue, links.kind, links.symbol
-                FROM readings own CROSS JOIN citations ON citations.position = own.position
-                CROSS JOIN readings cited ON cited.memo = citations.cited AND cited.venue = own.venue
-                CROSS JOIN links ON links.position = cited.position
-                WHERE own.position = :p AND own.event IN ('cancelled', 'updated') AND links.kind != ''
+                FROM citations CROSS JOIN readings ON readings.memo = cited AND readings.venue = citations.venue
+                CROSS JOIN links ON links.position = readings.position
+                WHERE citations.position = :p AND links.kind != ''
+            UNION SELECT links.venue, links.kind, links.symbol
+                FROM readings own CROSS JOIN citations ON citations.cited = own.memo AND citations.venue = own.venue
+                CROSS JOIN links ON links.position = citations.position
+                WHERE own.position = :p AND links.kind != ''
         """
         return self._connection.execute(select, {"p": position}).fetchall()

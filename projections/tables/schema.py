@@ -4,14 +4,15 @@ import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
-from projections.fold.rows import OPEN, AdjustmentRow, TermsRow
+from projections.fold.rows import OPEN, AdjustmentRow, DeliveryRow, DoubtRow, ObligationRow, Rows, TermsRow
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 1
+VERSION = 2
 """Raise it whenever the schema or the fold changes: a ledger then rebuilds its tables on the next read."""
 
 
@@ -48,18 +49,27 @@ class StateRow(NamedTuple):
     edited: int
 
 
-FOLDED = ("terms", "adjustments")
+FOLDED = Rows._fields
 COLUMNS: dict[str, dict[str, object]] = {
     "terms": TermsRow.__annotations__,
     "adjustments": AdjustmentRow.__annotations__,
+    "obligations": ObligationRow.__annotations__,
+    "doubts": DoubtRow.__annotations__,
+    "deliveries": DeliveryRow.__annotations__,
     "readings": ReadingRow.__annotations__,
     "links": LinkRow.__annotations__,
+    "ties": LinkRow.__annotations__,
     "citations": CitationRow.__annotations__,
     "projection": StateRow.__annotations__,
 }
+_FIRST_TABLES = {"terms", "adjustments", "readings", "links", "citations", "projection"}
 _INDEXES = {
     "terms": [["symbol", "effective_from"]],
     "adjustments": [["symbol"], ["new_symbol"]],
+    "obligations": [["symbol"], ["obligation_id"]],
+    "doubts": [["symbol"]],
+    "deliveries": [["security"]],
+    "ties": [["symbol"]],
     "readings": [["memo"]],
     "links": [["symbol"], ["position"]],
     "citations": [["position"], ["cited"]],
@@ -142,6 +152,17 @@ def database(connection: sqlite3.Connection) -> "Database":
     from sqlite_utils import Database
 
     return Database(connection, execute_plugins=False, recursive_triggers=False)
+
+
+def set_aside_users_tables(connection: sqlite3.Connection) -> None:
+    """An upgrade can bring a table with the name of one that the user made beside ours, which is then renamed."""
+    rows = connection.execute("SELECT lower(name), type, lower(tbl_name) FROM sqlite_master").fetchall()
+    watched = {table for name, _, table in rows if name in _TRIGGERS}
+    for name, kind, _ in rows:
+        if kind == "table" and name in COLUMNS.keys() - watched - _FIRST_TABLES:
+            taken = {each for each, _, _ in rows}
+            free = next(each for n in count(1) if (each := f"{name}_yours_{n}") not in taken)
+            connection.execute(f"ALTER TABLE {name} RENAME TO {free}")
 
 
 def create_tables(connection: sqlite3.Connection, names: Iterable[str]) -> None:

@@ -9,6 +9,7 @@ from ledger.frozen import Frozen
 from ledger.store.chain import ORIGIN
 from ledger.store.integrity import sound_records
 from ledger.store.log import Head
+from projections.fold.rows import OPEN
 from projections.tables import schema, writer
 from projections.tables.projection import Projection, in_memory_if_full, scratch_database
 
@@ -49,8 +50,17 @@ def verify(projection: Projection, expected: str | None) -> Verification:
     elif fault := _fault_in_tables(projection):
         problem = f"The projection differs from a rebuild: {fault}"
     is_guarded = log.backend.run(log.backend.is_guarded)
-    warnings = () if is_guarded else ("The database's append-only triggers are missing or disabled.",)
+    warnings: tuple[str, ...] = () if is_guarded else ("The database's append-only triggers are missing or disabled.",)
+    if not problem:
+        warnings += tuple(_faulty_memos(projection))
     return Verification(ok=not problem, events=head.position, head=head.hash, problem=problem, warnings=warnings)
+
+
+def _faulty_memos(projection: Projection) -> list[str]:
+    """The log can be sound and still hold a memo that no contract can take."""
+    select = f"SELECT DISTINCT message FROM doubts WHERE type = 'fault' AND known_to = '{OPEN}' ORDER BY 1"
+    with schema.transaction(projection.connection):
+        return [message for (message,) in projection.connection.execute(select)] if projection.state() else []
 
 
 def _fault_in_tables(projection: Projection) -> str | None:

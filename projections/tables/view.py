@@ -2,98 +2,21 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterable
-from datetime import date
+from collections.abc import Collection
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.memo import Kind
 from ledger.store.log import Log
 from ledger.venues import BUILT_IN
-from projections.fold.rows import AdjustmentRow
-from projections.fold.terms import Terms
+from projections.fold.doubts import TYPES
+from projections.fold.rows import DeliveryRow, DoubtRow, ObligationRow
 from projections.tables import schema, writer
 from projections.tables.graph import LIVE, Key, StoredGraph
 from projections.tables.projection import scratch_database
+from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
 
 _MOST_CACHED = 20_000
-
-
-class Version:
-    """A row of `terms`. Its JSON is parsed when it is first needed."""
-
-    def __init__(self, row: tuple[str, Kind, str, str, str, str, str]) -> None:
-        (
-            self.venue,
-            self.kind,
-            self.effective_from,
-            self.effective_to,
-            self.known_from,
-            self.known_to,
-            self.json,
-        ) = row
-
-    @cached_property
-    def terms(self) -> Terms:
-        return Terms.model_validate_json(self.json)
-
-
-class HeldMemo(NamedTuple):
-    venue: str
-    memo: str
-    published: str
-
-
-class Root:
-    """Everything that the tables hold about one symbol, on every clock."""
-
-    def __init__(
-        self, symbol: str, versions: list[Version], adjustments: list[AdjustmentRow], held: list[HeldMemo]
-    ) -> None:
-        self.symbol, self.versions, self.adjustments, self.held = symbol, versions, adjustments, held
-        self._departures: tuple[tuple[str, str, str], list[AdjustmentRow]] | None = None
-
-    def version(self, venue: str, kind: str, as_of: str, known_on: str) -> Version | None:
-        for each in self.versions:
-            is_in_force = each.effective_from <= as_of < each.effective_to
-            if is_in_force and each.known_from <= known_on < each.known_to and (each.venue, each.kind) == (venue, kind):
-                return each
-        return None
-
-    def known_adjustments(self, venue: str, kind: str, known_on: str) -> list[AdjustmentRow]:
-        """Those that leave or reach the symbol, in the order they apply; undated ones last."""
-        return [
-            each
-            for each in self.adjustments
-            if each.known_from <= known_on < each.known_to and each.venue == venue and each.kind == kind
-        ]
-
-    def departures(self, venue: str, kind: str, known_on: str) -> list[AdjustmentRow]:
-        """The dated adjustments to contracts under this symbol."""
-        key = (venue, kind, known_on)
-        if not self._departures or self._departures[0] != key:
-            known = self.known_adjustments(*key)
-            self._departures = (
-                key,
-                [each for each in known if each.symbol == self.symbol and each.effective],
-            )
-        return self._departures[1]
-
-    def turning_days(self) -> set[date]:
-        """Every day on which a row about the symbol starts or stops applying."""
-        days: set[str | None] = {each.published for each in self.held}
-        for each in self.versions:
-            days.update((each.effective_from, each.effective_to, each.known_from, each.known_to))
-        for row in self.adjustments:
-            days.update((row.effective, row.known_from, row.known_to))
-        return {date.fromisoformat(day) for day in days if day}
-
-
-class Citation(NamedTuple):
-    cited: str
-    published: str | None
-    """Of the cited memo, if the ledger has it."""
 
 
 class View:
@@ -105,7 +28,8 @@ class View:
         self._folded: set[Key] = set()
         self._is_whole = not is_past
         self._roots: dict[str, Root] = {}
-        self._memos: dict[tuple[str, str], tuple[str, list[Citation]]] = {}
+        self._deliveries: dict[str, list[DeliveryRow]] = {}
+        self._subjects: dict[tuple[str, str], str] = {}
         self.joiner: tuple[object, object] | None = None
         """The last join's options and lookup table, which go stale with the view."""
         if is_past:
@@ -119,7 +43,7 @@ class View:
 
     @property
     def tables(self) -> sqlite3.Connection:
-        """`terms` and `adjustments`, complete."""
+        """The folded tables, complete."""
         self._fold(None)
         return self._tables
 
@@ -159,17 +83,17 @@ class View:
         if (root := self._roots.get(symbol)) is None:
             if len(self._roots) > _MOST_CACHED:
                 self._roots.clear()
-                self._memos.clear()
+                self._deliveries.clear()
+                self._subjects.clear()
             root = self._roots[symbol] = self._load(symbol)
         return root
 
     def _load(self, symbol: str) -> Root:
         self._fold(symbol)
         versions = self._tables.execute(
-            "SELECT venue, kind, effective_from, effective_to, known_from, known_to, terms FROM terms "
-            "WHERE symbol = ? ORDER BY effective_from",
-            (symbol,),
+            f"SELECT {VERSION_COLUMNS} FROM terms WHERE symbol = ? ORDER BY effective_from", (symbol,)
         )
+        doubts = map(DoubtRow._make, self._tables.execute("SELECT * FROM doubts WHERE symbol = ?", (symbol,)))
         adjustments = self._tables.execute("SELECT * FROM adjustments WHERE symbol = ?1 OR new_symbol = ?1", (symbol,))
         held = self.live(
             "SELECT DISTINCT venue, memo, published FROM links JOIN readings USING (position, venue) "
@@ -180,21 +104,26 @@ class View:
             symbol,
             [Version(row) for row in versions],
             in_order(adjustments),
+            sorted(doubts, key=lambda doubt: (TYPES.index(doubt.type), doubt.message)),
             [HeldMemo(*row) for row in held],
         )
 
-    def memo(self, venue: str, number: str) -> tuple[str, list[Citation]]:
-        """A memo's subject, and what it cites."""
-        if (found := self._memos.get((venue, number))) is None:
-            select = (
-                "SELECT position, subject, published FROM readings WHERE memo = :memo AND venue = :venue AND {live}"
-            )
-            [(position, subject, _)] = self.live(select, memo=number, venue=venue)
-            citations = []
-            for (cited,) in self.live("SELECT cited FROM citations WHERE position = :p ORDER BY cited", p=position):
-                stored = self.live(select, memo=cited, venue=venue)
-                citations.append(Citation(cited, stored[0][2] if stored else None))
-            found = self._memos[venue, number] = (subject, citations)
+    def deliveries(self, ticker: str) -> list[DeliveryRow]:
+        """The roots that have delivered a ticker, other than the one spelled like it."""
+        if (found := self._deliveries.get(ticker)) is None:
+            rows = self.tables_for([ticker]).execute("SELECT * FROM deliveries WHERE security = ?", (ticker,))
+            found = self._deliveries[ticker] = list(map(DeliveryRow._make, rows))
+        return found
+
+    def obligation(self, obligation_id: str, known_on: str) -> ObligationRow:
+        """One that terms from this view name."""
+        select = "SELECT * FROM obligations WHERE obligation_id = ?1 AND known_from <= ?2 AND ?2 < known_to"
+        return ObligationRow(*self._tables.execute(select, (obligation_id, known_on)).fetchone())
+
+    def subject(self, venue: str, number: str) -> str:
+        if (found := self._subjects.get((venue, number))) is None:
+            select = "SELECT subject FROM readings WHERE memo = :memo AND venue = :venue AND {live}"
+            found = self._subjects[venue, number] = self.live(select, memo=number, venue=venue)[0][0]
         return found
 
 
@@ -205,18 +134,3 @@ def among_roots(column: str) -> str:
 
 def as_parameter(roots: Collection[str]) -> str | None:
     return json.dumps(list(roots)) if roots else None
-
-
-def in_order(rows: Iterable[Any]) -> list[AdjustmentRow]:
-    return sorted(
-        map(AdjustmentRow._make, rows),
-        key=lambda row: (
-            row.effective or "z",
-            row.sequence,
-            row.published,
-            row.memo,
-            row.kind,
-            row.symbol,
-            row.new_symbol or "",
-        ),
-    )

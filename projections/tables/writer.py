@@ -5,12 +5,12 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from ledger.memo import Memo
 from ledger.store.log import Head, Log, Progress
-from projections.fold.family import fold
-from projections.fold.rows import AdjustmentRow, TermsRow
+from projections.fold.family import Family, fold
+from projections.fold.rows import Rows
 from projections.tables import schema
 from projections.tables.graph import (
-    Family,
     Key,
     LoadedGraph,
     StoredGraph,
@@ -26,8 +26,9 @@ _CHUNK = 2000
 def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None = None) -> None:
     # Some builds of SQLite zero every freed page, which for tables that are only derived is wasted writing.
     connection.execute("PRAGMA secure_delete = OFF")
-    # Room for the pages of a long history, so that they are written once and indexed from memory.
-    connection.execute("PRAGMA cache_size = -200000")
+    # Room to sort and build the indexes in memory.
+    connection.execute("PRAGMA cache_size = -60000")
+    schema.set_aside_users_tables(connection)
     schema.create_tables(connection, schema.COLUMNS)
     with _without_collection():
         graph = _load(connection, log, head, progress)
@@ -41,28 +42,44 @@ def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Prog
 
 
 def _load(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None) -> LoadedGraph:
-    graph = LoadedGraph()
+    graph, index = LoadedGraph(), _Index()
     readings: dict[int, ReadingRow] = {}
     latest: dict[str, int] = {}
-    links: list[LinkRow] = []
-    citations: list[CitationRow] = []
-    for event, state in log.events_with_bytes(until=head.position):
+    for event in log.events(until=head.position):
         position = event.position
         if earlier := latest.pop(event.originator_id, None):
             readings[earlier] = readings[earlier]._replace(superseded_at=position)
-            graph.supersede(earlier)
+            graph.supersede(readings[earlier])
         if memo := event.memo:
             latest[event.originator_id] = position
             readings[position] = reading_row(event, memo)
-            links += (own := link_rows(position, memo))
-            citations += citation_rows(position, memo)
-            graph.add(position, memo, own, state)
-        if progress and not position % _CHUNK:
-            progress(position, 4 * head.position)
+            graph.add(position, memo, *index.add(position, memo))
+        if not position % _CHUNK:
+            index.write(connection)
+            if progress:
+                progress(position, 4 * head.position)
+    index.write(connection)
     schema.insert(connection, "readings", readings.values())
-    schema.insert(connection, "links", links)
-    schema.insert(connection, "citations", citations)
     return graph
+
+
+class _Index:
+    """Rows of the memo index that wait to be written."""
+
+    def __init__(self) -> None:
+        self._rows: dict[str, list[LinkRow | CitationRow]] = {"links": [], "ties": [], "citations": []}
+
+    def add(self, position: int, memo: Memo) -> tuple[list[LinkRow], list[CitationRow]]:
+        (links, ties), citations = link_rows(position, memo), citation_rows(position, memo)
+        self._rows["links"] += links
+        self._rows["ties"] += ties
+        self._rows["citations"] += citations
+        return links + ties, citations
+
+    def write(self, connection: sqlite3.Connection) -> None:
+        for table, rows in self._rows.items():
+            schema.insert(connection, table, rows)
+            rows.clear()
 
 
 def _counted(keys: list[Key], events: int, progress: Progress | None) -> Iterator[Key]:
@@ -76,7 +93,7 @@ def _counted(keys: list[Key], events: int, progress: Progress | None) -> Iterato
 def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -> None:
     """Index the new events, and refold only the families that they touch."""
     connection.execute("UPDATE projection SET edited = 1")
-    touched: list[int] = []
+    touched, index = list[int](), _Index()
     for event in log.events(after, head.position):
         venue, number = event.originator_id.split(":", 1)
         select = "SELECT position FROM readings WHERE memo = ? AND venue = ? AND superseded_at IS NULL"
@@ -85,9 +102,9 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
             touched.append(earlier)
         if memo := event.memo:
             schema.insert(connection, "readings", [reading_row(event, memo)])
-            schema.insert(connection, "links", link_rows(event.position, memo))
-            schema.insert(connection, "citations", citation_rows(event.position, memo))
+            index.add(event.position, memo)
             touched.append(event.position)
+    index.write(connection)
     graph = StoredGraph(connection, log, head.position)
     keys = [key for position in touched for key in graph.keys_touched_by(position)]
     write_families(connection, graph.families(keys), replace=True)
@@ -95,23 +112,20 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
 
 
 def write_families(connection: sqlite3.Connection, families: Iterable[Family], *, replace: bool = False) -> None:
-    terms: list[TermsRow] = []
-    adjustments: list[AdjustmentRow] = []
+    rows = Rows([], [], [], [], [])
 
     def flush() -> None:
-        schema.insert(connection, "terms", terms)
-        schema.insert(connection, "adjustments", adjustments)
-        terms.clear()
-        adjustments.clear()
+        for table, waiting in rows._asdict().items():
+            schema.insert(connection, table, waiting)
+            waiting.clear()
 
     for family in families:
         for table in schema.FOLDED if replace else ():
-            keys = [(root, family.venue, family.kind) for root in family.roots]
-            connection.executemany(f"DELETE FROM {table} WHERE symbol = ? AND venue = ? AND kind = ?", keys)
-        folded = fold(*family)
-        terms += folded[0]
-        adjustments += folded[1]
-        if len(terms) > _CHUNK:
+            root = "security" if table == "deliveries" else "symbol"
+            keys = [(each, family.venue, family.kind) for each in family.roots]
+            connection.executemany(f"DELETE FROM {table} WHERE {root} = ? AND venue = ? AND kind = ?", keys)
+        fold(family, rows)
+        if len(rows.terms) > _CHUNK:
             flush()
     flush()
 

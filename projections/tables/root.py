@@ -1,0 +1,108 @@
+"""Everything that the tables hold about one symbol, on every clock."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ledger.memo import Kind
+from projections.fold.rows import AdjustmentRow, DeliveryRow, DoubtRow
+from projections.fold.terms import Terms
+
+VERSION_COLUMNS = (
+    "venue, kind, effective_from, effective_to, known_from, known_to, contract_id, factor, last_day, terms"
+)
+
+
+class Version:
+    """A row of `terms`. Its JSON is parsed when it is first needed."""
+
+    def __init__(self, row: tuple[str, Kind, str, str, str, str, str, str, str | None, str | None]) -> None:
+        self.venue, self.kind, self.effective_from, self.effective_to, self.known_from, self.known_to = row[:6]
+        self.contract_id, self.factor, self.last_day, self.json = row[6:]
+
+    @cached_property
+    def terms(self) -> Terms | None:
+        return Terms.model_validate_json(self.json) if self.json else None
+
+
+def applies(row: Version | DoubtRow | DeliveryRow, venue: str, kind: str, as_of: str, known_on: str) -> bool:
+    return row.effective_from <= as_of < row.effective_to and is_known(row, venue, kind, known_on)
+
+
+def is_known(row: Version | DoubtRow | DeliveryRow | AdjustmentRow, venue: str, kind: str, known_on: str) -> bool:
+    return row.known_from <= known_on < row.known_to and row.venue == venue and row.kind == kind
+
+
+class HeldMemo(NamedTuple):
+    venue: str
+    memo: str
+    published: str
+
+
+class Root:
+    def __init__(
+        self,
+        symbol: str,
+        versions: list[Version],
+        adjustments: list[AdjustmentRow],
+        doubts: list[DoubtRow],
+        held: list[HeldMemo],
+    ) -> None:
+        self.symbol, self.versions, self.adjustments, self.doubts, self.held = (
+            symbol,
+            versions,
+            adjustments,
+            doubts,
+            held,
+        )
+        self._departures: tuple[tuple[str, str, str], list[AdjustmentRow]] | None = None
+
+    def version(self, venue: str, kind: str, as_of: str, known_on: str) -> Version | None:
+        return next((each for each in self.versions if applies(each, venue, kind, as_of, known_on)), None)
+
+    def known_versions(self, venue: str, kind: str, known_on: str) -> list[Version]:
+        return [each for each in self.versions if is_known(each, venue, kind, known_on)]
+
+    def known_adjustments(self, venue: str, kind: str, known_on: str) -> list[AdjustmentRow]:
+        """Those that leave or reach the symbol, in the order they apply; undated ones last."""
+        return [each for each in self.adjustments if is_known(each, venue, kind, known_on)]
+
+    def departures(self, venue: str, kind: str, known_on: str) -> list[AdjustmentRow]:
+        """What happens to the contracts under this symbol. Being absorbed by a newcomer changes only their id."""
+        key = (venue, kind, known_on)
+        if not self._departures or self._departures[0] != key:
+            rows = [
+                row
+                if row.symbol == self.symbol
+                else row._replace(symbol=self.symbol, contract_id=row.absorbed, change=None, warning=None)
+                for row in self.known_adjustments(*key)
+                if row.contract_id and (row.symbol == self.symbol or row.absorbed)
+            ]
+            self._departures = key, rows
+        return self._departures[1]
+
+    def turning_days(self, deliveries: list[DeliveryRow]) -> set[date]:
+        """Every day on which a row about the symbol starts or stops applying."""
+        days: set[str | None] = {each.published for each in self.held}
+        periods: list[Version | DoubtRow | DeliveryRow] = [*self.versions, *self.doubts, *deliveries]
+        for each in periods:
+            days.update((each.effective_from, each.effective_to, each.known_from, each.known_to))
+        for row in self.adjustments:
+            days.update((row.pending_from, row.pending_to, row.known_from, row.known_to))
+        return {date.fromisoformat(day) for day in days if day}
+
+
+def in_order(rows: Iterable[Any]) -> list[AdjustmentRow]:
+    return sorted(
+        map(AdjustmentRow._make, rows),
+        key=lambda row: (
+            row.effective or "z",
+            row.sequence,
+            row.published,
+            row.memo,
+            row.kind,
+            row.symbol,
+            row.new_symbol or "",
+        ),
+    )
