@@ -22,6 +22,7 @@ from projections import Contracts
 from projections.display import console
 from projections.display import contracts as contract_text
 from projections.display import memos as memo_text
+from projections.fold.doubts import LONG_DELAY_DAYS
 
 _Answer = TypeVar("_Answer")
 _Report = Callable[[Outcome], None]
@@ -206,13 +207,13 @@ def history(db: str, as_json: bool, **question: Any) -> None:
     answer(db, as_json, lambda contracts: contracts.history(**question), contract_text.history)
 
 
-@command("delayed --as-of 2017-07-26", as_of, known_on, recorded_at)
+@command("delayed RAI --as-of 2017-07-26", symbols, as_of, known_on, recorded_at)
 def delayed(db: str, as_json: bool, **clocks: Any) -> None:
     """List the contracts in delayed settlement."""
     answer(db, as_json, lambda contracts: with_held_noted(contracts, clocks).delayed(**clocks), contract_text.delayed)
 
 
-@command("upcoming --as-of 2016-11-04", as_of, known_on, recorded_at)
+@command("upcoming CAG --as-of 2016-11-04", symbols, as_of, known_on, recorded_at)
 def upcoming(db: str, as_json: bool, **clocks: Any) -> None:
     """List the actions announced and not yet in force."""
     answer(db, as_json, lambda contracts: with_held_noted(contracts, clocks).upcoming(**clocks), contract_text.upcoming)
@@ -314,6 +315,8 @@ def join(db: str, as_json: bool, **question: Any) -> None:
         console.tell(f"{result.unknown} rows have the basis 'unknown', such as: {', '.join(result.unknown_symbols)}")
     if result.held:
         console.tell(f"{result.held} rows name a root with a memo held for review. See `caledger held`.")
+    if result.warned:
+        console.tell(f"{result.warned} rows are marked in the column `warning`. `caledger terms` on one says why.")
 
 
 @command(
@@ -423,7 +426,12 @@ def reread(memos: tuple[str, ...], dry_run: bool, db: str, as_json: bool) -> Non
     "gaps CAG CAG1 --index memo_export.csv",
     symbols,
     click.option("--index", metavar="FILE", help="OCC's memo search export: list its memos that the ledger lacks."),
-    click.option("--delay-days", type=click.IntRange(min=0), default=30, help="A longer delay is a gap. Default: 30."),
+    click.option(
+        "--delay-days",
+        type=click.IntRange(min=0),
+        default=LONG_DELAY_DAYS,
+        help="A longer delay is a gap. Default: 30.",
+    ),
     *(as_of, known_on, recorded_at),
 )
 def gaps(symbols: tuple[str, ...], db: str, as_json: bool, **question: Any) -> None:

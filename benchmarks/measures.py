@@ -217,7 +217,7 @@ def join(path, rows, symbols):
         contracts = Contracts(ledger)
         times["first"] = timed(lambda: contracts.join(frame))
         contracts.export(folder)
-        added = contracts.join(frame.head(1)).drop(*frame.columns, "root", "held").schema
+        added = contracts.join(frame.head(1)).drop(*frame.columns, "root", "held", "warning").schema
         table = pl.read_parquet(Path(folder, "terms_as_known.parquet")).sort("valid_from")
         table = table.select(pl.col("symbol").alias("root"), "valid_from", *added).cast(added)
         root = pl.col("symbol").str.head(-15) if symbols == "series" else pl.col("symbol")
@@ -230,7 +230,9 @@ def join(path, rows, symbols):
 
         times["ours"], times["polars"] = in_turns(5, lambda: contracts.join(frame), with_polars)
         ours, theirs = contracts.join(frame), with_polars()
-    if not ours.filter(theirs["basis"] == "memo")["deliverable"].equals(theirs.filter(basis="memo")["deliverable"]):
+    # The baseline does not see that a long series is of a new listing.
+    is_compared = (theirs["basis"] == "memo") & ~(ours["warning"] & (ours["basis"] == "assumed"))
+    if not ours.filter(is_compared)["deliverable"].equals(theirs.filter(is_compared)["deliverable"]):
         raise SystemExit("the join disagrees with its baseline")
     if symbols == "roots":
         left, right = (

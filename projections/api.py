@@ -13,10 +13,14 @@ from ledger.decimals import Number, to_price
 from ledger.errors import LedgerError
 from ledger.moments import Day, Moment, to_day, to_knowledge
 from ledger.symbols import parse_symbol
+from projections.fold.doubts import LONG_DELAY_DAYS
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import holdings
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
+from projections.questions.delayed import delayed
+from projections.questions.history import around, history_of
+from projections.questions.upcoming import upcoming
 from projections.tables.session import Session
 from projections.tables.view import View
 
@@ -83,8 +87,7 @@ class Contracts:
         def query(view: View, clocks: Clocks) -> list[Terms]:
             found = holdings.terms_for(view, parsed, clocks, since, venue, kind, price)
             if is_plain:
-                days = view.root(found[0].symbol).turning_days()
-                days.update(day for terms in found for day in answers.days_that_matter(view, terms))
+                days = {day for terms in found for day in answers.turning_days(view, terms)}
                 self._session.keep_warm((symbol, venue, kind), clocks.as_of, found.copy(), days)
             return found
 
@@ -101,22 +104,32 @@ class Contracts:
         kind: str | None = None,
     ) -> list[Terms]:
         """Every version of the terms up to `as_of`, across renames, oldest first."""
-        from projections.questions.history import history_of
-
         root, kind = holdings.root_and_kind(symbol, kind)
         return self._ask(lambda view, clocks: history_of(view, root, clocks, venue, kind), as_of, known_on, recorded_at)
 
     def delayed(
-        self, as_of: Day | None = None, *, known_on: Day | None = None, recorded_at: Moment | None = None
+        self,
+        as_of: Day | None = None,
+        *,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        symbols: Iterable[str] = (),
     ) -> list[Terms]:
-        """The contracts in delayed settlement."""
-        return self._ask(answers.delayed, as_of, known_on, recorded_at)
+        """The contracts in delayed settlement: all, or those that these roots became or whose tickers they deliver."""
+        roots = holdings.roots_of(symbols)
+        return self._ask(lambda view, clocks: delayed(view, clocks, around(view, roots)), as_of, known_on, recorded_at)
 
     def upcoming(
-        self, as_of: Day | None = None, *, known_on: Day | None = None, recorded_at: Moment | None = None
+        self,
+        as_of: Day | None = None,
+        *,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        symbols: Iterable[str] = (),
     ) -> list[Upcoming]:
-        """The actions announced and not yet in force."""
-        return self._ask(answers.upcoming, as_of, known_on, recorded_at)
+        """The actions announced and not yet in force. `symbols` chooses as in `delayed`."""
+        roots = holdings.roots_of(symbols)
+        return self._ask(lambda view, clocks: upcoming(view, clocks, around(view, roots)), as_of, known_on, recorded_at)
 
     def price(
         self,
@@ -298,7 +311,7 @@ class Contracts:
         self,
         *symbols: str,
         index: File | None = None,
-        delay_days: int = 30,
+        delay_days: int = LONG_DELAY_DAYS,
         as_of: Day | None = None,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,

@@ -10,6 +10,7 @@ from stories import delivers, memo, step
 
 from ledger import Ledger, LedgerError
 from projections import Contracts
+from projections.tables.schema import FOLDED
 
 START = date(2021, 3, 1)
 ROOTS = ("ZA", "ZB", "ZA1", "ZB1", "ZA2")
@@ -105,4 +106,4 @@ def everything_on(contracts, day, **clocks):
 
 def rows(contracts):
     connection = contracts._session.read(lambda view: view.tables)
-    return [sorted(connection.execute(f"SELECT * FROM {table}"), key=repr) for table in ("terms", "adjustments")]
+    return [sorted(connection.execute(f"SELECT * FROM {table}"), key=repr) for table in FOLDED]

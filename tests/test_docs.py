@@ -76,7 +76,7 @@ def test_the_sql_examples_run_read_only_as_in_datasette(checkout):
     ]
     assert {(row["symbol"], row["quantity"]) for row in second} == {("CAG1", "33"), ("2CAG1", "33"), ("CAG2D", "33")}
     assert [row["memo"] for row in third] == ["91017"]
-    assert {"symbol": "BTI1", "since": "2017-07-25"} in fourth
+    assert {"symbol": "RAI", "since": "2017-07-25"} in fourth
 
 
 def test_the_duckdb_query_agrees_with_the_join(checkout, run):

@@ -62,4 +62,4 @@ def test_a_json_memo_in_another_code_page_is_refused():
 def test_quotes_in_another_code_page_are_refused(run, ledger):
     Path("in.csv").write_bytes(("symbol,date,name\n" + "RAI,2017-07-24,x\n" * 900 + "RAI,,김민\n").encode("cp949"))
     result = run("join", "in.csv", "-o", "out.csv")
-    assert (result.code, result.err[:17], Path("out.csv").exists()) == (1, "in.csv: line 902:", False)
+    assert (result.code, "in.csv: line 902:" in result.err, Path("out.csv").exists()) == (1, True, False)

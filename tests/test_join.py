@@ -20,9 +20,9 @@ SPELLINGS = [
     "{}",
     "{}220121C00050000",
     "{:<6}220121P00050000",
-    "O:{}240229C00050000",
+    "O:{}280229C00050000",
     ".{}220121c50",
-    "{} 21JAN22 50 C",
+    "{} 21JAN28 50 C",
 ]
 STRANGERS = ["ZC", "ZC7", "ZA220231C00050000", "ZA220121C00000000", "no good", "", "ZC1D", "zb"]
 QUOTES = {
@@ -57,6 +57,7 @@ def test_the_join_agrees_with_terms_row_for_row(history, clocks):
             assert (row["root"], row["basis"], row["multiplier"]) == (terms.symbol, terms.basis, terms.multiplier)
             assert (row["settlement"], row["memos"].split()) == (terms.settlement.state, list(terms.memos))
             assert row["deliverable"] == (None if terms.basis == "retired" else str(terms.deliverable))
+            assert row["warning"] == bool(terms.warnings)
             assert row["held"] == any("held for review" in warning for warning in terms.warnings)
 
 
@@ -75,7 +76,7 @@ def test_a_pandas_frame_keeps_its_index_and_its_own_columns(samples):
 
 def test_lazy_and_empty_frames(samples):
     assert samples.join(pl.LazyFrame(QUOTES)).filter(pl.col("basis") == "unknown").collect().height == 2
-    assert samples.join(pl.DataFrame(QUOTES).clear()).shape == samples.join(pd.DataFrame(QUOTES)[:0]).shape == (0, 14)
+    assert samples.join(pl.DataFrame(QUOTES).clear()).shape == samples.join(pd.DataFrame(QUOTES)[:0]).shape == (0, 15)
 
 
 def test_the_join_sees_a_later_append(ledger, samples):

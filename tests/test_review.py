@@ -32,7 +32,7 @@ def test_a_held_memo_warns_until_it_is_corrected(run, misprint):
     assert run("append", "41556.json").code == 1
     assert run("correct", "41556.json", "--reason", "digits swapped").code == 0
 
-    [bti1] = run("terms", "BTI1", "--json").json
+    [bti1] = run("terms", "BTI1", "--as-of", "2017-07-26", "--json").json
     assert (bti1["deliverable"][0]["quantity"], bti1["warnings"], run("held", "--json").json) == ("52", [], [])
     assert [(each["event"], each.get("reason")) for each in run("log", "--json").json] == [
         ("held", None),
@@ -45,7 +45,7 @@ def test_a_held_memo_warns_until_it_is_corrected(run, misprint):
 
 def test_a_whole_copy_replaces_a_held_one_in_either_order(ledger, contracts, misprint):
     assert [each.status for each in ledger.append(misprint, sample("occ-41556"))] == ["held", "appended"]
-    assert contracts.terms("BTI1")[0].warnings == ()
+    assert contracts.terms("BTI1", "2017-07-26")[0].warnings == ()
 
 
 def test_a_retracted_memo_leaves_answers_and_stays_in_the_log(ledger, contracts):

@@ -22,6 +22,7 @@ from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
 from projections.questions.holdings import Holding
 from projections.questions.price import only_live
+from projections.questions.upcoming import effect_of
 from projections.tables.view import View
 
 
@@ -53,6 +54,7 @@ class Position(Stake):
     line: int
     venue: str
     kind: Kind
+    contract_id: str
     expired: bool
     multiplier: Decimal | None
     deliverable: Deliverable
@@ -62,6 +64,7 @@ class Position(Stake):
     memos: tuple[str, ...]
     bookings: tuple[Booking, ...]
     warnings: tuple[str, ...]
+    related: tuple[str, ...]
 
 
 class Book(Frozen):
@@ -112,6 +115,7 @@ def _lot(view: View, line: Line, since: date, clocks: Clocks) -> _Lot:
     holding = Holding.since(since, venue, kind, line.root)._replace(
         quantity=line.quantity, expiry=line.expiry, right=line.right, strike=line.strike, price=line.price
     )
+    holding = holdings.identified(view, holding, clocks.known_on)
     if not holdings.is_in_force(view, holding, clocks):
         only_live(answers.terms_of(view, line.root, Clocks(since, clocks.known_on), venue, kind))
     holding = holding._replace(warnings=tuple(_doubts(view, line, holding, Clocks(since, clocks.known_on))))
@@ -145,7 +149,7 @@ def _in_time_order(view: View, lots: list[_Lot], clocks: Clocks) -> Iterator[tup
 
 
 def _round(group: list[_Lot], before: list[Holding], adjustment: AdjustmentRow) -> None:
-    factor = holdings.effect_of(adjustment.change).contract_factor
+    factor = effect_of(adjustment.change).contract_factor
     series: dict[tuple[object, ...], dict[str, list[tuple[_Lot, Holding]]]] = {}
     for lot, old in zip(group, before, strict=True):
         account = lot.line.account or f"line {lot.line.number}"
@@ -200,6 +204,8 @@ def _position(view: View, lot: _Lot, clocks: Clocks) -> Position:
         line=lot.line.number,
         venue=now.venue,
         kind=now.kind,
+        contract_id=terms.contract_id,
+        related=terms.related,
         expired=bool(terms.expired),
         multiplier=terms.multiplier,
         deliverable=terms.deliverable,

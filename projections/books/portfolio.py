@@ -44,7 +44,7 @@ class Portfolio:
             raise LedgerError(f"{book.skipped[0].reason}.")
         net: dict[tuple[object, ...], Position] = {}
         for each in book.positions:
-            earlier = net.get(key := (each.account, each.venue, each.kind, each.symbol, each.series))
+            earlier = net.get(key := (each.account, each.contract_id, each.symbol, each.series))
             net[key] = earlier.replace(quantity=earlier.quantity + each.quantity) if earlier else each
         return [position for position in net.values() if position.quantity]
 

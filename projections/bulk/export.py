@@ -24,6 +24,9 @@ _DATES = (
     "published",
     "effective",
     "expected_by",
+    "last_day",
+    "pending_from",
+    "pending_to",
 )
 _INTEGERS = ("sequence", "announced", "cancelled", "position")
 _ORDER = {

@@ -1,6 +1,7 @@
 """Joining a Parquet or CSV file a batch at a time, so that its size does not matter."""
 
 import io
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -24,6 +25,7 @@ class Joined(Frozen):
     rows: int
     unknown: int
     held: int
+    warned: int
     unknown_symbols: tuple[str, ...]
     """Up to twenty of them."""
 
@@ -40,24 +42,29 @@ def join_file(joiner: Joiner, source: Path, output: Path, symbol: str, date: str
     with suppress(OSError, ValueError):
         if output.samefile(source):
             raise LedgerError(f"{output} is also the input. Name another output.")
-    counts, strangers = [0, 0, 0], set[str]()
+    counts, strangers = Counter[str](), set[str]()
     with replacing(output) as partial, scanned(source, (symbol, date)) as (quotes, is_parquet):
         with reading(source):
             schema = quotes.collect_schema()
             names = {heading(name): name for name in schema} | {name: name for name in schema}
             symbol, date = (names.get(name, names.get(heading(name), name)) for name in (symbol, date))
             empty = joiner.join(pl.DataFrame(schema=schema), symbol, date)
-        basis, held = (added_names(schema)[name] for name in ("basis", "held"))
+        basis, held, warning = (added_names(schema)[name] for name in ("basis", "held", "warning"))
 
         def batches() -> Iterator[pl.DataFrame]:
             with reading(source):
                 for batch in _batches(quotes, is_parquet):
                     joined = joiner.join(batch, symbol, date)
                     unknown = joined[symbol].filter(joined[basis] == "unknown").cast(pl.String)
-                    counts[:] = counts[0] + len(joined), counts[1] + len(unknown), counts[2] + int(joined[held].sum())
+                    counts.update(
+                        rows=len(joined),
+                        unknown=len(unknown),
+                        held=int(joined[held].sum()),
+                        warned=int(joined[warning].sum()),
+                    )
                     strangers.update(unknown.drop_nulls().unique().sort().head(20))
                     if progress:
-                        progress(counts[0], 0)
+                        progress(counts["rows"], 0)
                     yield joined
 
         try:
@@ -70,9 +77,10 @@ def join_file(joiner: Joiner, source: Path, output: Path, symbol: str, date: str
             ) from None
     return Joined(
         output=str(output),
-        rows=counts[0],
-        unknown=counts[1],
-        held=counts[2],
+        rows=counts["rows"],
+        unknown=counts["unknown"],
+        held=counts["held"],
+        warned=counts["warned"],
         unknown_symbols=tuple(sorted(strangers)[:20]),
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 from ledger.errors import LedgerError
 from ledger.formats.spreadsheet import inert_cell
 from projections.bulk.extra import pl
-from projections.bulk.lookup import COLUMNS, DAYS, EPOCH, Lookup, root_of, typed
+from projections.bulk.lookup import COLUMNS, DAYS, EPOCH, Lookup, expiry_of, root_of, typed
 
 _LEAP_DAY = r"(?:[02468][048]|[13579][26])0229"
 _MONTH_DAY = r"(?:0[1-9]|1[0-2])(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)|(?:0[13578]|1[02])31"
@@ -73,9 +73,13 @@ class Joiner:
 
     def _rows(self, symbols: pl.Series, dates: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
         """The lookup table with the roots that it lacks, and the row of it for each input row."""
-        spelled = _without_series(symbols.cast(pl.String)).alias("spelled")
+        symbols, days = symbols.cast(pl.String), _as_dates(dates)
+        spelled = _without_series(symbols)
         distinct = (
-            spelled.unique().drop_nulls().to_frame().join(self._codes, left_on="spelled", right_on="root", how="left")
+            spelled.unique()
+            .drop_nulls()
+            .to_frame("spelled")
+            .join(self._codes, left_on="spelled", right_on="root", how="left")
         )
         # Other spellings are rare enough, once made distinct, to go through the same parser as `terms`.
         odd = distinct.filter(pl.col("code").is_null())["spelled"]
@@ -90,8 +94,28 @@ class Joiner:
             mapping["spelled"], mapping["code"], default=None, return_dtype=pl.Int64
         )
         key = (code * DAYS + pl.col("day").cast(pl.Int64) + EPOCH).fill_null(first * DAYS)
-        found = pl.DataFrame({"spelled": spelled, "day": _as_dates(dates)}).select(key.alias("key"))["key"]
-        return pl.concat([self._table, extra], rechunk=True), keys.search_sorted(found, side="right") - 1
+        found = pl.DataFrame({"spelled": spelled, "day": days}).select(key.alias("key"))["key"]
+        rows = keys.search_sorted(found, side="right") - 1
+        if spelled is not symbols or not parsed["root"].equals(odd):
+            rows = self._with_new_listings(rows, symbols, spelled, days)
+        return pl.concat([self._table, extra], rechunk=True), rows
+
+    def _with_new_listings(self, rows: pl.Series, symbols: pl.Series, spelled: pl.Series, days: pl.Series) -> pl.Series:
+        """Turn each series that is too long for its root's ended contract to that row's twin."""
+        relistings = self._lookup.relistings
+        has_ended = relistings["limit"].is_not_null().extend(pl.Series([False]))
+        at = has_ended.gather(rows.clip(upper_bound=len(relistings))).arg_true()
+        suspects = relistings[rows.gather(at)].with_columns(at=at, symbol=symbols.gather(at), day=days.gather(at))
+        is_usual = spelled.gather(at) != suspects["symbol"]
+        others = suspects["symbol"].filter(~is_usual).unique()
+        expiry = pl.col("symbol").str.slice(-15, 6).cast(pl.Int32, strict=False)
+        if len(others):
+            parsed = pl.Series(list(map(expiry_of, others)), dtype=pl.Int32)
+            expiry = (
+                pl.when(is_usual).then(expiry).otherwise(pl.col("symbol").replace_strict(others, parsed, default=None))
+            )
+        new = suspects.filter(expiry > pl.col("limit"), pl.col("day") > pl.col("last_day"))
+        return rows.scatter(new["at"], new["twin"].cast(rows.dtype)) if len(new) else rows
 
 
 def added_names(taken: Container[str]) -> dict[str, str]:

@@ -7,7 +7,9 @@ from ledger.symbols import parse_symbol
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.bulk.extra import EXACT, pl
-from projections.questions.clocks import FOREVER, check_lag, first_usable
+from projections.fold.contracts import longest_expiry
+from projections.fold.spans import FOREVER
+from projections.questions.clocks import check_lag, first_usable
 from projections.questions.terms import KINDS, check_kind
 from projections.tables.view import View
 
@@ -30,7 +32,7 @@ _STORED = (
     "successor",
     "memos",
 )
-COLUMNS = ("root", *_STORED, "held")
+COLUMNS = ("root", *_STORED, "held", "warning")
 _DATES = ("effective_from", "effective_to", "known_from", "known_to")
 
 
@@ -41,17 +43,22 @@ class Lookup:
         check_kind(kind)
         check_lag(lag)
         self._venue, self._known_on, self._lag = view.venue(venue), known_on, lag
-        stored = self._stored(view, kind)
+        stored = self._periods(view, "terms", kind, "1", *_STORED, "last_day")
+        doubts = self._periods(view, "doubts", kind, "NOT holders_only")
         held = self._held(view)
         named = view.tables.execute("SELECT DISTINCT symbol, venue FROM adjustments WHERE venue != 'OCC'").fetchall()
-        others = pl.DataFrame(named, schema={"root": pl.String, "venue": pl.String}, orient="row")
-        places = pl.concat([frame.select("root", "venue") for frame in (stored, held, self._chosen(others))])
+        others = self._chosen(pl.DataFrame(named, schema={"root": pl.String, "venue": pl.String}, orient="row"))
+        places = pl.concat([frame.select("root", "venue") for frame in (stored, doubts, held, others)])
         places = places.sort(pl.col("venue") != "OCC", "venue").unique("root", keep="first").sort("root")
         self.roots = places["root"]
         defaults = self.defaults(self.roots, places["venue"])
-        self.table = self._keyed(
-            defaults, stored.join(places, on=["root", "venue"]), held.join(places, on=["root", "venue"])
+        stored, doubts, held = (frame.join(places, on=["root", "venue"]) for frame in (stored, doubts, held))
+        kinds = pl.concat([each.group_by("root").agg(pl.col("kind").min()) for each in (stored, doubts)])
+        stored, doubts = (
+            each.join(kinds.unique("root", keep="first"), on=["root", "kind"]) for each in (stored, doubts)
         )
+        table = self._flagged(self._keyed(defaults, stored), held, doubts)
+        self.table, self.relistings = _with_relistings(table, defaults)
 
     def _chosen(self, frame: pl.DataFrame) -> pl.DataFrame:
         return frame.filter(pl.col("venue") == self._venue) if self._venue else frame
@@ -64,23 +71,19 @@ class Lookup:
         usable = pl.Series([first_usable(day, self._lag) for day in days], dtype=pl.Date)
         return published.replace(days, usable) if len(days) else published
 
-    def _stored(self, view: View, kind: str | None) -> pl.DataFrame:
-        names = ("venue", "kind", *_DATES, *_STORED)
-        rows = view.tables.execute(
-            f"SELECT symbol, {', '.join(names)} FROM terms WHERE kind = coalesce(?, kind)", (kind,)
-        )
-        frame = pl.DataFrame(rows.fetchall(), schema=dict.fromkeys(("root", *names), pl.String), orient="row")
+    def _periods(self, view: View, table: str, kind: str | None, condition: str, *columns: str) -> pl.DataFrame:
+        """A table's rows, each with the interval of row dates on which it is both known and in force."""
+        names = ("venue", "kind", *_DATES, *columns)
+        select = f"SELECT symbol, {', '.join(names)} FROM {table} WHERE kind = coalesce(?, kind) AND {condition}"
+        rows = view.tables.execute(select, (kind,)).fetchall()
+        frame = pl.DataFrame(rows, schema=dict.fromkeys(("root", *names), pl.String), orient="row")
         frame = self._chosen(frame).with_columns(
             pl.col(_DATES).str.to_date("%Y-%m-%d"), pl.col("kind").cast(pl.Enum(KINDS)).to_physical()
         )
-        return (
-            frame.with_columns(
-                start=pl.max_horizontal("effective_from", self._usable(frame["known_from"])),
-                end=pl.min_horizontal("effective_to", self._usable(frame["known_to"])),
-            )
-            .filter(pl.col("start") < pl.col("end"))
-            .filter(pl.col("kind") == pl.col("kind").min().over("root", "venue"))
-        )
+        return frame.with_columns(
+            start=pl.max_horizontal("effective_from", self._usable(frame["known_from"])),
+            end=pl.min_horizontal("effective_to", self._usable(frame["known_to"])),
+        ).filter(pl.col("start") < pl.col("end"))
 
     def _held(self, view: View) -> pl.DataFrame:
         rows = view.live(
@@ -104,6 +107,7 @@ class Lookup:
             basis=pl.when(is_standard).then(pl.lit("assumed")).otherwise(pl.lit("unknown")),
             deliverable=f"{size} " + pl.col("underlying"),
             held=False,
+            warning=False,
             **dict.fromkeys(("cash_in_lieu", "successor"), pl.lit(None, pl.String)),
             **{
                 name: pl.when(is_standard).then(pl.lit(value))
@@ -118,23 +122,70 @@ class Lookup:
         )
         return frame.select(COLUMNS)
 
-    def _keyed(self, defaults: pl.DataFrame, stored: pl.DataFrame, held: pl.DataFrame) -> pl.DataFrame:
-        def key(day: str) -> pl.Expr:
-            return (
-                pl.col("root").cast(pl.Enum(self.roots)).to_physical().cast(pl.Int64) * DAYS
-                + pl.col(day).cast(pl.Int64)
-                + EPOCH
-            ).alias("key")
+    def _key(self, day: str) -> pl.Expr:
+        code = pl.col("root").cast(pl.Enum(self.roots)).to_physical().cast(pl.Int64)
+        return (code * DAYS + pl.col(day).cast(pl.Int64) + EPOCH).alias("key")
 
+    def _keyed(self, defaults: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
+        defaults = defaults.drop("held", "warning").with_columns(last_day=pl.lit(None, pl.String))
         opening = defaults.with_row_index("key").with_columns(pl.col("key").cast(pl.Int64) * DAYS)
-        versions = stored.select(key("start"), "root", *_STORED, held=False)
+        versions = stored.select(self._key("start"), *defaults.columns)
         # A version can end with none after it, when an update takes an action back.
-        lapses = stored.filter(pl.col("end") < FOREVER).select(key("end"), "root").join(versions, on="key", how="anti")
-        table = pl.concat([opening, versions, lapses.join(defaults, on="root")]).sort("key")
-        holds = held.select(key("start"), "root")
-        splits = holds.select("key").sort("key").join(table, on="key", how="anti").join_asof(table, on="key")
-        table = pl.concat([table, splits]).join(holds.rename({"key": "since"}), on="root", how="left")
-        return table.with_columns(held=(pl.col("key") >= pl.col("since")).fill_null(False)).drop("since").sort("key")
+        lapses = stored.filter(pl.col("end") < FOREVER).select(self._key("end"), "root")
+        return pl.concat(
+            [opening, versions, lapses.join(versions, on="key", how="anti").join(defaults, on="root")]
+        ).sort("key")
+
+    def _flagged(self, table: pl.DataFrame, held: pl.DataFrame, doubts: pl.DataFrame) -> pl.DataFrame:
+        """Split the rows wherever a held memo or a doubt begins or ends, and count those that are open."""
+        held = held.with_columns(end=FOREVER)
+        edges = pl.concat(
+            frame.select(self._key(edge), held=step * (frame is held), warning=step)
+            for frame in (held, doubts)
+            for edge, step in (("start", 1), ("end", -1))
+        )
+        counts = edges.group_by("key").sum().sort("key").with_columns(pl.col("held", "warning").cum_sum() > 0)
+        keys = pl.concat([table.select("key"), counts.select("key")]).unique().sort("key")
+        return (
+            keys.join_asof(table, on="key")
+            .join_asof(counts, on="key")
+            .with_columns(pl.col("held", "warning").fill_null(False))
+        )
+
+
+def _with_relistings(table: pl.DataFrame, defaults: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A series that expires long after its root's contract ended is of a new listing.
+
+    Each row of such a root gets a twin for that case, placed before every key. The second frame has, for each row of
+    the first, its twin, its contract's last day, and the last expiry that the contract can have had as YYMMDD.
+    """
+    ended = table.filter(pl.col("last_day").is_not_null())
+    twins = ended.select("root", "held").join(defaults.drop("held"), on="root", how="left", maintain_order="left")
+    twins = twins.with_columns(key=pl.int_range(-len(ended), 0, dtype=pl.Int64), warning=True)
+    table = pl.concat([twins, table], how="diagonal")
+    last_day = table["last_day"].str.to_date("%Y-%m-%d")
+    days = last_day.unique().drop_nulls()
+    limits = [expiry_number(longest_expiry(day)) for day in days]
+    relistings = pl.DataFrame(
+        {
+            "twin": last_day.is_not_null().cum_sum().cast(pl.Int64) - 1,
+            "last_day": last_day,
+            "limit": last_day.replace_strict(days, limits, default=None, return_dtype=pl.Int32)
+            if limits
+            else last_day.cast(pl.Int32),
+        }
+    )
+    return table.select("key", *COLUMNS), relistings
+
+
+def expiry_number(day: date) -> int:
+    return (day.year - 2000) * 10_000 + day.month * 100 + day.day
+
+
+def expiry_of(symbol: str) -> int | None:
+    """For a symbol that parses."""
+    parsed = parse_symbol(symbol)
+    return None if isinstance(parsed, str) else expiry_number(parsed.expiry)
 
 
 def root_of(symbol: str | None) -> str | None:

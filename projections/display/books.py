@@ -37,6 +37,7 @@ def exercise(result: Exercise) -> str:
             ", ".join(f"{symbol} {money(share, currency)}" for symbol, share in (result.allocation or {}).items()),
         ),
         ("Memos", cited(result.memos)),
+        ("Related", " ".join(result.related)),
         *(("Warning", warning) for warning in result.warnings),
     ]
     return card(
@@ -78,7 +79,10 @@ def positions(book: Book) -> str:
     text = (
         table(("Account", "Kind", "Was", "Now", "Deliverable", "Memos", "Bookings"), rows) if rows else "No positions."
     )
-    return with_warnings(text, (warning for each in book.positions for warning in each.warnings))
+    related = dict.fromkeys(
+        f"{p.symbol}'s ticker is also delivered by {', '.join(p.related)}." for p in book.positions if p.related
+    )
+    return with_warnings("\n".join([text, *related]), (warning for each in book.positions for warning in each.warnings))
 
 
 def positions_csv(book: Book, file: TextIO) -> None:
@@ -106,6 +110,8 @@ def positions_csv(book: Book, file: TextIO) -> None:
         "memos",
         "bookings",
         "warnings",
+        "contract_id",
+        "related",
     )
     rows = (
         (
@@ -119,6 +125,8 @@ def positions_csv(book: Book, file: TextIO) -> None:
                 " ".join(p.memos),
                 _bookings(p),
                 " ".join(p.warnings),
+                p.contract_id,
+                " ".join(p.related),
             ),
         )
         for p in book.positions

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from projections.display.console import one_line, table
 from projections.fold.terms import Terms, Upcoming
-from projections.questions.wording import cited, described, factors, moves, settlement, when
+from projections.questions.wording import brings, cited, described, factors, moves, settlement, when
 
 if TYPE_CHECKING:
     from projections.questions.diff import Difference
@@ -65,14 +65,14 @@ def history(versions: list[Terms]) -> str:
             t.effective_from,
             t.effective_to,
             t.symbol,
-            t.kind,
-            summary(t),
+            t.contract_id,
+            summary(t) + f"; ended by {t.ended}" * bool(t.ended),
             t.settlement.method or t.settlement.state,
             cited(t.memos[-1:]),
         )
         for t in versions
     ]
-    text = table(("From", "Until", "Symbol", "Kind", "Terms", "Settlement", "Memo"), rows)
+    text = table(("From", "Until", "Symbol", "Contract", "Terms", "Settlement", "Memo"), rows)
     return with_warnings(text, (warning for each in versions for warning in each.warnings))
 
 
@@ -81,7 +81,7 @@ def delayed(found: list[Terms]) -> str:
         (
             t.symbol,
             t.kind,
-            t.settlement.since,
+            f"{t.settlement.since}{', STALE' * bool(t.stale)}",
             t.deliverable,
             ", ".join(t.settlement.parts or ()),
             cited(t.memos),
@@ -98,8 +98,8 @@ def delayed(found: list[Terms]) -> str:
 
 def upcoming(actions: list[Upcoming]) -> str:
     text = table(
-        ("Memo", "Published", "Effective", "Symbols", "Subject"),
-        [(f"#{a.memo}", a.published, when(a), moves(a), a.subject) for a in actions],
+        ("Memo", "Published", "Effective", "Symbols", "Would bring", "Subject"),
+        [(f"#{a.memo}", a.published, when(a), moves(a), brings(a), a.subject) for a in actions],
     )
     return with_warnings(text, (w for each in actions for w in each.warnings)) if actions else "Nothing is upcoming."
 
@@ -134,4 +134,12 @@ def price(value: "Valuation") -> str:
             ("By exception", by_exception and f"exercise {by_exception}"),
         ]
     rows += [("Contracts", value.contracts not in (None, 1) and f"{value.contracts} for each one held")]
-    return card(title, [*rows, ("Memos", cited(value.memos)), *(("Warning", warning) for warning in value.warnings)])
+    return card(
+        title,
+        [
+            *rows,
+            ("Memos", cited(value.memos)),
+            ("Related", " ".join(value.related)),
+            *(("Warning", warning) for warning in value.warnings),
+        ],
+    )

@@ -13,11 +13,13 @@ from ledger.formats.inert import inert
 from ledger.memo import Kind
 from ledger.moments import LATEST
 from projections.display.contracts import summary
+from projections.fold.doubts import LONG_DELAY_DAYS
 from projections.fold.terms import Terms
 from projections.questions import gaps, wording
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
 from projections.questions.history import history_of
+from projections.questions.upcoming import upcoming_for
 from projections.tables.view import View, among_roots, as_parameter
 
 _MOST_LANES = 10
@@ -69,7 +71,7 @@ def page(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str |
             timelines=[_timeline(view, symbol, *market, memos, versions) for market in markets],
             versions=versions,
             dossiers=[dossier_of(view.log, history) for history in histories if history],
-            gaps=gaps.gaps_in(view, clocks, roots, [], gaps.LONG_DELAY_DAYS),
+            gaps=gaps.gaps_in(view, clocks, roots, [], LONG_DELAY_DAYS),
             position=view.position,
             head=view.log.hash_at(view.position),
             written=datetime.now(UTC),
@@ -97,7 +99,7 @@ def _timeline(
         undated = [
             each
             for root in {origin, symbol}
-            for each in answers.upcoming_for(view, view.root(root), venue, kind, Clocks(LATEST, known_on))
+            for each in upcoming_for(view, view.root(root), venue, kind, Clocks(LATEST, known_on))
         ]
         lanes.append(
             Lane(

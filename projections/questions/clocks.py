@@ -8,14 +8,25 @@ from ledger.errors import LedgerError
 from ledger.moments import Day, Moment, to_day, to_knowledge, to_moment
 from ledger.venues import OCC
 from ledger.venues.venue import count_days
+from projections.fold.spans import FOREVER
 
-FOREVER = date.max
-"""The open end of an interval."""
+KNOWN = "known_from <= :known AND :known < known_to"
+IN_FORCE = f"effective_from <= :as_of AND :as_of < effective_to AND {KNOWN}"
 
 
 class Clocks(NamedTuple):
     as_of: date
     known_on: date
+
+    @property
+    def as_text(self) -> tuple[str, str]:
+        """As the tables have dates."""
+        return self.as_of.isoformat(), self.known_on.isoformat()
+
+    @property
+    def parameters(self) -> dict[str, str | None]:
+        """For KNOWN and IN_FORCE."""
+        return dict(zip(("as_of", "known"), self.as_text, strict=True))
 
     @classmethod
     def of(cls, as_of: Day | None, known_on: Day | None, recorded_at: Moment | None = None) -> "Clocks":

@@ -9,10 +9,12 @@ from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Kind
 from ledger.moments import Day, Moment, to_day
+from projections.fold.doubts import LASTING
 from projections.fold.terms import Terms
 from projections.questions import terms as answers
-from projections.questions.clocks import Clocks
+from projections.questions.clocks import IN_FORCE, Clocks
 from projections.questions.history import with_successors
+from projections.questions.upcoming import PENDING
 from projections.questions.wording import described
 from projections.tables.graph import Key
 from projections.tables.session import Session
@@ -110,14 +112,19 @@ class _Mark(NamedTuple):
 
 def _marks(view: View, roots: Collection[str], clocks: Clocks) -> set[_Mark]:
     known = clocks.known_on.isoformat()
-    tables, parameters = view.tables_for(roots), answers.parameters(clocks) | {"roots": as_parameter(roots)}
-    in_force = f"SELECT venue, kind, symbol, terms FROM terms WHERE {answers.IN_FORCE} AND {among_roots('symbol')}"
+    tables, parameters = view.tables_for(roots), clocks.parameters | {"roots": as_parameter(roots)}
+    in_force = f"SELECT venue, kind, symbol, terms FROM terms WHERE {IN_FORCE} AND {among_roots('symbol')}"
     marks = {
         _Mark((venue, kind, symbol), hash(terms)) for venue, kind, symbol, terms in tables.execute(in_force, parameters)
     }
-    pending = f"SELECT venue, kind, symbol, new_symbol, effective, memo FROM adjustments WHERE {answers.PENDING}"
+    pending = f"SELECT venue, kind, symbol, new_symbol, effective, memo FROM adjustments WHERE {PENDING}"
     for venue, kind, symbol, *state, memo in tables.execute(f"{pending} AND {among_roots('symbol')}", parameters):
         marks.add(_Mark((venue, kind, symbol), tuple(state), memo))
+    doubted = f"SELECT venue, kind, symbol, message, memo FROM doubts WHERE {IN_FORCE} AND NOT holders_only"
+    for venue, kind, symbol, message, memo in tables.execute(
+        f"{doubted} AND type IN {LASTING} AND {among_roots('symbol')}", parameters
+    ):
+        marks.add(_Mark((venue, kind, symbol), message, memo))
     for key, held in answers.held_roots(view, roots):
         if held.published <= known:
             marks.add(_Mark(key, "held", held.memo))

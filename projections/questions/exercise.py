@@ -3,19 +3,16 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from ledger.decimals import ZERO, cents, trimmed
-from ledger.deliverable import CashPart, Deliverable, bare
 from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Right
-from ledger.moments import LATEST
 from ledger.venues import venue_of
 from projections.fold.terms import Terms
-from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
-from projections.questions.holdings import Holding, adjust, next_adjustment
+from projections.questions.owed import Owed
 from projections.tables.view import View
 
 
@@ -45,6 +42,7 @@ class Exercise(Frozen):
     NULLABLE = ("settles",)
 
     symbol: str
+    contract_id: str
     basis: str
     series: str | None = None
     right: Right | None = None
@@ -62,37 +60,27 @@ class Exercise(Frozen):
     """The strike amount by security, as NSCC divides it."""
     memos: tuple[str, ...]
     warnings: tuple[str, ...]
-
-
-class Aftermath(NamedTuple):
-    """What later memos say about a delay that an exercise ran into."""
-
-    deliverable: Deliverable
-    paid: dict[str, Decimal]
-    released: date | None = None
-    released_by: str | None = None
-    memos: tuple[str, ...] = ()
+    related: tuple[str, ...]
 
 
 def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, price: Decimal | None) -> Exercise:
     """`count` is negative for a short position."""
     venue, contracts = venue_of(terms.venue), abs(int(count)) * (terms.contracts or 1)
     _check(terms, on, count)
-    later, settles = _aftermath(view, terms, on, known_on), venue.settlement_day(on)
+    owed, settles = Owed(view, terms, Clocks(on, known_on)), venue.settlement_day(on)
     currency = venue.currency or terms.deliverable.currency
     unit = terms.strike if terms.kind == "option" else price
     amount = None if unit is None else cents(unit * (terms.multiplier or ZERO)) * contracts
     allocation = _allocated(amount, terms.allocation)
 
     def timed(leg: Leg, part: str) -> Leg:
-        waiting = terms.settlement.parts or ()
-        if not (part in waiting or "all" in waiting):
-            return leg.replace(settles=settles)
-        return leg.replace(delayed=True, released=later.released, released_by=later.released_by)
+        if release := owed.release_of(part):
+            return leg.replace(delayed=True, released=release.on, released_by=release.by)
+        return leg.replace(settles=settles)
 
     goods = [
         timed(leg, (leg.type == "security" and leg.symbol) or "cash")
-        for leg in _legs(later, Decimal(contracts), currency)
+        for leg in _legs(owed, Decimal(contracts), currency)
     ]
     payment = Leg(type="strike" if terms.kind == "option" else "settlement_price", amount=amount)
     if allocation and set(allocation) & set(terms.settlement.parts or ()):
@@ -101,7 +89,7 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
         payments = [timed(payment, "")]
     cash = [None if leg.currency else leg.amount for leg in goods if leg.type != "security"]
     total_cash = sum(filter(None, cash), ZERO) if cash and None not in cash else None
-    if not later.deliverable.securities and None not in cash and amount is not None:
+    if not owed.deliverable.securities and None not in cash and amount is not None:
         # With nothing but cash to deliver, only the difference changes hands.
         net = (total_cash or ZERO) - amount
         leg = timed(Leg(type="net_cash", amount=abs(net), estimate=goods[0].estimate if goods else None), "cash")
@@ -109,6 +97,7 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
     takes_delivery = (terms.right != "put") == (count > 0)
     return Exercise(
         symbol=terms.symbol,
+        contract_id=terms.contract_id,
         basis=terms.basis,
         series=terms.series,
         right=terms.right,
@@ -121,8 +110,9 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
         receive=tuple(goods if takes_delivery else payments),
         total_cash=total_cash,
         allocation=allocation,
-        memos=tuple(dict.fromkeys((*terms.memos, *later.memos))),
-        warnings=(*terms.warnings, *_warnings(terms, later, settles, amount)),
+        memos=tuple(dict.fromkeys((*terms.memos, *owed.memos))),
+        related=terms.related,
+        warnings=tuple(dict.fromkeys((*terms.warnings, *_warnings(terms, settles, amount), *owed.warnings()))),
     )
 
 
@@ -139,51 +129,21 @@ def _check(terms: Terms, on: date, count: int) -> None:
         raise LedgerError(f"{on} is not a trading day at {terms.venue}. Check --on.")
 
 
-def _aftermath(view: View, terms: Terms, on: date, known_on: date) -> Aftermath:
-    """Follow the contract, expired or not, to the memo that ends its delay."""
-    later = Aftermath(terms.deliverable, {})
-    holding, clocks = Holding.since(on, terms.venue, terms.kind, terms.symbol), Clocks(LATEST, known_on)
-    while terms.settlement.state == "delayed" and (row := next_adjustment(view, holding, clocks)):
-        holding, day = adjust(view, holding, row, clocks), date.fromisoformat(row.effective or "")
-        now = answers.terms_at(view, holding.root, terms.venue, terms.kind, Clocks(day, known_on))
-        if now is None or now.basis != "memo":
-            continue
-        # A corrected determination follows the release, so only a new deliverable ends the search.
-        paid = {
-            bare(part.symbol): part.amount * holding.quantity for part in _breakdown(now.deliverable) if part.symbol
-        }
-        if later.released and (not paid or now.settlement.state == "delayed"):
-            break
-        if paid != later.paid and paid:
-            later = later._replace(paid=later.paid | paid, memos=(*later.memos, row.memo))
-        if now.settlement.state == "regular" and not later.released:
-            is_open = any(
-                part.type == "pending" or (part.type == "cash" and part.estimated) for part in terms.deliverable
-            )
-            deliverable = now.deliverable if is_open and holding.quantity == 1 else terms.deliverable
-            by = now.settlement.released_by or row.memo
-            later = Aftermath(deliverable, later.paid, day, by, (*later.memos, by))
-    return later
-
-
-def _breakdown(deliverable: Deliverable) -> list[CashPart]:
-    return [part for cash in deliverable if cash.type == "cash" for part in cash.breakdown or ()]
-
-
-def _legs(later: Aftermath, contracts: Decimal, currency: str | None) -> Iterator[Leg]:
-    for part in later.deliverable:
+def _legs(owed: Owed, contracts: Decimal, currency: str | None) -> Iterator[Leg]:
+    count = contracts * owed.scale
+    for part in owed.deliverable:
         if part.type == "security":
-            yield Leg(type="security", symbol=part.symbol, quantity=trimmed(part.quantity * contracts))
+            yield Leg(type="security", symbol=part.symbol, quantity=trimmed(part.quantity * count))
         elif part.type == "cash":
             foreign = None if part.currency == currency else part.currency
-            yield Leg(type="cash", amount=part.amount * contracts, currency=foreign, estimate=part.estimated)
+            yield Leg(type="cash", amount=part.amount * count, currency=foreign, estimate=part.estimated)
         elif part.type == "pending":
             yield Leg(type="pending", description=part.description)
         else:
             # The fraction is paid for each contract. Fractions never add up to a share.
-            each = later.paid.get(bare(part.symbol))
+            each = owed.claim(part)
             amount = None if each is None else each * contracts
-            yield Leg(type="cash_in_lieu", symbol=part.symbol, quantity=part.quantity * contracts, amount=amount)
+            yield Leg(type="cash_in_lieu", symbol=part.symbol, quantity=part.quantity * count, amount=amount)
 
 
 def _allocated(amount: Decimal | None, allocation: dict[str, Decimal] | None) -> dict[str, Decimal] | None:
@@ -195,12 +155,10 @@ def _allocated(amount: Decimal | None, allocation: dict[str, Decimal] | None) ->
     return shares
 
 
-def _warnings(terms: Terms, later: Aftermath, settles: date | None, amount: Decimal | None) -> Iterator[str]:
+def _warnings(terms: Terms, settles: date | None, amount: Decimal | None) -> Iterator[str]:
     if amount is None:
         yield f"The payment needs {terms.symbol}'s final settlement price. Add --settlement-price."
     if settles is None:
         yield f"The settlement cycle of {terms.venue} is not known, so no part has a settlement day."
     if terms.settlement.method:
         yield "Settlement is broker to broker, so the day depends on the two clearing members."
-    if later.released and any(bare(part.symbol) not in later.paid for part in later.deliverable.fractions):
-        yield "The delay has ended, but no known memo gives the cash in lieu. A memo may be missing."

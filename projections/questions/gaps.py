@@ -1,21 +1,21 @@
 """What the ledger lacks, or has left open for too long."""
 
 from collections.abc import Collection, Iterator
-from datetime import date, timedelta
+from datetime import date
+from itertools import groupby
 from typing import Literal
 
 from ledger.documents import File
 from ledger.frozen import Frozen
-from projections.questions import terms as answers
-from projections.questions.clocks import Clocks
-from projections.tables.view import View
-
-LONG_DELAY_DAYS = 30
-_LONG_UNDATED = timedelta(days=365)
+from projections.fold.doubts import LONG_UNDATED
+from projections.questions.clocks import IN_FORCE, Clocks
+from projections.questions.delayed import delayed
+from projections.questions.upcoming import upcoming
+from projections.tables.view import View, among_roots, as_parameter
 
 
 class Gap(Frozen):
-    type: Literal["missing", "held", "overdue", "long_delay", "not_appended"]
+    type: Literal["missing", "held", "overdue", "long_delay", "doubt", "not_appended"]
     venue: str
     memo: str
     symbols: tuple[str, ...]
@@ -33,6 +33,7 @@ def gaps_in(view: View, clocks: Clocks, symbols: Collection[str], index: list[Ga
         *held(view, clocks),
         *_overdue(view, clocks),
         *_long_delays(view, clocks, delay_days),
+        *_doubts(view, clocks, symbols),
         *(
             gap
             for gap in index
@@ -83,9 +84,10 @@ def held(view: View, clocks: Clocks) -> list[Gap]:
 
 
 def _overdue(view: View, clocks: Clocks) -> Iterator[Gap]:
-    for action in answers.upcoming(view, clocks):
-        is_stale = not (action.effective or action.expected_by) and clocks.as_of - action.published > _LONG_UNDATED
-        if action.overdue or is_stale:
+    for action in upcoming(view, clocks):
+        if action.overdue or (
+            action.stale and not action.expected_by and clocks.as_of - action.published > LONG_UNDATED
+        ):
             roots = dict.fromkeys(root for pair in action.symbols.items() for root in pair if root)
             detail = f"expected {action.expected}" if action.overdue else "announced over a year ago"
             detail += ", and no memo makes it effective or calls it off"
@@ -101,13 +103,25 @@ def _overdue(view: View, clocks: Clocks) -> Iterator[Gap]:
 
 def _long_delays(view: View, clocks: Clocks, days: int) -> Iterator[Gap]:
     roots: dict[tuple[str, str, str], list[str]] = {}
-    for terms in answers.delayed(view, clocks):
+    for terms in delayed(view, clocks):
         since = terms.settlement.since or clocks.as_of
         if (clocks.as_of - since).days > days:
             detail = f"delayed since {since}: {terms.settlement.reason}"
             roots.setdefault((terms.venue, terms.memos[-1], detail), []).append(terms.symbol)
     for (venue, number, detail), symbols in roots.items():
         yield Gap(type="long_delay", venue=venue, memo=number, symbols=tuple(symbols), detail=detail)
+
+
+def _doubts(view: View, clocks: Clocks, symbols: Collection[str]) -> Iterator[Gap]:
+    """Those that are no other kind of gap. Asking about a root also brings the ones that likely need no action."""
+    select = (
+        f"SELECT DISTINCT venue, memo, message, symbol FROM doubts WHERE {IN_FORCE} AND {among_roots('symbol')} "
+        "AND type NOT IN ('missing', 'overdue', 'long_delay', 'ended') AND (is_gap OR :roots IS NOT NULL) "
+        "ORDER BY 1, 2, 3, 4"
+    )
+    rows = view.tables_for(symbols).execute(select, clocks.parameters | {"roots": as_parameter(symbols)})
+    for (venue, number, message), alike in groupby(rows, key=lambda row: row[:3]):
+        yield Gap(type="doubt", venue=venue, memo=number, symbols=tuple(row[3] for row in alike), detail=message)
 
 
 def listed_in(index: File) -> list[Gap]:

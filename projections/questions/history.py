@@ -1,19 +1,30 @@
-"""Every version of a contract's terms, across renames."""
+"""Every version of the contracts that have had a root, across their renames."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
+from typing import NamedTuple
 
 from ledger.memo import Kind
 from ledger.venues import venue_of
 from projections.fold.rows import OPEN
-from projections.fold.terms import Terms, standard
+from projections.fold.terms import Terms, contract_id, expires_by, standard
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
-from projections.questions.holdings import effect_of
+from projections.questions.upcoming import is_whole_move
+from projections.tables.root import Version
 from projections.tables.view import View
 
-Span = tuple[str, str, str]
-"""A root, and the half-open interval in which it belongs to the lineage."""
+
+class Stay(NamedTuple):
+    """A contract's time under a root. With no contract named, it is all of the root's."""
+
+    root: str
+    contract_id: str | None = None
+    start: str = ""
+    end: str = OPEN
+
+    def holds(self, contract: str | None, day: str) -> bool:
+        return self.contract_id in (None, contract) and self.start <= day <= self.end
 
 
 def history_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str | None) -> list[Terms]:
@@ -22,8 +33,8 @@ def history_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind:
     for market in where:
         found = {
             (terms.effective_from or date.min, terms.successor is None, terms.symbol): terms
-            for span in _lineage(view, symbol, *market, clocks)
-            for terms in _versions(view, span, *market, clocks)
+            for stay in _stays(view, symbol, *market, clocks)
+            for terms in _versions(view, stay, *market, clocks)
         }
         versions += [found[key] for key in sorted(found)]
     if not versions:
@@ -31,60 +42,80 @@ def history_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind:
     return versions
 
 
-def _lineage(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> list[Span]:
+def _stays(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> list[Stay]:
     """The symbol itself, the roots that its contracts came from, and those that they went to."""
-    as_of, known = clocks.as_of.isoformat(), clocks.known_on.isoformat()
-    spans: list[Span] = [(symbol, "", OPEN)]
-    for root, start, end in spans:
-        for row in view.root(root).known_adjustments(venue, kind, known):
-            is_whole_move = row.symbol != row.new_symbol and not effect_of(row.change).series
-            if not (is_whole_move and row.new_symbol and row.effective and start <= row.effective <= min(as_of, end)):
+    as_of, known = clocks.as_text
+    stays = [Stay(symbol)]
+    seen = set(stays)
+    for stay in stays:
+        for row in filter(is_whole_move, view.root(stay.root).known_adjustments(venue, kind, known)):
+            if not (row.new_symbol and row.effective and row.effective <= as_of):
                 continue
-            if row.new_symbol == root and not start:
-                found = (row.symbol, "", row.effective)
-            elif row.symbol == root and end == OPEN:
-                found = (row.new_symbol, row.effective, OPEN)
+            if row.new_symbol == stay.root and not stay.start and stay.holds(row.new_contract_id, row.effective):
+                found = Stay(row.symbol, row.contract_id, end=row.effective)
+            elif row.symbol == stay.root and stay.end == OPEN and stay.holds(row.contract_id, row.effective):
+                found = Stay(row.new_symbol, row.new_contract_id, start=row.effective)
             else:
                 continue
-            if found[0] != symbol and found not in spans:
-                spans.append(found)
-    return spans
+            if found.root != symbol and found not in seen:
+                seen.add(found)
+                stays.append(found)
+    return stays
 
 
-def _versions(view: View, span: Span, venue: str, kind: Kind, clocks: Clocks) -> list[Terms]:
-    symbol, start, end = span
-    root, as_of, known = view.root(symbol), clocks.as_of.isoformat(), clocks.known_on.isoformat()
-    rows = [
-        each
-        for each in root.versions
-        if (each.venue, each.kind) == (venue, kind) and each.known_from <= known < each.known_to
-    ]
-    held = answers.held_warnings(root, venue, clocks)
-    versions = []
-    was_renamed_into = rows and rows[0].terms.predecessor
-    if (
-        not start
-        and not venue_of(venue).is_adjusted(symbol)
-        and not (was_renamed_into and rows[0].effective_from <= as_of)
-    ):
-        until = date.fromisoformat(rows[0].effective_from) if rows else None
-        versions.append(standard(venue, kind, symbol, effective_to=until))
-    for each in rows:
-        if start <= each.effective_from < end and each.effective_from <= as_of:
-            until = None if each.effective_to == OPEN else date.fromisoformat(each.effective_to)
-            if versions and versions[-1].effective_from == each.terms.effective_from:
+def _versions(view: View, stay: Stay, venue: str, kind: Kind, clocks: Clocks) -> list[Terms]:
+    root, (as_of, known) = view.root(stay.root), clocks.as_text
+    rows, versions = root.known_versions(venue, kind, known), list[Terms]()
+    first = rows[0] if rows else None
+    was_renamed_into = first and first.terms and first.terms.predecessor and first.effective_from <= as_of
+    is_its_own = first is not None and first.contract_id == contract_id(venue, kind, stay.root)
+    is_plain = not venue_of(venue).is_adjusted(stay.root)
+    if is_plain and stay.holds(contract_id(venue, kind, stay.root), "") and (is_its_own or not was_renamed_into):
+        versions.append(
+            standard(venue, kind, stay.root, effective_to=first and date.fromisoformat(first.effective_from))
+        )
+    for row, following in zip(rows, [*rows[1:], None], strict=False):
+        is_in_stay = stay.holds(row.contract_id, row.effective_from) and row.effective_from != stay.end
+        if row.terms and is_in_stay and row.effective_from <= as_of:
+            if versions and versions[-1].effective_from == row.terms.effective_from:
                 versions.pop()
-            versions.append(each.terms.replace(effective_to=until))
+            until = None if row.effective_to == OPEN else date.fromisoformat(row.effective_to)
+            versions.append(row.terms.replace(effective_to=until, ended=_end(row.terms, following, clocks)))
+    held = answers.held_warnings(root, venue, clocks)
     versions = [each.replace(formula=answers.formula_of(each), warnings=(*each.warnings, *held)) for each in versions]
-    if versions and end == OPEN and (current := answers.terms_at(view, symbol, venue, kind, clocks)):
+    is_current = versions and (versions[-1].effective_to or date.max) > clocks.as_of
+    if is_current and (current := answers.terms_at(view, stay.root, venue, kind, clocks)):
         versions[-1] = current.replace(effective_to=versions[-1].effective_to)
     return versions
 
 
+def _end(terms: Terms, following: Version | None, clocks: Clocks) -> date | None:
+    """The day by which the contract ended, if this is its last version."""
+    if following is None or following.contract_id == terms.contract_id or terms.basis == "retired":
+        return None
+    day = date.fromisoformat(following.effective_from)
+    has_moved = following.terms is not None and following.terms.moved_on == day
+    return None if has_moved or day > clocks.as_of else min(day, expires_by(terms) or day)
+
+
 def with_successors(view: View, symbols: Collection[str]) -> list[str]:
     """The roots, and every root that their contracts ever moved to."""
-    roots = list(symbols)
-    for root in roots:
-        moves = [row for row in view.root(root).adjustments if row.symbol == root and not effect_of(row.change).series]
-        roots += {row.new_symbol for row in moves if row.new_symbol and row.effective} - set(roots)
-    return roots
+    roots = dict.fromkeys(symbols)
+    waiting = list(roots)
+    for root in waiting:
+        for successor in _successors(view, root):
+            if successor not in roots:
+                roots[successor] = None
+                waiting.append(successor)
+    return waiting
+
+
+def around(view: View, symbols: Collection[str]) -> set[str]:
+    """Those, and the roots that have delivered their tickers: people ask about GREE when they hold GREE1."""
+    return {*with_successors(view, symbols), *(row.symbol for symbol in symbols for row in view.deliveries(symbol))}
+
+
+def _successors(view: View, root: str) -> Iterator[str]:
+    for row in view.root(root).adjustments:
+        if row.symbol == root and row.new_symbol and is_whole_move(row):
+            yield row.new_symbol

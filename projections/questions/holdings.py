@@ -1,40 +1,28 @@
-"""Following a contract or a series through adjustments, rounding at each step."""
+"""Following one contract or series through its adjustments, rounding at each step."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.decimals import ONE, Number, to_price, trimmed
-from ledger.errors import LedgerError
-from ledger.frozen import Frozen
-from ledger.memo import Acceleration, Kind, ListedSeries, PriceChange, Right
+from ledger.errors import LedgerError, UnknownContract
+from ledger.memo import Kind, Right
 from ledger.symbols import Series, parse_symbol
 from ledger.venues import venue_of
+from projections.fold.contracts import RELISTED_AFTER, longest_expiry, relisted
+from projections.fold.doubts import LASTING
 from projections.fold.rows import AdjustmentRow
-from projections.fold.terms import Terms
+from projections.fold.terms import Terms, contract_id, expires_by
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
+from projections.questions.upcoming import effect_of
+from projections.tables.root import is_known
 from projections.tables.view import View
 
 _END_OF_DAY = 10**9
-
-
-class Effect(Frozen):
-    """The `change` column of an adjustment."""
-
-    contract_factor: Decimal = ONE
-    strike: PriceChange | None = None
-    settlement_price: PriceChange | None = None
-    acceleration: Acceleration | None = None
-    series: tuple[ListedSeries, ...] | None = None
-
-
-@lru_cache(maxsize=4096)
-def effect_of(change: str | None) -> Effect:
-    return Effect.model_validate_json(change or "{}")
+_MOST = 10**15
 
 
 class Holding(NamedTuple):
@@ -43,7 +31,7 @@ class Holding(NamedTuple):
     root: str
     after: tuple[str, int]
     """The day, and the place within it, up to which adjustments are already in."""
-    entered: tuple[str, int]
+    entered: str
     """When it came under its present root."""
     quantity: Decimal = ONE
     expiry: date | None = None
@@ -52,19 +40,48 @@ class Holding(NamedTuple):
     price: Decimal | None = None
     memos: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    contract_id: str = ""
+    listed: Terms | None = None
+    """Set where only the holding itself shows that its root is listed again."""
+    fault: str | None = None
 
     @classmethod
     def since(cls, day: date, venue: str, kind: Kind, symbol: str | Series) -> "Holding":
         after = (day.isoformat(), _END_OF_DAY)
         if isinstance(symbol, str):
-            return cls(venue, kind, symbol, after, after)
-        return cls(venue, kind, symbol.root, after, after, ONE, symbol.expiry, symbol.right, symbol.strike)
+            return cls(venue, kind, symbol, after, after[0])
+        return cls(venue, kind, symbol.root, after, after[0], ONE, symbol.expiry, symbol.right, symbol.strike)
 
     @property
     def series(self) -> Series | None:
         if self.expiry and self.right and self.strike is not None:
             return Series(self.root, self.expiry, self.right, self.strike)
         return None
+
+    @property
+    def first_day(self) -> date:
+        """One that had expired by then is of the contract that had the root on its last day."""
+        return min(date.fromisoformat(self.entered), self.expiry or date.max)
+
+
+def identified(view: View, holding: Holding, known_on: date, *, is_held: bool = True) -> Holding:
+    """The holding, with the contract that it is of. A late enough day or expiry proves a new listing of its root."""
+    day = holding.first_day if is_held else date.fromisoformat(holding.entered)
+    version = view.root(holding.root).version(holding.venue, holding.kind, day.isoformat(), known_on.isoformat())
+    if version is None:
+        return holding._replace(contract_id=contract_id(holding.venue, holding.kind, holding.root))
+    if version.last_day and (old := version.terms) and (last_day := date.fromisoformat(version.last_day)) < day:
+        has_ended = old.basis == "retired" or expires_by(old) is not None
+        is_held_later = is_held and has_ended and day > last_day + RELISTED_AFTER
+        if is_held_later or (holding.expiry and holding.expiry > longest_expiry(last_day)):
+            if venue_of(holding.venue).is_adjusted(holding.root):
+                raise UnknownContract(
+                    f"The {holding.root} that the ledger knows ended by {last_day} (#{old.memos[-1]}), so this is of "
+                    "a later contract under that root. Append the memo that created it."
+                )
+            listed = relisted(old, last_day)
+            return holding._replace(contract_id=listed.contract_id, listed=listed)
+    return holding._replace(contract_id=version.contract_id)
 
 
 def next_adjustment(view: View, holding: Holding, clocks: Clocks) -> AdjustmentRow | None:
@@ -73,12 +90,12 @@ def next_adjustment(view: View, holding: Holding, clocks: Clocks) -> AdjustmentR
     last = min(clocks.as_of, holding.expiry or date.max).isoformat()
     for index in range(bisect_right(rows, holding.after, key=place_of), len(rows)):
         row = rows[index]
-        if place_of(row)[0] > last:
+        if place_of(row)[0] > last or holding.fault:
             break
-        listed = effect_of(row.change).series
-        if listed is None or any(
-            (s.expiry, s.right, s.strike) == (holding.expiry, holding.right, holding.strike) for s in listed
-        ):
+        if (listed := effect_of(row.change).series) is None:
+            if row.contract_id == holding.contract_id:
+                return row
+        elif any((s.expiry, s.right, s.strike) == (holding.expiry, holding.right, holding.strike) for s in listed):
             return row
     return None
 
@@ -89,78 +106,108 @@ def place_of(row: AdjustmentRow) -> tuple[str, int]:
 
 def adjust(view: View, holding: Holding, row: AdjustmentRow, clocks: Clocks) -> Holding:
     effect, strike, price, expiry = effect_of(row.change), holding.strike, holding.price, holding.expiry
-    warnings = list(row.warning.split("\n") if row.warning else ())
-    if row.new_symbol != holding.root:
+    warnings, root, day = (
+        row.warning.split("\n") if row.warning else [],
+        row.new_symbol or holding.root,
+        place_of(row)[0],
+    )
+    if root != holding.root:
+        holding = _with_lasting_doubts(view, holding, Clocks(date.fromisoformat(day), clocks.known_on))
         warnings += answers.held_warnings(view.root(holding.root), holding.venue, clocks)
-        warnings += _doubts(view, holding, Clocks(date.fromisoformat(place_of(row)[0]), clocks.known_on), row)
-    if strike is not None and effect.strike:
-        strike = effect.strike.apply(strike)
-        if strike <= 0:
-            warnings.append(f"Memo #{row.memo} takes the strike to {strike}. Check how the venue treated this series.")
-    return holding._replace(
-        root=row.new_symbol or holding.root,
+    after = holding._replace(
+        root=root,
         after=place_of(row),
-        entered=holding.entered if row.new_symbol == holding.root else place_of(row),
+        entered=holding.entered if root == holding.root else day,
         quantity=trimmed(holding.quantity * effect.contract_factor),
-        strike=strike,
+        strike=effect.strike.apply(strike) if strike is not None and effect.strike else strike,
         price=effect.settlement_price.apply(price) if price is not None and effect.settlement_price else price,
         expiry=effect.acceleration.apply(expiry) if expiry and effect.acceleration else expiry,
         memos=holding.memos if row.memo in holding.memos[-2:] else (*holding.memos, row.memo),
         warnings=(*holding.warnings, *warnings) if warnings else holding.warnings,
+        contract_id=row.new_contract_id or holding.contract_id,
+        listed=None,
     )
+    if effect.series:
+        after = identified(view, after._replace(expiry=None), clocks.known_on, is_held=False)._replace(
+            expiry=after.expiry
+        )
+    return after._replace(fault=fault) if (fault := _impossible(holding, after, row.memo)) else after
 
 
-def _doubts(view: View, holding: Holding, clocks: Clocks, leaving: AdjustmentRow | None = None) -> Iterator[str]:
-    """Signs that the memos do not tell the whole story of a holding's time under its root."""
-    root, venue, kind, known = holding.root, holding.venue, holding.kind, clocks.known_on.isoformat()
-    end = place_of(leaving) if leaving else (clocks.as_of.isoformat(), _END_OF_DAY)
-    for row in view.root(root).known_adjustments(venue, kind, known):
-        if row.symbol != root and holding.entered < place_of(row) < end and not effect_of(row.change).series:
-            day = date.fromisoformat(place_of(row)[0])
-            old, new = (
-                answers.terms_at(view, root, venue, kind, Clocks(day - timedelta(n), clocks.known_on)) for n in (1, 0)
+def _impossible(before: Holding, after: Holding, memo: str) -> str | None:
+    for name, was, now in (("strike", before.strike, after.strike), ("settlement price", before.price, after.price)):
+        if was and now is not None and not 0 < now < _MOST:
+            where = "to zero or below" if now <= 0 else "out of range"
+            return (
+                f"Memo #{memo} would take {before.root}'s {name} of {was} {where}, which is no price. "
+                "Check the memo, and how the venue treated this series."
             )
-            if not (old and new and old.deliverable.same_as(new.deliverable)):
-                yield (
-                    f"Memo #{row.memo} moved {row.symbol} into {root} on {day}, so these terms may not be this "
-                    f"holding's."
-                )
-        is_stranded = leaving and row.symbol == root and row.announced and row.memo != leaving.memo
-        if is_stranded and row.published < end[0] < place_of(row)[0] and not effect_of(row.change).series:
-            yield f"Memo #{row.memo} adjusts {root} on {row.effective}, after this holding left it. It may still apply."
-    for sibling in venue_of(venue).adjusted_roots(root):
-        first = next((each for each in view.root(sibling).versions if each.known_from <= known < each.known_to), None)
-        if first and holding.entered[0] < first.effective_from <= end[0] and not first.terms.predecessor:
-            yield f"{sibling} began on {first.effective_from} by a memo that is missing. It may have adjusted {root}."
+    if before.quantity and not 1 / _MOST < abs(after.quantity) < _MOST**2:
+        return f"Memo #{memo} would take the number of {before.root} contracts out of range. Check the memo."
+    return None
+
+
+def _with_lasting_doubts(view: View, holding: Holding, clocks: Clocks) -> Holding:
+    """Take on the doubts that arose while it was under its present root, up to the as-of day."""
+    (as_of, known), warnings = clocks.as_text, list[str]()
+    for doubt in view.root(holding.root).doubts:
+        if doubt.type not in LASTING or not is_known(doubt, holding.venue, holding.kind, known):
+            continue
+        if holding.entered < doubt.effective_from <= as_of:
+            if doubt.type == "fault":
+                return holding._replace(fault=holding.fault or doubt.message)
+            warnings.append(doubt.message)
+    return holding._replace(warnings=(*holding.warnings, *warnings)) if warnings else holding
 
 
 def is_in_force(view: View, holding: Holding, clocks: Clocks) -> bool:
     """Whether any contract bore the holding's symbol on its first day."""
-    root, day = view.root(holding.root), min(holding.after[0], str(holding.expiry or date.max))
-    at_start = Clocks(date.fromisoformat(day), clocks.known_on)
-    if terms := answers.terms_at(view, holding.root, holding.venue, holding.kind, at_start):
+    at_start = Clocks(holding.first_day, clocks.known_on)
+    if terms := holding.listed or answers.terms_at(view, holding.root, holding.venue, holding.kind, at_start):
         return terms.basis != "retired"
     # The ledger may only lack the memo that made the root. A later move into it shows that it did not yet exist.
-    known = root.known_adjustments(holding.venue, holding.kind, clocks.known_on.isoformat())
-    return not any(row.symbol != holding.root and (row.effective or "z") > day for row in known)
+    known = view.root(holding.root).known_adjustments(holding.venue, holding.kind, clocks.known_on.isoformat())
+    return not any(row.symbol != holding.root and (row.effective or "z") > at_start.as_text[0] for row in known)
+
+
+def _terms_of_its_contract(view: View, holding: Holding, clocks: Clocks) -> Terms | None:
+    """Those in force; or if its root has passed to another contract, those of its last day."""
+    root, venue, kind, (as_of, known) = view.root(holding.root), holding.venue, holding.kind, clocks.as_text
+    for version in root.known_versions(venue, kind, known):
+        if holding.entered < version.effective_from <= as_of and version.contract_id != holding.contract_id:
+            day = date.fromisoformat(version.effective_from)
+            last = _terms_of_its_contract(view, holding, Clocks(day - timedelta(days=1), clocks.known_on))
+            return last and last.replace(
+                ended=last.ended or day, upcoming=(), warnings=(*last.warnings, _displaced(version.terms, holding, day))
+            )
+    current = root.version(venue, kind, as_of, known)
+    if holding.listed and current and current.contract_id != holding.contract_id:
+        return answers.with_context(view, holding.listed, clocks, is_stored=False)
+    return answers.terms_at(view, holding.root, venue, kind, clocks)
+
+
+def _displaced(newcomer: Terms | None, holding: Holding, day: date) -> str:
+    if newcomer and newcomer.predecessor and newcomer.memos:
+        cause = f"Memo #{newcomer.memos[-1]} moved {newcomer.predecessor} into {holding.root} on {day}"
+    else:
+        cause = f"{holding.root} has named another contract since {day}"
+    return f"{cause}, so this holding's contract had ended by then. These are its last terms."
 
 
 def terms_of_holding(view: View, holding: Holding, clocks: Clocks, *, is_followed: bool) -> Terms | None:
-    """The terms under the holding's root. A followed series that has expired keeps those of its last day."""
+    """A followed series that has expired keeps the terms of its last day."""
     has_expired = holding.expiry is not None and holding.expiry < clocks.as_of
     at = Clocks(holding.expiry, clocks.known_on) if has_expired and is_followed and holding.expiry else clocks
-    terms = answers.terms_at(view, holding.root, holding.venue, holding.kind, at)
-    if terms is None:
+    holding = _with_lasting_doubts(view, holding, at) if is_followed else holding
+    if holding.fault:
+        raise LedgerError(holding.fault)
+    if (terms := _terms_of_its_contract(view, holding, at)) is None:
         return None
-    if is_followed:
-        holding = holding._replace(warnings=(*holding.warnings, *_doubts(view, holding, at)))
-    # A series held only since after the accelerated expiry is of a reused root.
-    if holding.expiry and terms.acceleration and not (is_followed and holding.entered[0] > str(terms.acceleration.to)):
+    if holding.expiry and terms.acceleration:
         holding = holding._replace(expiry=terms.acceleration.apply(holding.expiry))
+    has_other_memos = set(holding.memos) - set(terms.memos)
     return terms.replace(
-        memos=tuple(dict.fromkeys((*holding.memos, *terms.memos)))
-        if set(holding.memos) - set(terms.memos)
-        else terms.memos,
+        memos=tuple(dict.fromkeys((*holding.memos, *terms.memos))) if has_other_memos else terms.memos,
         warnings=tuple(dict.fromkeys((*holding.warnings, *terms.warnings))),
         series=str(holding.series) if holding.series else None,
         right=holding.right,
@@ -212,6 +259,7 @@ def terms_for(
     for market in where:
         holding, at = Holding.since(held_since or clocks.as_of, *market, symbol), clocks
         holding = holding._replace(price=price if market[1] != "option" else None)
+        holding = identified(view, holding, clocks.known_on, is_held=held_since is not None)
         if held_since and not is_in_force(view, holding, clocks):
             at = Clocks(held_since, clocks.known_on)
         while held_since and (row := next_adjustment(view, holding, at)):

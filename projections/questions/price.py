@@ -17,6 +17,7 @@ class Valuation(Frozen):
     """`price`, `strike`, `intrinsic` and `break_even` are per unit, as premiums are. Values are per contract."""
 
     symbol: str
+    contract_id: str
     basis: str
     price: Decimal
     formula: str
@@ -24,6 +25,7 @@ class Valuation(Frozen):
     deliverable_value: Decimal
     memos: tuple[str, ...]
     warnings: tuple[str, ...]
+    related: tuple[str, ...]
     series: str | None = None
     right: Right | None = None
     strike: Decimal | None = None
@@ -59,6 +61,8 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
     exact, multiplier = formula.at(quoted), terms.multiplier or ZERO
     valuation = Valuation(
         symbol=terms.symbol,
+        contract_id=terms.contract_id,
+        related=terms.related,
         basis=terms.basis,
         price=cents(exact),
         formula=str(formula),

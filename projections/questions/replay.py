@@ -8,15 +8,16 @@ from typing import Literal, get_args
 from ledger.errors import LedgerError
 from ledger.frozen import Frozen
 from ledger.memo import Kind, ListedSeries
-from projections.fold.rows import OPEN, AdjustmentRow
+from projections.fold.rows import AdjustmentRow
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks, check_lag, first_usable, known_by
 from projections.questions.history import with_successors
-from projections.questions.holdings import effect_of
+from projections.questions.upcoming import announcement, effect_of, is_pending
 from projections.tables.graph import Key
+from projections.tables.root import Root
 from projections.tables.session import Session
-from projections.tables.view import Root, View, among_roots, as_parameter
+from projections.tables.view import View, among_roots, as_parameter
 
 Type = Literal["cancelled", "renamed", "terms_changed", "delayed", "released", "announced", "held"]
 _TYPES: tuple[Type, ...] = get_args(Type)
@@ -32,6 +33,8 @@ class Change(Frozen):
     venue: str
     kind: Kind
     symbol: str
+    contract_id: str | None = None
+    """Of the contract that the change happens to."""
     memo: str | None = None
     before: Terms | None = None
     after: Terms | None = None
@@ -136,6 +139,7 @@ class _Turn:
     def _change(self, type: Type, memo: str | None, source: str | None = None, **more: object) -> Change:
         """`source` is the root that these contracts had the day before."""
         source, day = source or self._symbol, self._day.as_of
+        before, after = self._terms(source, self._eve), self._terms(self._symbol, self._day)
         return Change(
             date=day,
             type=type,
@@ -143,8 +147,12 @@ class _Turn:
             kind=self._kind,
             symbol=source if type == "renamed" else self._symbol,
             memo=memo,
-            before=self._terms(source, self._eve),
-            after=self._terms(self._symbol, self._day),
+            contract_id=next(
+                (terms.contract_id for terms in ((before, after) if type == "renamed" else (after, before)) if terms),
+                None,
+            ),
+            before=before,
+            after=after,
             cursor=f"{day}:{self._venue}:{self._kind}:{self._symbol}:{_TYPES.index(type)}:{memo or ''}:{source}",
             **more,  # type: ignore[arg-type]
         )
@@ -170,7 +178,11 @@ class _Turn:
     def _new_moves(self) -> list[AdjustmentRow]:
         def in_force(rows: list[AdjustmentRow], clocks: Clocks) -> list[AdjustmentRow]:
             as_of = clocks.as_of.isoformat()
-            return [row for row in rows if row.symbol != row.new_symbol and row.effective and row.effective <= as_of]
+            return [
+                row
+                for row in rows
+                if row.symbol != row.new_symbol and row.contract_id and (row.effective or "") <= as_of
+            ]
 
         earlier, now = in_force(self._was, self._eve), in_force(self._is, self._day)
         kept = set(earlier) & set(now)
@@ -195,21 +207,18 @@ class _Turn:
     def _announcements(self) -> Iterator[Change]:
         as_of, known = self._day.as_of.isoformat(), self._day.known_on.isoformat()
         own = [row for row in self._was if row.symbol == self._symbol]
-        for memo in dict.fromkeys(row.ended_by for row in own if row.cancelled and row.known_to <= known):
+        for memo in dict.fromkeys(
+            row.ended_by for row in own if row.cancelled and row.known_to <= known and row.pending_from <= as_of
+        ):
             rows = [row for row in own if row.ended_by == memo]
-            yield self._change("cancelled", memo, announcement=answers.announcement(self._view, rows, self._day.as_of))
+            yield self._change("cancelled", memo, announcement=announcement(self._view, rows, self._day))
         heard = {row.memo for row in own}
         fresh: dict[str, list[AdjustmentRow]] = {}
         for row in self._is:
-            if (
-                row.announced
-                and row.symbol == self._symbol
-                and (row.effective or OPEN) > as_of
-                and row.memo not in heard
-            ):
+            if is_pending(row, as_of) and row.symbol == self._symbol and row.memo not in heard:
                 fresh.setdefault(row.memo, []).append(row)
         for memo, rows in fresh.items():
-            yield self._change("announced", memo, announcement=answers.announcement(self._view, rows, self._day.as_of))
+            yield self._change("announced", memo, announcement=announcement(self._view, rows, self._day))
         for held in self._root.held:
             if held.venue == self._venue and self._eve.known_on.isoformat() < held.published <= known:
                 yield self._change("held", held.memo)

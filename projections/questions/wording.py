@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ledger.decimals import money
 from ledger.memo import shown_moves
-from projections.fold.terms import Settlement, Terms, Upcoming
+from projections.fold.terms import Proposal, Settlement, Terms, Upcoming
 
 
 def cited(memos: Iterable[str]) -> str:
@@ -21,14 +21,24 @@ def settlement(state: Settlement) -> str:
 def when(action: Upcoming) -> str:
     if action.effective:
         return str(action.effective)
-    return "no date" + (f", expected {action.expected}" if action.expected else "") + ", OVERDUE" * action.overdue
+    mark = ", OVERDUE" if action.overdue else ", STALE" * action.stale
+    return "no date" + (f", expected {action.expected}" if action.expected else "") + mark
 
 
 def moves(action: Upcoming) -> str:
     return shown_moves(action.symbols)
 
 
-def factors(terms: Terms) -> str:
+def brings(action: Upcoming) -> str:
+    """The terms that it would bring, each said once."""
+    steps = (
+        ", ".join(filter(None, (str(each.deliverable) * (each.deliverable is not None), factors(each))))
+        for each in action.terms
+    )
+    return "; ".join(dict.fromkeys(filter(None, steps)))
+
+
+def factors(terms: Terms | Proposal) -> str:
     changes = (
         terms.contract_factor and f"positions times {terms.contract_factor:f}",
         terms.strike_change and f"strikes {terms.strike_change}",
@@ -69,10 +79,14 @@ def described(terms: Terms) -> dict[str, str]:
             "Settlement": settlement(terms.settlement),
             "Expirations": terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
             "Formerly": terms.predecessor,
+            "Ended": terms.ended,
         }
     rows |= {
         "Memos": cited(terms.memos),
-        "Upcoming": "\n".join(f"#{each.memo} ({when(each)}): {moves(each)}" for each in terms.upcoming),
+        "Upcoming": "\n".join(
+            f"#{each.memo} ({when(each)}): {moves(each)}, {brings(each)}".removesuffix(", ") for each in terms.upcoming
+        ),
+        "Related": " ".join(terms.related),
         "Warnings": "\n".join(terms.warnings),
     }
     return {label: str(value) for label, value in rows.items() if value}

@@ -1,0 +1,17 @@
+"""The contracts in delayed settlement."""
+
+from collections.abc import Collection
+
+from projections.fold.terms import Terms
+from projections.questions.clocks import IN_FORCE, Clocks
+from projections.questions.terms import terms_at
+from projections.tables.view import View, among_roots, as_parameter
+
+
+def delayed(view: View, clocks: Clocks, roots: Collection[str] = ()) -> list[Terms]:
+    select = (
+        f"SELECT symbol, venue, kind FROM terms WHERE settlement = 'delayed' AND {IN_FORCE} "
+        f"AND {among_roots('symbol')} ORDER BY 1, 2, 3"
+    )
+    rows = view.tables_for(roots).execute(select, clocks.parameters | {"roots": as_parameter(roots)}).fetchall()
+    return [terms for symbol, venue, kind in rows if (terms := terms_at(view, symbol, venue, kind, clocks))]

@@ -1,0 +1,78 @@
+"""What became of the obligations that were open on a day. An exercise owns these, and no others."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.decimals import ONE
+from ledger.deliverable import CashInLieu, Deliverable
+from projections.fold.rows import ObligationRow
+from projections.fold.terms import Terms
+from projections.questions.clocks import Clocks
+from projections.tables.view import View
+
+
+class Release(NamedTuple):
+    on: date | None = None
+    by: str | None = None
+
+
+class Owed:
+    def __init__(self, view: View, terms: Terms, clocks: Clocks) -> None:
+        as_of, known = clocks.as_text
+        version = view.root(terms.symbol).version(terms.venue, terms.kind, as_of, known)
+        self._factor = Decimal(version.factor) if version else ONE
+        self._rows: list[ObligationRow] = []
+        ids = list(terms.obligations or ())
+        for obligation_id in ids:
+            self._rows.append(row := view.obligation(obligation_id, known))
+            ids += [heir for heir in row.heirs.split() if heir not in ids]
+        self._unclaimed = [row for row in self._rows if row.type == "fraction"]
+        outcome = next((row for row in reversed(self._rows) if row.outcome), None)
+        self.deliverable = Deliverable.model_validate_json(outcome.outcome or "") if outcome else terms.deliverable
+        """With an election or a net amount as it was determined."""
+        self.scale = self._scale(outcome) if outcome else ONE
+        """How many of that deliverable one contract is owed."""
+
+    def _scale(self, row: ObligationRow) -> Decimal:
+        """A split during the delay makes each contract several, and the determination is for one of those."""
+        return Decimal(row.factor or self._factor) / self._factor
+
+    def release_of(self, part: str) -> Release | None:
+        """None if the part is not delayed. It is released when the last thing that it waits for is determined."""
+        awaited = [row for row in self._rows if {part, "all"} & set(row.parts.split())]
+        if not awaited:
+            return None
+        if any(row.state != "determined" for row in awaited):
+            return Release()
+        last = max(awaited, key=lambda row: (row.closed or "", row.type != "delay"))
+        return Release(date.fromisoformat(last.closed or ""), last.closed_by)
+
+    def claim(self, fraction: CashInLieu) -> Decimal | None:
+        """The cash for one of the deliverable's fractions, for each contract. Each obligation is claimed once."""
+        if not self._unclaimed:
+            return None
+        # By size before ticker, since the security may have been renamed since.
+        row = min(
+            self._unclaimed,
+            key=lambda row: (abs(Decimal(row.quantity or 0) - fraction.quantity), row.security != fraction.symbol),
+        )
+        self._unclaimed.remove(row)
+        return None if row.amount is None else Decimal(row.amount) * self._scale(row)
+
+    @property
+    def memos(self) -> list[str]:
+        determined = sorted((row for row in self._rows if row.state == "determined"), key=lambda row: row.closed or "")
+        return [memo for row in determined for memo in (row.closed_by, row.amount_by) if memo]
+
+    def warnings(self) -> Iterator[str]:
+        for row in self._rows:
+            if row.warning:
+                yield row.warning
+            if row.state == "lapsed" and row.type != "delay":
+                what = f"the cash in lieu of {row.quantity} {row.security}" if row.security else "what was open"
+                yield (
+                    f"The delay had ended by {row.closed} (#{row.closed_by}), but no known memo gives {what}. "
+                    "A memo may be missing."
+                )
