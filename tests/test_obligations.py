@@ -1,0 +1,134 @@
+"""What is not yet known has a life of its own, and an exercise owns what was open on its day."""
+
+import sqlite3
+from contextlib import closing
+from decimal import Decimal
+
+import pytest
+from stories import delivers, memo, paid, step
+
+MERGER = memo(1, "2022-07-01", step("ZA>ZB1", "2022-07-05", "62 ZB + lieu 0.5 ZB"), action="merger")
+
+
+def determined(number, day, root, fraction, amount, before, after, since="2022-07-05", by="1", **more):
+    quantity, symbol = fraction.split()
+    recap = {"deliverable": delivers(before), "adjusted_on": since, "memo": by}
+    payment = step(root, day, after, paid=[{"symbol": symbol, "quantity": quantity, "amount": amount}], recap=recap)
+    return memo(number, day, payment, event="cash_in_lieu_determined", action="cash_in_lieu", **more)
+
+
+PAID = determined(2, "2022-07-12", "ZB1", "0.5 ZB", "20.00", "62 ZB + lieu 0.5 ZB", "62 ZB + $20.00")
+
+
+@pytest.fixture
+def in_lieu(ledger, contracts):
+    def in_lieu(*memos, on="2022-07-06", root="ZB1"):
+        assert all(outcome.ok for outcome in ledger.append(*memos))
+        legs = contracts.exercise(f"{root}230120C50", on, 100).receive
+        return [(leg.amount, leg.released and str(leg.released)) for leg in legs if leg.type == "cash_in_lieu"]
+
+    return in_lieu
+
+
+@pytest.mark.parametrize("has_second_merger", [True, False])
+def test_a_later_contract_under_the_root_keeps_its_own_cash(in_lieu, has_second_merger):
+    later = memo(3, "2024-07-01", step("ZC>ZB1", "2024-07-05", "20 ZB + lieu 0.5 ZB"), action="merger")
+    again = determined(
+        4, "2024-07-12", "ZB1", "0.5 ZB", "450", "20 ZB + lieu 0.5 ZB", "20 ZB + $450", "2024-07-05", "3"
+    )
+    assert in_lieu(MERGER, PAID, again, *[later] * has_second_merger) == [(2000, "2022-07-12")]
+
+
+def test_an_equal_fraction_after_a_missing_determination_is_another(in_lieu, contracts):
+    further = memo(3, "2022-09-01", step("ZB1", "2022-09-02", "15 ZB + lieu 0.5 ZB + $20.00"))
+    assert in_lieu(MERGER, further, paid(4, "2022-09-09", "ZB1", "ZB", "80.00")) == [(None, None)]
+    assert (
+        "no known memo gives the cash in lieu of 0.5 ZB" in contracts.exercise("ZB1230120C50", "2022-07-06").warnings[0]
+    )
+    assert in_lieu(on="2022-09-06") == [(8000, "2022-09-09")]
+
+
+def test_a_fraction_is_carried_through_a_rename(in_lieu):
+    rename = memo(2, "2022-07-07", step("ZB1>ZC1", "2022-07-08", "62 ZC + lieu 0.5 ZC"), action="symbol_change")
+    assert in_lieu(MERGER, rename, paid(3, "2022-07-12", "ZC1", "ZC", "9.99")) == [(999, "2022-07-12")]
+
+
+def test_a_split_during_the_delay_pays_for_each_new_contract(in_lieu):
+    doubled = step("ZB1", "2022-07-08", "62 ZB + lieu 0.5 ZB", contract_factor=2)
+    assert in_lieu(MERGER, memo(2, "2022-07-07", doubled), paid(3, "2022-07-12", "ZB1", "ZB", "10")) == [
+        (2000, "2022-07-12")
+    ]
+
+
+def test_a_correction_holds_from_the_first_determination_for_those_who_know_of_it(in_lieu, contracts):
+    corrected = determined(
+        3, "2022-07-15", "ZB1", "0.5 ZB", "70.00", "62 ZB + lieu 0.5 ZB", "62 ZB + $70.00", flags=["CORRECTION"]
+    )
+    assert in_lieu(MERGER, PAID, corrected) == [(7000, "2022-07-12")]
+    then, hindsight = (contracts.terms("ZB1", "2022-07-13", known_on=day)[0] for day in ("2022-07-13", "latest"))
+    assert (then.deliverable.cash, hindsight.deliverable.cash, hindsight.memos) == (20, 70, ("1", "2", "3"))
+    assert str(hindsight.formula) == "0.62 ZB + 0.7"
+
+
+def test_a_memo_written_before_a_payment_does_not_open_it_again(ledger, contracts):
+    ledger.append(MERGER, PAID, memo(3, "2022-07-07", step("ZB1", "2022-08-01", "124 ZB + lieu 0.5 ZB")))
+    [terms] = contracts.terms("ZB1", "2022-08-02")
+    assert (str(terms.deliverable), terms.settlement.state) == ("124 ZB + $20.00", "regular")
+
+
+def test_two_fractions_of_one_stock_are_paid_one_by_one(in_lieu, contracts):
+    both = "15 ZB + lieu 0.5 ZB + lieu 0.3 ZB"
+    memos = (
+        memo(2, "2022-07-07", step("ZB1", "2022-07-08", both)),
+        determined(3, "2022-07-12", "ZB1", "0.3 ZB", "6", both, "15 ZB + lieu 0.5 ZB + $6", "2022-07-08", "2"),
+        determined(4, "2022-07-14", "ZB1", "0.5 ZB", "2", both, "15 ZB + $8", "2022-07-08", "2"),
+    )
+    assert in_lieu(MERGER, *memos) == [(200, "2022-07-14")]
+    assert in_lieu(on="2022-07-11") == [(200, "2022-07-14"), (600, "2022-07-14")]
+    assert str(contracts.terms("ZB1", "2022-07-12")[0].deliverable) == "15 ZB + cash in lieu of 0.5 ZB + $6.00"
+    with closing(sqlite3.connect("ledger.db")) as connection:
+        select = (
+            "SELECT quantity, opened_by, closed_by, amount FROM obligations WHERE known_to = '9999-12-31' ORDER BY 2"
+        )
+        assert connection.execute(select).fetchall() == [("0.5", "1", "4", "2"), ("0.3", "2", "3", "6")]
+
+
+@pytest.mark.parametrize(
+    "determination",
+    [
+        memo(2, "2022-07-11", step("ZB1", "2022-07-11", "48 ZB + lieu 0.25 ZB + $14"), action="determination"),
+        memo(2, "2022-07-11", step("ZB1", "2022-07-05", "48 ZB + lieu 0.25 ZB + $14"), action="determination"),
+        memo(2, "2022-07-11", step("ZA>ZB1", "2022-07-05", "48 ZB + lieu 0.25 ZB + $14"), event="updated"),
+    ],
+)
+def test_an_election_releases_shares_when_it_is_known_and_cash_when_its_fraction_is(ledger, contracts, determination):
+    election = memo(1, "2022-07-01", step("ZA>ZB1", "2022-07-05", "pending"), action="merger")
+    ledger.append(election, determination, paid(3, "2022-07-19", "ZB1", "ZB", "11"))
+    result = contracts.exercise("ZB1230120C50", "2022-07-06")
+    assert [(leg.type, str(leg.released)) for leg in (*result.pay, *result.receive)] == [
+        ("strike", "2022-07-11"),
+        ("security", "2022-07-11"),
+        ("cash_in_lieu", "2022-07-19"),
+        ("cash", "2022-07-19"),
+    ]
+    assert result.total_cash == 25
+
+
+def test_a_net_amount_is_the_one_determined(ledger, contracts):
+    estimate = {"deliverable": [{"type": "cash", "amount": "7700", "estimated": True}], "settlement": {"delayed": True}}
+    ledger.append(
+        memo(1, "2022-07-01", step("ZA", "2022-07-05") | estimate),
+        memo(2, "2022-07-20", step("ZA", "2022-07-20", "$7695")),
+    )
+    [leg] = contracts.exercise("ZA230120C50", "2022-07-06").receive
+    assert (leg.amount, str(leg.released), leg.estimate) == (Decimal(2695), "2022-07-20", None)
+
+
+def test_a_delay_that_is_extended_outlasts_its_first_end(ledger, contracts):
+    def delay(number, day, until):
+        return memo(
+            number, day, step("ZA", day, settlement={"delayed": True, "until": until}), event="settlement_changed"
+        )
+
+    ledger.append(delay(1, "2022-07-05", "2022-07-08"), delay(2, "2022-07-07", "2022-07-15"))
+    assert [len(contracts.delayed(day)) for day in ("2022-07-11", "2022-07-15")] == [1, 0]
