@@ -1,0 +1,15 @@
+"""The ledger against a simulated market. `python tests/market_checks.py 0 20000` searches longer."""
+
+import pytest
+from market_checks import BATCH, faults_in
+
+
+@pytest.mark.parametrize("first", [0, 140, 280])
+def test_every_answer_is_the_truth_and_a_lost_memo_is_never_silent(first):
+    assert faults_in(range(first, first + BATCH)) == []
+
+
+def test_the_simulator_finds_a_broken_rule(monkeypatch):
+    monkeypatch.setattr("projections.fold.restating._is_already_paid", lambda *_: False)
+    monkeypatch.setattr("projections.fold.actions.Action.take_over", lambda *_: None)
+    assert {"terms", "holding", "delayed", "exercise's release"} <= {kind for kind, *_ in faults_in(range(BATCH))}
