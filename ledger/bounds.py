@@ -6,7 +6,7 @@ They are not in the model, because ledgers hold memos that were stored without t
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ledger.deliverable import Deliverable
+from ledger.deliverable import CashPart, Deliverable
 from ledger.memo import Memo, Step
 from ledger.readers import limits
 
@@ -17,7 +17,7 @@ _FIGURE = (Decimal(0), Decimal(10**11))
 _SIZE = (Decimal("0.001"), Decimal(10**9))
 _FACTOR = (Decimal("0.000000001"), Decimal(10**9))
 
-_Bounded = tuple[str, Decimal | None, tuple[Decimal, Decimal]]
+_Bounded = tuple[str, list[Decimal | None], tuple[Decimal, Decimal]]
 
 
 def excess(memo: Memo) -> str | None:
@@ -45,42 +45,52 @@ def _words(memo: Memo) -> Iterator[str]:
 
 def unusable_figure(memo: Memo) -> str | None:
     for index, step in enumerate(memo.steps):
-        for term, figure, (least, most) in _figures(step):
-            if figure is None:
+        for term, stated, (least, most) in _figures(step):
+            if not (figures := [each for each in stated if each is not None]):
                 continue
-            if not least <= figure <= most:
-                return f"steps[{index}].{term} has {figure:.6g}, outside {least:,f} to {most:,f}"
-            if abs(figure.adjusted()) > _MOST_DIGITS or len(str(figure)) > _MOST_DIGITS:
+            for figure in (min(figures), max(figures)):
+                if not least <= figure <= most:
+                    return f"steps[{index}].{term} has {figure:.6g}, outside {least:,f} to {most:,f}"
+            if (
+                max(map(len, map(str, figures))) > _MOST_DIGITS
+                or max(map(abs, map(Decimal.adjusted, figures))) > _MOST_DIGITS
+            ):
                 return f"steps[{index}].{term} has a figure of over {_MOST_DIGITS} digits"
     return None
 
 
 def _figures(step: Step) -> Iterator[_Bounded]:
-    yield "multiplier", step.multiplier, _SIZE
-    yield "contract_factor", step.contract_factor, _FACTOR
+    if step.multiplier:
+        yield "multiplier", [step.multiplier], _SIZE
+    if step.contract_factor:
+        yield "contract_factor", [step.contract_factor], _FACTOR
     for term, change in (("strike", step.strike), ("settlement_price", step.settlement_price)):
         if change:
-            yield term, change.by, _FACTOR
-            yield from ((term, price, _FIGURE) for row in change.table or () for price in (row.old, row.new))
+            yield term, [change.by], _FACTOR
+            yield term, [price for row in change.table or () for price in (row.old, row.new)], _FIGURE
     if step.deliverable:
-        yield from (("deliverable", figure, _FIGURE) for figure in _delivered(step.deliverable))
+        yield "deliverable", _delivered(step.deliverable), _FIGURE
     if step.recap:
-        yield from (("recap", figure, _FIGURE) for figure in _delivered(step.recap.deliverable))
+        yield "recap", _delivered(step.recap.deliverable), _FIGURE
     if step.formula:
-        yield from (("formula", figure, _FIGURE) for figure in (step.formula.constant, *step.formula.weights.values()))
+        yield "formula", [step.formula.constant, *step.formula.weights.values()], _FIGURE
     if step.allocation:
-        yield from (("allocation", share, _FIGURE) for share in step.allocation.values())
-    for part in step.paid or ():
-        yield from (("paid", figure, _FIGURE) for figure in (part.amount, part.quantity, part.price))
-    for series in step.series or ():
-        yield "series", series.strike, _FIGURE
+        yield "allocation", [*step.allocation.values()], _FIGURE
+    if step.paid:
+        yield "paid", _paid(step.paid), _FIGURE
+    if step.series:
+        yield "series", [series.strike for series in step.series], _FIGURE
 
 
-def _delivered(deliverable: Deliverable) -> Iterator[Decimal | None]:
-    for part in deliverable:
+def _delivered(deliverable: Deliverable) -> list[Decimal | None]:
+    figures: list[Decimal | None] = []
+    for part in deliverable.root:
         if part.type == "cash":
-            yield part.amount
-            for each in part.breakdown or ():
-                yield from (each.amount, each.quantity, each.price)
+            figures += (part.amount, *_paid(part.breakdown or ()))
         elif part.type != "pending":
-            yield part.quantity
+            figures.append(part.quantity)
+    return figures
+
+
+def _paid(parts: tuple[CashPart, ...]) -> list[Decimal | None]:
+    return [figure for part in parts for figure in (part.amount, part.quantity, part.price)]

@@ -170,14 +170,17 @@ def delayed_exercises(markets):
 def check_exercises(markets, contracts):
     for seed, day, state, election, basket in delayed_exercises(markets):
         result = ask(contracts.exercise, series(state), day, 2)
-        legs = result.receive if result else ()
+        if result is None:
+            yield "exercise refused", seed, state.root, day
+            continue
+        legs = result.receive
         released = max((owed.released for owed, _ in (*state.basket.owed, *basket.owed)))
         shares_released = election.released if election else None
         in_lieu = sorted((leg.amount or 0, leg.released) for leg in legs if leg.type == "cash_in_lieu")
         due = sorted((2 * owed.amounts[-1], released) for owed, _ in basket.owed)
         if not basket.shares:
             net = 2 * (basket.cash + sum(owed.amounts[-1] for owed, _ in basket.owed) - 100 * state.strike)
-            if not result or [(leg.amount, leg.released) for leg in (*legs, *result.pay)] != [(abs(net), released)]:
+            if [(leg.amount, leg.released) for leg in (*legs, *result.pay)] != [(abs(net), released)]:
                 yield "exercise's net cash", seed, state.root, day
         elif [amount for amount, _ in in_lieu] != [amount for amount, _ in due]:
             yield "exercise's cash in lieu", seed, state.root, day

@@ -8,7 +8,7 @@ from forms import paged_pdf
 from stories import sample
 
 from ledger import read
-from ledger.formats import pdf_process
+from ledger.formats import pdf
 
 PDF = paged_pdf(sample("occ-41556").read_text(encoding="utf-8"))
 
@@ -31,7 +31,7 @@ def test_a_forked_process_reads_with_a_reader_of_its_own():
 
 def test_a_reader_that_died_is_replaced():
     number_of(PDF)
-    for worker in pdf_process._idle:
+    for worker in pdf._pool._idle:
         worker._process.kill()
     assert number_of(PDF) == "41556"
 

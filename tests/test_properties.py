@@ -1,10 +1,13 @@
+from contextlib import suppress
 from itertools import combinations
 from unittest.mock import patch
 
 from histories import DAYS, ROOTS, answer, days, everything_on, histories, holding, rows
 from hypothesis import given
 from hypothesis import strategies as st
+from market import Market
 
+from ledger import LedgerError, UnknownContract
 from projections import Contracts
 from projections.fold.rows import TermsRow
 from projections.fold.timeline import Timeline
@@ -76,3 +79,28 @@ def test_a_warm_answer_equals_a_cold_one(history, asked):
         for day in asked:
             for symbol in (*ROOTS, "ZA210319C50"):
                 assert answer(warm, symbol, day) == answer(cold, symbol, day, known_on=day)
+
+
+def test_a_rebuild_shared_among_processes_equals_one_that_is_not(ledger, contracts, monkeypatch):
+    ledger.append(*(memo for seed in range(30) for memo in Market(seed).memos))
+    ledger.retract("1001", reason="a test")
+    alone = rows(contracts)
+    monkeypatch.setattr("projections.tables.rebuilding.SHARED_FROM", 0)
+    monkeypatch.setattr("projections.tables.rebuilding.cores", lambda: 2)
+    assert contracts.verify().ok
+    monkeypatch.setattr("sys.executable", "absent")
+    contracts.rebuild()
+    assert rows(contracts) == alone
+
+
+@given(histories)
+def test_any_history_within_bounds_can_be_applied_and_every_question_answers(history):
+    with holding(history) as (_, contracts):
+        assert contracts.verify().warnings == ()
+        for root in ROOTS:
+            for day in DAYS[2::2]:
+                with suppress(LedgerError):
+                    contracts.exercise(f"{root}220121C50", day)
+            with suppress(UnknownContract):
+                contracts.report(root, "page.html", DAYS[-1])
+        assert all(gap.detail for gap in contracts.gaps())

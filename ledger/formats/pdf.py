@@ -1,10 +1,12 @@
 """The text of a PDF, in the two orders that a page can be read in."""
 
 import re
+import sys
 from collections import Counter
+from typing import Any
 
-from ledger.errors import UnreadableFile
-from ledger.formats.pdf_process import extracted
+from ledger.errors import LedgerError, UnreadableFile
+from ledger.processes import Died, NotStarted, Pool
 from ledger.readers import limits
 from ledger.readers.text import Line, numbered
 
@@ -18,6 +20,16 @@ _FAULTS = {
 _MAY_HOLD_MEMO = (".pdf", ".txt", ".md", ".json", ".htm", ".html", ".eml", ".zip")
 
 
+# PDFium is not thread-safe, and a small file can make it take all memory and abort.
+_pool = Pool(memory=limits.PDF_MEMORY, seconds=limits.PDF_SECONDS)
+
+
+def _extract(data: bytes) -> dict[str, Any]:
+    from ledger.formats.pdfium import extract  # Only the pool's processes load PDFium.
+
+    return extract(data)
+
+
 def is_pdf(data: bytes) -> bool:
     return b"%PDF-" in data[:1024]
 
@@ -26,9 +38,12 @@ def pdf_orders(data: bytes) -> list[list[Line]]:
     """Lines in the order the file draws them and, where that differs, row by row across the page."""
     if len(re.findall(rb"%PDF-\d\.\d", data)) > 1:
         raise UnreadableFile("it holds several PDFs. Give each a file of its own, or pack them as zip or tar")
-    found = extracted(data)
-    if found is None:
-        raise UnreadableFile("it takes far more memory or time to read than a memo does. Download it again")
+    try:
+        found = _pool.call(_extract, data)
+    except Died:
+        raise UnreadableFile("it takes far more memory or time to read than a memo does. Download it again") from None
+    except NotStarted:
+        raise LedgerError(f"The PDF reader cannot be started. Check that {sys.executable} can be run.") from None
     if "fault" in found:
         raise UnreadableFile(_FAULTS[found["fault"]].format_map(found))
     if attached := [name for name in found["attached"] if name.lower().endswith(_MAY_HOLD_MEMO)]:

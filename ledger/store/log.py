@@ -2,7 +2,7 @@
 
 import getpass
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
 from typing import ClassVar, NamedTuple, cast
@@ -21,6 +21,7 @@ Progress = Callable[[int, int], None]
 """Called with the work done and the total, which is 0 if unknown."""
 
 _PAGE = 1000
+_MAPPER = EventMapper()
 
 
 class Head(NamedTuple):
@@ -61,8 +62,7 @@ class Log:
     def __init__(self, backend: Backend, actor: str | None = None) -> None:
         self.backend = backend
         self._actor = actor
-        self._mapper = EventMapper()
-        self._store = EventStore(self._mapper, backend.recorder)
+        self._store = EventStore(_MAPPER, backend.recorder)
 
     def head(self) -> Head:
         recorder = self.backend.recorder
@@ -92,11 +92,7 @@ class Log:
             after = page[-1].id
 
     def events(self, after: int = 0, until: int | None = None) -> Iterator[Event]:
-        for expected, stored in enumerate(self.stored(after, until), start=after + 1):
-            event = self._mapper.to_domain_event(stored)
-            if event.position != expected:
-                raise DamagedLog(f"Event {expected} is missing or out of place. Run `caledger verify`.")
-            yield event
+        return checked_events(self.stored(after, until), after)
 
     def event(self, position: int) -> Event:
         for event in self.events(position - 1, position):
@@ -148,12 +144,21 @@ class Log:
                 source=entry.source,
                 memo=entry.memo,
             )
-            stored.append(self._mapper.to_stored_event(event))
+            stored.append(_MAPPER.to_stored_event(event))
             previous = hash_in(stored[-1].state)
             now += datetime.resolution
         # If a commit landed and its answer was lost, the repeat is overtaken by it, and the caller looks again.
         self.backend.run(lambda: self.backend.store([Batch(head.position + 1, stored, sources, head.hash)]))
         Log.writes[0] += 1
+
+
+def checked_events(records: Iterable[Notification], after: int) -> Iterator[Event]:
+    """The events of the records that follow a position."""
+    for expected, stored in enumerate(records, start=after + 1):
+        event = _MAPPER.to_domain_event(stored)
+        if event.position != expected:
+            raise DamagedLog(f"Event {expected} is missing or out of place. Run `caledger verify`.")
+        yield event
 
 
 def _as_bytes(stored: Notification) -> Notification:

@@ -126,7 +126,7 @@ class Day:
                 after, absorbed = self._move_in(after, operation, root)
         if after.terms or after.fault or (operation.moves and self._under(root)):
             arrived[root] = after
-        return placement._replace(contract_id=before.id, new_contract_id=after.id, absorbed=absorbed)
+        return Placement(0, placement.route, None, None, placement.warnings, before.id, after.id, absorbed)
 
     def _move_in(self, moved: Contract, operation: Operation, root: str) -> tuple[Contract, str | None]:
         """A root names one contract at a time: the newcomer joins the one that has it, or ends it."""

@@ -1,6 +1,6 @@
 """Evidence against a family's own answers. Each doubt has a period, so every question shows the same ones."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from typing import Literal, NamedTuple, get_args
 
@@ -45,13 +45,30 @@ def doubts_in(
     notices: list[Notice],
     cited: Mapping[str, date | None],
 ) -> Iterator[Doubt]:
-    family = _Family(venue, kind, spans, notices, cited)
-    found = [
-        *(doubt for span in spans if span.contract for doubt in family.about_terms(span)),
-        *(doubt for leg in legs for doubt in family.about_step(leg)),
-        *family.recited_elsewhere(),
-    ]
-    return (doubt for doubt in dict.fromkeys(found) if not doubt.period.is_empty)
+    family, found = _Family(venue, kind, spans, notices, cited), list[Doubt]()
+    for span in spans:
+        if span.contract:
+            found += family.about_terms(span)
+    for leg in legs:
+        found += family.about_step(leg)
+    found += family.recited_elsewhere() if cited else ()
+    return _merged(doubt for doubt in found if not doubt.period.is_empty)
+
+
+def _merged(doubts: Iterable[Doubt]) -> Iterator[Doubt]:
+    """One for each run of days of publication: the spans behind a doubt change far more often than it does."""
+    runs: dict[tuple[object, ...], list[Doubt]] = {}
+    for doubt in doubts:
+        runs.setdefault((*doubt[:4], *doubt.period[:2], *doubt[5:]), []).append(doubt)
+    for alike in runs.values():
+        current, *rest = sorted(alike)
+        for doubt in rest:
+            if doubt.period.known_from > current.period.known_to:
+                yield current
+                current = doubt
+            elif doubt.period.known_to > current.period.known_to:
+                current = current._replace(period=Period(*current.period[:3], doubt.period.known_to))
+        yield current
 
 
 class _Family:
@@ -147,14 +164,16 @@ class _Family:
 
     def about_step(self, leg: Leg) -> Iterator[Doubt]:
         step, notice, period = leg.step, leg.step.notice, leg.period
-        for root in dict.fromkeys((leg.root, leg.new_root)) if step.is_announced else ():
+        for root in (
+            dict.fromkeys((leg.root, leg.new_root)) if (self._lacking or leg.warnings) and step.is_announced else ()
+        ):
             # A step that moves listed series can name a root of another family.
             if root in self._by_root:
                 yield from (Doubt(root, "noted", notice.number, warning, period) for warning in leg.warnings)
                 yield from self._missing(root, notice.number, period)
         if step.day is None:
             yield from self._undated(leg)
-        elif leg.placement:
+        elif leg.placement and (step.left_out or leg.placement.stranded):
             since = Period(step.day, FOREVER, period.known_from, period.known_to)
             others = {
                 root: f"completes an action that was also announced for {root}, but leaves it out"
@@ -237,7 +256,11 @@ def _unadjusted(spans: list[Span], memo: str, evidence: Period) -> Iterator[Span
     """The spans that go on after the evidence's first day with terms from before it, cut to while both are known."""
     day = evidence.effective_from
     for root, contract, period in spans:
-        if period.effective_to <= day:
+        if (
+            period.effective_to <= day
+            or period.known_to <= evidence.known_from
+            or evidence.known_to <= period.known_from
+        ):
             continue
         if contract and (
             contract.stated_on >= day or not contract.terms or contract.has_ended(day) or memo in contract.terms.memos

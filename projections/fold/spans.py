@@ -25,7 +25,7 @@ class Period(NamedTuple):
         return self.effective_from >= self.effective_to or self.known_from >= self.known_to
 
     def starting(self, day: date) -> "Period":
-        return self._replace(effective_from=max(self.effective_from, day))
+        return Period(max(self.effective_from, day), *self[1:])
 
     def while_known(self, start: date, end: date) -> "Period":
         return Period(self.effective_from, self.effective_to, max(self.known_from, start), min(self.known_to, end))

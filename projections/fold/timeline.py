@@ -59,6 +59,8 @@ class Timeline:
         self._operations.setdefault(day, []).append(operation)
         if operation.role is Role.RECITAL:
             insort(self._recitals.setdefault(operation.old, []), (_recited_until(operation), day))
+            if self._is_superseded(operation, day):
+                return  # As nearly all are, and then it changes nothing.
         elif (arrival := _arrival(operation, day)) and operation.new:
             insort(self._arrivals.setdefault(operation.new, []), arrival)
         self._invalidate(operation, day)

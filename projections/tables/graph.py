@@ -5,9 +5,9 @@ Roots form a family if a memo moves contracts between them, or if they are spell
 
 import sqlite3
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
-from typing import cast
+from typing import Any, NamedTuple, cast
 
 from ledger.deliverable import bare
 from ledger.events import Event
@@ -61,6 +61,18 @@ def citation_rows(position: int, memo: Memo) -> list[CitationRow]:
     return [CitationRow(position, memo.venue, cited) for cited in dict.fromkeys((*memo.cites, *recited))]
 
 
+def is_folded(memo: Memo) -> bool:
+    return memo.event != "noted" and not memo.problems
+
+
+class Entry(NamedTuple):
+    """A reading that the fold takes."""
+
+    number: str
+    cites: Collection[str]
+    notice: Notice
+
+
 class Graph(ABC):
     @abstractmethod
     def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
@@ -70,8 +82,8 @@ class Graph(ABC):
     def citing(self, venue: str, number: str) -> Iterable[int]: ...
 
     @abstractmethod
-    def notice(self, position: int) -> Notice | None:
-        """The reading at that position, if it is in force and not held."""
+    def entry(self, position: int) -> Entry | None:
+        """The reading at that position, if it is in force and folded."""
 
     @abstractmethod
     def published(self, venue: str, number: str) -> date | None:
@@ -84,11 +96,11 @@ class Graph(ABC):
                 continue
             roots, positions = self._connected(venue, kind, start)
             seen.update((venue, kind, root) for root in roots)
-            notices = [notice for position in positions if (notice := self.notice(position))]
-            citing = {position for notice in notices for position in self.citing(venue, notice.number)}
-            notices += [notice for position in citing - positions if (notice := self.notice(position))]
-            cited = {n: self.published(venue, n) for notice in notices for n in (*notice.cites, *notice.recited)}
-            yield Family(venue, kind, sorted(roots), notices, cited)
+            entries = [entry for position in positions if (entry := self.entry(position))]
+            citing = {position for entry in entries for position in self.citing(venue, entry.number)}
+            entries += [entry for position in citing - positions if (entry := self.entry(position))]
+            cited = {number: self.published(venue, number) for entry in entries for number in entry.cites}
+            yield Family(venue, kind, sorted(roots), [entry.notice for entry in entries], cited)
 
     def _connected(self, venue: str, kind: str, start: str) -> tuple[set[str], set[int]]:
         roots, queue, positions = {start}, [start], set[int]()
@@ -108,24 +120,35 @@ class LoadedGraph(Graph):
     def __init__(self) -> None:
         self._links: dict[tuple[str, str, str], list[tuple[int, str]]] = {}
         self._citing: dict[tuple[str, str], list[int]] = {}
-        self._notices: dict[int, Notice] = {}
-        self._published: dict[tuple[str, str], date] = {}
+        self._entries: dict[int, Entry] = {}
+        self._latest: dict[str, tuple[int, str]] = {}
+        """By a memo's id, the position and the day of its reading in force."""
+        self.share_handed_out = 0.0
 
-    def add(self, position: int, memo: Memo, links: list[LinkRow], citations: list[CitationRow]) -> None:
-        for link in links:
-            self._links.setdefault(link[1:4], []).append((position, link.other))
-        for citation in citations:
-            self._citing.setdefault((memo.venue, citation.cited), []).append(position)
-        self._published[memo.venue, memo.number] = memo.published
-        if memo.event != "noted" and not memo.problems:
-            self._notices[position] = notice_of(memo)
+    def add(self, tables: Mapping[str, list[Any]], memos: list[tuple[int, str, Any]]) -> list[tuple[int, int]]:
+        """Take some events' index rows and notices. Returns each that supersedes a reading, with that reading."""
+        for position, venue, kind, symbol, other in (*tables["links"], *tables["ties"]):
+            self._links.setdefault((venue, kind, symbol), []).append((position, other))
+        cites: dict[int, list[str]] = {}
+        for position, venue, cited in tables["citations"]:
+            self._citing.setdefault((venue, cited), []).append(position)
+            cites.setdefault(position, []).append(cited)
+        days, superseded = {position: published for position, _, _, published, *_ in tables["readings"]}, []
+        for position, memo_id, notice in memos:
+            if earlier := self._latest.pop(memo_id, None):
+                self._entries.pop(earlier[0], None)
+                superseded.append((position, earlier[0]))
+            if position in days:
+                self._latest[memo_id] = position, days[position]
+            if notice:
+                self._entries[position] = Entry(memo_id.partition(":")[2], cites.get(position, ()), notice)
+        return superseded
 
-    def supersede(self, reading: ReadingRow) -> None:
-        self._notices.pop(reading.position, None)
-        del self._published[reading.venue, reading.memo]
-
-    def all_keys(self) -> list[Key]:
-        return [cast(Key, key) for key in self._links if key[1] != ANY_KIND]
+    def all_keys(self) -> Iterator[Key]:
+        for count, key in enumerate(self._links):
+            self.share_handed_out = count / len(self._links)
+            if key[1] != ANY_KIND:
+                yield cast(Key, key)
 
     def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
         return self._links.get((venue, kind, root), ())
@@ -133,11 +156,12 @@ class LoadedGraph(Graph):
     def citing(self, venue: str, number: str) -> Iterable[int]:
         return self._citing.get((venue, number), ())
 
-    def notice(self, position: int) -> Notice | None:
-        return self._notices.get(position)
+    def entry(self, position: int) -> Entry | None:
+        return self._entries.get(position)
 
     def published(self, venue: str, number: str) -> date | None:
-        return self._published.get((venue, number))
+        latest = self._latest.get(f"{venue}:{number}")
+        return date.fromisoformat(latest[1]) if latest else None
 
 
 class StoredGraph(Graph):
@@ -155,11 +179,13 @@ class StoredGraph(Graph):
         select = "SELECT position FROM citations WHERE cited = ? AND venue = ?"
         return [position for (position,) in self._connection.execute(select, (number, venue))]
 
-    def notice(self, position: int) -> Notice | None:
-        select = f"SELECT 1 FROM readings WHERE position = :position AND event NOT IN ('held', 'noted') AND {LIVE}"
+    def entry(self, position: int) -> Entry | None:
+        select = f"SELECT 1 FROM readings WHERE position = :position AND {LIVE}"
         is_live = self._connection.execute(select, {"position": position, "at": self._at}).fetchone()
         memo = self._log.event(position).memo if is_live else None
-        return notice_of(memo) if memo else None
+        if not (memo and is_folded(memo)):
+            return None
+        return Entry(memo.number, [row.cited for row in citation_rows(position, memo)], notice_of(memo))
 
     def published(self, venue: str, number: str) -> date | None:
         select = f"SELECT published FROM readings WHERE memo = :memo AND venue = :venue AND {LIVE}"

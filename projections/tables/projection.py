@@ -17,7 +17,9 @@ from ledger.store.forks import ForkedInUse, using_sqlite
 from ledger.store.log import Head, Log, Progress
 from ledger.store.sqlite import SqliteBackend
 from ledger.store.sqlite_file import enable_wal, explain, is_out_of_space
-from projections.tables import schema, writer
+from projections.tables import schema
+from projections.tables.catching_up import catch_up
+from projections.tables.rebuilding import rebuild
 from projections.tables.schema import StateRow, transaction
 
 _Result = TypeVar("_Result")
@@ -149,12 +151,12 @@ class Projection:
         head, state = self.log.head(), self.state()
         # Past about a third of the log, folding everything is quicker than finding what changed.
         if state and self._belongs(state, head) and head.position - state.position <= max(50, state.position // 3):
-            writer.catch_up(self.connection, self.log, state.position, head)
+            catch_up(self.connection, self.log, state.position, head)
         else:
             self._fold_all()
 
     def _fold_all(self) -> None:
-        writer.rebuild(self.connection, self.log, self.log.head(), self.progress)
+        rebuild(self.connection, self.log, self.log.head(), self.progress)
 
     def rebuild(self) -> None:
         """Rebuild the tables where they are kept. Temporary ones will do for a read, but not here."""

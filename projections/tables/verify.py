@@ -10,8 +10,9 @@ from ledger.store.chain import ORIGIN
 from ledger.store.integrity import sound_records
 from ledger.store.log import Head
 from projections.fold.rows import OPEN
-from projections.tables import schema, writer
+from projections.tables import schema
 from projections.tables.projection import Projection, in_memory_if_full, scratch_database
+from projections.tables.rebuilding import rebuild
 
 _NAMING = ("venue", "kind", "symbol", "memo", "cited", "effective_from", "effective", "position")
 
@@ -103,7 +104,7 @@ def _fault_in_rows(projection: Projection, fresh: sqlite3.Connection) -> str | N
             return None
         return f"it was built from {state.position} events that this log does not have. The tail may have been cut."
     with schema.transaction(fresh):
-        writer.rebuild(fresh, log, Head(state.position, state.hash), projection.progress)
+        rebuild(fresh, log, Head(state.position, state.hash), projection.progress)
     tables = (name for name in schema.COLUMNS if name != "projection")
     return next(filter(None, (_first_difference(projection.connection, fresh, name) for name in tables)), None)
 

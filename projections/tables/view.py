@@ -11,7 +11,8 @@ from ledger.store.log import Log
 from ledger.venues import BUILT_IN
 from projections.fold.doubts import TYPES
 from projections.fold.rows import DeliveryRow, DoubtRow, ObligationRow
-from projections.tables import schema, writer
+from projections.tables import schema
+from projections.tables.catching_up import write_families
 from projections.tables.graph import LIVE, Key, StoredGraph
 from projections.tables.projection import scratch_database
 from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
@@ -59,7 +60,7 @@ class View:
         graph = StoredGraph(self.index, self.log, self.position)
         families = list(graph.families(key for key in graph.keys_named(symbol) if key not in self._folded))
         with schema.transaction(self._tables):
-            writer.write_families(self._tables, families)
+            write_families(self._tables, families)
         self._folded.update((family.venue, family.kind, root) for family in families for root in family.roots)
         self._is_whole = symbol is None
 

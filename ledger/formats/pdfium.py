@@ -1,36 +1,18 @@
-"""The process in which PDFium runs. It is started as a script, and imports nothing of the project.
+"""The text of a PDF's pages, from PDFium. Call it only in a process of its own."""
 
-Each request is a line with a length and then that many bytes. Each reply is one line of JSON.
-"""
-
-import faulthandler
-import json
-import sys
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any
 
 import pypdfium2
 
-
-def serve(most_pages: int, most_characters: int, seconds: int, memory: int) -> None:
-    with suppress(ImportError, ValueError, OSError):  # Where memory cannot be capped, the time limit still holds.
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
-    print(flush=True)
-    while length := sys.stdin.buffer.readline():
-        data = sys.stdin.buffer.read(int(length))
-        faulthandler.dump_traceback_later(seconds, exit=True)
-        reply = _reply(data, most_pages, most_characters)
-        faulthandler.cancel_dump_traceback_later()
-        print(json.dumps(reply), flush=True)
+from ledger.readers import limits
 
 
-def _reply(data: bytes, most_pages: int, most_characters: int) -> dict[str, Any]:
+def extract(data: bytes) -> dict[str, Any]:
+    most_characters = limits.CHARACTERS
     try:
         with closing(pypdfium2.PdfDocument(data)) as document:
-            if len(document) > most_pages:
+            if len(document) > limits.PAGES:
                 return {"fault": "pages"}
             drawn, by_rows = [], []
             for index in range(len(document)):
@@ -79,7 +61,3 @@ def _rows(text: Any) -> str:
             rows.append([])
         rows[-1].append(run)
     return "\n".join(" ".join("".join(run[2]) for run in sorted(row, key=lambda run: run[1])) for row in rows)
-
-
-if __name__ == "__main__":
-    serve(*map(int, sys.argv[1:]))

@@ -1,0 +1,140 @@
+"""Folding the whole log. A long one is shared among the cores.
+
+In one process each event is parsed once. Between processes it travels as its JSON, which is quicker to parse again
+than a notice is to pickle.
+"""
+
+import gc
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar, cast
+
+from eventsourcing.persistence import Notification
+
+from ledger.events import Event
+from ledger.memo import Memo
+from ledger.processes import Died, NotStarted, Pool, cores, in_parallel
+from ledger.store.log import Head, Log, Progress, checked_events
+from projections.fold.family import Family, fold
+from projections.fold.notices import Notice, notice_of
+from projections.fold.rows import Rows
+from projections.tables import schema
+from projections.tables.graph import LoadedGraph, citation_rows, is_folded, link_rows, reading_row
+from projections.tables.schema import StateRow
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+Tables = dict[str, list[tuple[Any, ...]]]
+"""Plain tuples, which cross between processes several times as fast as named ones."""
+
+SHARED_FROM = 4000
+"""Below this many events, starting processes costs more than it saves."""
+_EVENTS_AT_ONCE = 500
+_FAMILIES_AT_ONCE = 100
+_pool = Pool()
+
+
+class _Page(NamedTuple):
+    tables: Tables
+    memos: list[tuple[int, str, Any]]
+    """Each event's position, its memo's id, and its notice if it has one; or its JSON, if that is to cross again."""
+
+
+def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None = None) -> None:
+    # Some builds of SQLite zero every freed page, which for tables that are only derived is wasted writing.
+    connection.execute("PRAGMA secure_delete = OFF")
+    # Room to sort and build the indexes in memory.
+    connection.execute("PRAGMA cache_size = -100000")
+    schema.set_aside_users_tables(connection)
+    schema.create_tables(connection, schema.COLUMNS)
+    is_shared, graph = head.position >= SHARED_FROM and cores() > 1, LoadedGraph()
+    run = _shared if is_shared else map
+
+    def report(done: int) -> None:
+        """Reading the events is about a quarter of the work."""
+        if progress:
+            progress(done, 4 * head.position)
+
+    try:
+        with _without_collection():
+            pages = enumerate(_batched(log.stored(until=head.position), _EVENTS_AT_ONCE))
+            for page in run(partial(_read_page, is_shared), pages):
+                _insert(connection, page.tables)
+                superseded = graph.add(page.tables, page.memos)
+                connection.executemany("UPDATE readings SET superseded_at = ? WHERE position = ?", superseded)
+                report(page.memos[-1][0])
+            for tables in run(_fold_families, _batched(graph.families(graph.all_keys()), _FAMILIES_AT_ONCE)):
+                _insert(connection, tables)
+                report(head.position + int(3 * head.position * graph.share_handed_out))
+    finally:
+        _pool.stop()
+    schema.create_indexes(connection, schema.COLUMNS)
+    schema.create_views(connection)
+    schema.insert(connection, "projection", [StateRow(schema.VERSION, *head, 0)])
+    schema.create_triggers(connection)
+
+
+def _shared(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    def call(item: _Item) -> _Result:
+        try:
+            return _pool.call(function, item)
+        except (NotStarted, Died):
+            return function(item)
+
+    return in_parallel(call, items)
+
+
+def _batched(items: Iterator[_Item], size: int) -> Iterator[list[_Item]]:
+    while batch := list(islice(items, size)):
+        yield batch
+
+
+def _insert(connection: sqlite3.Connection, tables: Tables) -> None:
+    for name, rows in tables.items():
+        schema.insert(connection, name, rows)
+
+
+def _read_page(is_shared: bool, numbered: tuple[int, list[Notification]]) -> _Page:
+    page = _Page({"readings": [], "links": [], "ties": [], "citations": []}, [])
+    with _without_collection():
+        number, records = numbered
+        for record, event in zip(records, checked_events(records, after=number * _EVENTS_AT_ONCE), strict=True):
+            position, memo = event.position, event.memo
+            notice = (record.state if is_shared else notice_of(memo)) if memo and is_folded(memo) else None
+            page.memos.append((position, event.originator_id, notice))
+            if memo:
+                rows: tuple[list[Any], ...] = (
+                    [reading_row(event, memo)],
+                    *link_rows(position, memo),
+                    citation_rows(position, memo),
+                )
+                for table, own in zip(page.tables.values(), rows, strict=True):
+                    table += map(tuple, own)
+    return page
+
+
+def _fold_families(families: list[Family]) -> Tables:
+    rows = Rows([], [], [], [], [])
+    with _without_collection():
+        for family in families:
+            fold(family._replace(notices=list(map(_as_notice, family.notices))), rows)
+    return {name: list(map(tuple, table)) for name, table in rows._asdict().items()}
+
+
+def _as_notice(given: Notice | bytes) -> Notice:
+    return notice_of(cast(Memo, Event.model_validate_json(given).memo)) if isinstance(given, bytes) else given
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A rebuild holds millions of objects and makes few cycles, so the collector would only walk them in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
