@@ -15,9 +15,9 @@ from ledger import Ledger, LedgerError, Memo
 from ledger import read as read_memo
 from ledger.api import append_to
 from ledger.intake import Outcome
+from ledger.limits import STREAM_BYTES
 from ledger.locations import check_is_file
-from ledger.moments import to_day, to_knowledge, to_moment
-from ledger.readers.limits import STREAM_BYTES
+from ledger.model.moments import to_day, to_knowledge, to_moment
 from projections import Contracts
 from projections.display import console
 from projections.display import contracts as contract_text

@@ -2,7 +2,7 @@
 
 from ledger.api import Ledger, read
 from ledger.errors import DamagedLog, LedgerError, StoreUnavailable, UnknownContract, UnreadableFile
-from ledger.memo import Memo
+from ledger.model.memo import Memo
 
 __all__ = [
     "DamagedLog",

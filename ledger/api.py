@@ -14,11 +14,11 @@ from weakref import WeakSet
 from ledger import intake
 from ledger.documents import File, Input, Refusal, as_text
 from ledger.errors import DamagedLog, LedgerError
-from ledger.events import MemoHistory
 from ledger.intake import Known, Offer, Outcome
 from ledger.locations import is_url, location_of
-from ledger.memo import Memo
-from ledger.moments import LATEST, Day, Moment, to_knowledge, to_moment
+from ledger.model.events import MemoHistory
+from ledger.model.memo import Memo
+from ledger.model.moments import LATEST, Day, Moment, to_knowledge, to_moment
 from ledger.store.backend import Overtaken
 from ledger.store.log import Entry, Log, open_backend
 

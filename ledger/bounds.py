@@ -6,9 +6,9 @@ They are not in the model, because ledgers hold memos that were stored without t
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ledger.deliverable import CashPart, Deliverable
-from ledger.memo import Memo, Step
-from ledger.readers import limits
+from ledger import limits
+from ledger.model.deliverable import CashPart, Deliverable
+from ledger.model.memo import Memo, Step
 
 MOST_MOVES = 2_000
 MOST_WORDING = 10_000

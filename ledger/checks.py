@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ledger.bounds import excess
-from ledger.decimals import ONE, ZERO, half_up, last_place, money, places_of, trimmed
-from ledger.deliverable import CashInLieu, CashPart, Deliverable, Formula, bare
 from ledger.errors import UnreadableFile
-from ledger.memo import Memo, PriceChange, Problem, Step
+from ledger.model.decimals import ONE, ZERO, half_up, last_place, money, places_of, trimmed
+from ledger.model.deliverable import CashInLieu, CashPart, Deliverable, Formula, bare
+from ledger.model.memo import Memo, PriceChange, Problem, Step
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import NamedTuple
 
-from ledger.events import SourceRef
 from ledger.files import opened
 from ledger.locations import shown
-from ledger.memo import Memo
+from ledger.model.events import SourceRef
+from ledger.model.memo import Memo
 
 File = str | os.PathLike[str] | bytes
 """A path, or a file's content."""

@@ -3,10 +3,10 @@
 from typing import Literal, NamedTuple
 
 from ledger.documents import Document, Refusal
-from ledger.events import Corrected, MemoHistory, SourceRef, first_event_for
-from ledger.facts import differences
-from ledger.frozen import Frozen
-from ledger.memo import Memo
+from ledger.model.events import Corrected, MemoHistory, SourceRef, first_event_for
+from ledger.model.facts import differences
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Memo
 from ledger.store.log import Entry
 
 Status = Literal["appended", "duplicate", "held", "refused", "corrected", "retracted", "unchanged"]

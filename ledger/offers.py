@@ -12,7 +12,7 @@ from ledger.files import opened
 from ledger.folders import files_in
 from ledger.formats.containers import unpacked
 from ledger.intake import Offer
-from ledger.memo import Memo
+from ledger.model.memo import Memo
 from ledger.readers.document import is_chatter, read_document
 
 

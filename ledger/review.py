@@ -4,9 +4,9 @@ from ledger.checks import checked
 from ledger.documents import Refusal, as_text
 from ledger.dossier import content_of
 from ledger.errors import LedgerError
-from ledger.events import Corrected, MemoHistory, Retracted
-from ledger.facts import differences
 from ledger.intake import Offer, Outcome, problems_of
+from ledger.model.events import Corrected, MemoHistory, Retracted
+from ledger.model.facts import differences
 from ledger.offers import offers_stored_as
 from ledger.store.log import Entry, Log
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from ledger.api import Ledger
-from ledger.decimals import Number, to_price
 from ledger.errors import LedgerError
-from ledger.moments import Day, Moment, to_day, to_knowledge
-from ledger.symbols import parse_symbol
+from ledger.model.decimals import Number, to_price
+from ledger.model.moments import Day, Moment, to_day, to_knowledge
+from ledger.model.symbols import parse_symbol
 from projections.fold.doubts import LONG_DELAY_DAYS
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import holdings

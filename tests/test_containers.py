@@ -14,9 +14,8 @@ import pytest
 from forms import paged_pdf, web_page
 from stories import SHARED, edited, process, sample, split
 
-from ledger import UnreadableFile, read
-from ledger.events import Effective, SourceRef
-from ledger.readers import limits
+from ledger import UnreadableFile, limits, read
+from ledger.model.events import Effective, SourceRef
 from ledger.store.log import Entry
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and links")

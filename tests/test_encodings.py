@@ -7,7 +7,7 @@ import pytest
 from stories import edited
 
 from ledger import UnreadableFile, read
-from ledger.readers import decoding
+from ledger.formats import decoding
 
 WESTERN = [
     *("Société Générale", "SOCIÉTÉ", "Müller", "Größe", "Conceição", "Hämäläinen", "Þórður þú", "Škoda"),

@@ -5,7 +5,7 @@ import pytest
 from stories import dividend, edited, memo, root_for, sample, split, step
 
 from ledger import LedgerError
-from ledger.events import Effective
+from ledger.model.events import Effective
 from ledger.store.log import Entry
 
 DAY = "2024-04-10"

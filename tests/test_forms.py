@@ -2,9 +2,8 @@ import pytest
 from forms import FORMS, paged_pdf, pdf, scanned_pdf
 from stories import SAMPLES, SHARED, sample
 
-from ledger import UnreadableFile, read
-from ledger.facts import differences
-from ledger.readers import limits
+from ledger import UnreadableFile, limits, read
+from ledger.model.facts import differences
 
 TEXTS = sorted(SAMPLES.rglob("*.txt"))
 

@@ -7,7 +7,7 @@ import pytest
 from stories import PROJECT, SAMPLES, execute, sample
 
 from ledger import DamagedLog, Ledger, LedgerError, StoreUnavailable
-from ledger.events import BY_TOPIC
+from ledger.model.events import BY_TOPIC
 from projections import Contracts
 
 

@@ -4,7 +4,7 @@ import pytest
 from stories import edited, sample, split
 
 from ledger import LedgerError
-from ledger.readers.occ import values
+from ledger.readers.occ.fields import values
 
 pytestmark = pytest.mark.both_stores
 

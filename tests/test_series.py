@@ -5,7 +5,7 @@ import pytest
 from stories import dividend, memo, split, step
 
 from ledger import LedgerError
-from ledger.symbols import parse_symbol
+from ledger.model.symbols import parse_symbol
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
+from ledger import limits
 from ledger.documents import Document, Refusal, as_text
 from ledger.errors import UnreadableFile
 from ledger.formats import archive, mail
-from ledger.readers import limits
 
 _OPENING_BYTES = 100_000
 _CHUNK_BYTES = 1_000_000

@@ -5,10 +5,10 @@ import sys
 from collections import Counter
 from typing import Any
 
+from ledger import limits
 from ledger.errors import LedgerError, UnreadableFile
+from ledger.formats.text import Line, numbered
 from ledger.processes import Died, NotStarted, Pool
-from ledger.readers import limits
-from ledger.readers.text import Line, numbered
 
 _FAULTS = {
     "pages": f"it has over {limits.PAGES} pages, far more than a memo. Give one memo a file",

@@ -5,7 +5,7 @@ from typing import Any
 
 import pypdfium2
 
-from ledger.readers import limits
+from ledger import limits
 
 
 def extract(data: bytes) -> dict[str, Any]:

@@ -4,8 +4,8 @@ import calendar
 import re
 from datetime import date
 
-from ledger.memo import Expected
-from ledger.symbols import MONTHS
+from ledger.model.memo import Expected
+from ledger.model.symbols import MONTHS
 
 _MONTH = (
     r"(?i:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|Sep(?:t|tember)?"

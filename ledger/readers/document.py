@@ -2,18 +2,18 @@
 
 from contextlib import suppress
 
+from ledger import limits
 from ledger.checks import admitted
 from ledger.errors import UnreadableFile
-from ledger.facts import differences
+from ledger.formats.decoding import decode
+from ledger.formats.html import html_lines, is_html
 from ledger.formats.pdf import is_pdf, pdf_orders
-from ledger.memo import Memo, Problem
-from ledger.readers import limits
-from ledger.readers.decoding import decode
+from ledger.formats.text import Line, Text, check_length, numbered, plain_text
+from ledger.model.facts import differences
+from ledger.model.memo import Memo, Problem
 from ledger.readers.jse import is_jse, jse_numbers, read_jse
 from ledger.readers.json_memo import holds_json, is_json, read_json
 from ledger.readers.occ.memo import is_occ, occ_numbers, read_occ
-from ledger.readers.text import Line, Text, check_length, numbered, plain_text
-from ledger.readers.webpage import html_lines, is_html
 
 _VENUES = ((is_occ, occ_numbers, read_occ), (is_jse, jse_numbers, read_jse))
 

@@ -1,8 +1,8 @@
 """What a reader could not read, collected with its lines."""
 
 from ledger.checks import problem_at
-from ledger.memo import Problem
-from ledger.readers.text import Text
+from ledger.formats.text import Text
+from ledger.model.memo import Problem
 
 _MOST = 20
 

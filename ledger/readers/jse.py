@@ -6,13 +6,13 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.decimals import half_up, last_place, places_of
 from ledger.errors import UnreadableFile
-from ledger.memo import Action, Kind, Memo, PriceChange, Step
+from ledger.formats.text import Text
+from ledger.model.decimals import half_up, last_place, places_of
+from ledger.model.memo import Action, Kind, Memo, PriceChange, Step
 from ledger.readers.dates import DATE, BadDate, parse_date
 from ledger.readers.figures import NUMBER, evaluate, number
 from ledger.readers.findings import Findings
-from ledger.readers.text import Text
 
 _SERIAL = r"[0-9]{1,4}[A-Z]?\s?/\s?[0-9]{4}"
 _NUMBER = re.compile(rf"(?i)\b(?:number|notice\sno\.?)\s?:?\s?({_SERIAL})(?!\d)")

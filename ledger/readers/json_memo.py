@@ -8,10 +8,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ledger import limits
 from ledger.errors import UnreadableFile
-from ledger.memo import Memo
-from ledger.readers import limits
-from ledger.readers.text import check_length
+from ledger.formats.text import check_length
+from ledger.model.memo import Memo
 
 Path = tuple[int | str, ...]
 

@@ -9,14 +9,14 @@ from pathlib import Path
 
 from eventsourcing.persistence import Notification
 
+from ledger import limits
 from ledger.errors import DamagedLog, LedgerError, UnreadableFile
-from ledger.events import FORMAT
 from ledger.files import is_database, is_part_of_a_database, opened
-from ledger.frozen import Frozen
+from ledger.formats.decoding import decoded_blocks
 from ledger.locations import check_is_file, is_url
+from ledger.model.events import FORMAT
+from ledger.model.frozen import Frozen
 from ledger.outputs import replacing
-from ledger.readers import limits
-from ledger.readers.decoding import decoded_blocks
 from ledger.store.backend import Batch, Overtaken
 from ledger.store.chain import ORIGIN
 from ledger.store.integrity import Record, sound_records

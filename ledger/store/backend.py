@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from eventsourcing.persistence import ApplicationRecorder, StoredEvent
 
 from ledger.errors import StoreUnavailable
-from ledger.events import FORMAT
+from ledger.model.events import FORMAT
 from ledger.store.chain import ORIGIN, hash_in
 
 _Result = TypeVar("_Result")

@@ -7,7 +7,7 @@ from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 from pydantic import ValidationError
 
 from ledger.errors import DamagedLog
-from ledger.events import BY_TOPIC, Event
+from ledger.model.events import BY_TOPIC, Event
 
 ORIGIN = "0" * 64
 _OPENING = b'{"hash":"'

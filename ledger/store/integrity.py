@@ -8,7 +8,7 @@ from typing import NamedTuple
 from eventsourcing.persistence import Notification
 
 from ledger.errors import DamagedLog
-from ledger.events import Event
+from ledger.model.events import Event
 from ledger.store.chain import ORIGIN, EventMapper, is_sealed
 
 

@@ -10,9 +10,9 @@ from typing import ClassVar, NamedTuple, cast
 from eventsourcing.persistence import EventStore, Notification
 
 from ledger.errors import DamagedLog, StoreUnavailable
-from ledger.events import Event, MemoHistory, SourceRef
 from ledger.locations import is_url
-from ledger.memo import Memo
+from ledger.model.events import Event, MemoHistory, SourceRef
+from ledger.model.memo import Memo
 from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.chain import ORIGIN, EventMapper, hash_in
 from ledger.store.sqlite import SqliteBackend

@@ -12,7 +12,7 @@ from eventsourcing.postgres import PostgresApplicationRecorder
 from psycopg.conninfo import conninfo_to_dict
 
 from ledger.errors import StoreUnavailable
-from ledger.events import FORMAT
+from ledger.model.events import FORMAT
 from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.reconnecting import Connection, Datastore, Unreachable, patiently
 

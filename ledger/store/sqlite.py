@@ -9,8 +9,8 @@ from eventsourcing.persistence import PersistenceError
 from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteCursor
 
 from ledger.errors import StoreUnavailable
-from ledger.events import FORMAT
 from ledger.files import protect
+from ledger.model.events import FORMAT
 from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.sqlite_datastore import Datastore
 from ledger.store.sqlite_file import SqliteFile, enable_wal, explain

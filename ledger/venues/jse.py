@@ -1,6 +1,6 @@
 """JSE: single stock futures, options and CFDs, all under the share's code."""
 
-from ledger.memo import Kind
+from ledger.model.memo import Kind
 from ledger.venues.venue import Venue
 
 

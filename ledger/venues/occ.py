@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
 
-from ledger.memo import Kind
+from ledger.model.memo import Kind
 from ledger.venues.venue import Venue, count_days
 
 ROOT = r"\d?[A-Z]{1,6}(?:\d[A-Z]?)?"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
 
-from ledger.memo import Kind
+from ledger.model.memo import Kind
 
 STANDARD_SIZE = Decimal(100)
 

@@ -7,11 +7,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from ledger.decimals import ZERO, trimmed
-from ledger.deliverable import Deliverable
 from ledger.errors import LedgerError
-from ledger.frozen import Frozen
-from ledger.memo import Kind, Right
+from ledger.model.decimals import ZERO, trimmed
+from ledger.model.deliverable import Deliverable
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Kind, Right
 from ledger.venues import venue_of
 from projections.books.layouts import Line, Skipped, refusal
 from projections.books.rounding import allocate

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ledger.documents import File
 from ledger.errors import LedgerError, UnreadableFile
-from ledger.frozen import Frozen
-from ledger.memo import Kind, Right
-from ledger.readers.tabular import Row, Sheet, heading, plain, read_sheet
-from ledger.symbols import Series, parse_symbol
+from ledger.formats.tabular import Row, Sheet, heading, plain, read_sheet
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Kind, Right
+from ledger.model.symbols import Series, parse_symbol
 from projections.books.cells import BLANKS, is_day_first, to_expiry, to_number
 
 _SYNONYMS = {

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.errors import LedgerError
-from ledger.moments import Day, to_day
-from ledger.symbols import Series, parse_symbol
+from ledger.model.moments import Day, to_day
+from ledger.model.symbols import Series, parse_symbol
 from projections.books.carry import Position, carry
 from projections.books.layouts import Line
 from projections.questions.clocks import Clocks, known_by

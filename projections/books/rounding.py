@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from ledger.decimals import half_up
+from ledger.model.decimals import half_up
 
 
 def allocate(held: Mapping[str, Decimal], factor: Decimal) -> tuple[dict[str, Decimal], dict[str, str]]:

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from ledger.errors import LedgerError
-from ledger.frozen import Frozen
+from ledger.formats.tabular import heading
 from ledger.locations import check_is_file
+from ledger.model.frozen import Frozen
 from ledger.outputs import replacing
-from ledger.readers.tabular import heading
 from ledger.store.log import Progress
 from projections.bulk.extra import pl
 from projections.bulk.join import Joiner, added_names

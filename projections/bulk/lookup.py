@@ -3,7 +3,7 @@
 from datetime import date
 
 from ledger.errors import LedgerError
-from ledger.symbols import parse_symbol
+from ledger.model.symbols import parse_symbol
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.bulk.extra import EXACT, pl

@@ -12,8 +12,8 @@ from typing import BinaryIO
 
 from ledger.errors import LedgerError, UnreadableFile
 from ledger.files import opened
-from ledger.readers.decoding import decoded_blocks, lines_in
-from ledger.readers.tabular import DELIMITERS, MOST_COLUMNS, heading
+from ledger.formats.decoding import decoded_blocks, lines_in
+from ledger.formats.tabular import DELIMITERS, MOST_COLUMNS, heading
 from projections.bulk.extra import pl
 
 _LONGEST_ROW = 10_000_000

@@ -2,8 +2,8 @@
 
 from typing import TextIO
 
-from ledger.decimals import money
 from ledger.formats.spreadsheet import write_csv
+from ledger.model.decimals import money
 from projections.books.carry import Book, Position, Stake
 from projections.display.console import table
 from projections.display.contracts import assumption, card, with_warnings

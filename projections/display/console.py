@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ledger.formats.inert import inert
-from ledger.frozen import jsonable
+from ledger.model.frozen import jsonable
 
 
 def one_line(words: object) -> str:

@@ -10,8 +10,8 @@ from jinja2 import Environment, StrictUndefined
 from ledger.dossier import dossier_of
 from ledger.errors import UnknownContract
 from ledger.formats.inert import inert
-from ledger.memo import Kind
-from ledger.moments import LATEST
+from ledger.model.memo import Kind
+from ledger.model.moments import LATEST
 from projections.display.contracts import summary
 from projections.fold.doubts import LONG_DELAY_DAYS
 from projections.fold.terms import Terms

@@ -6,7 +6,7 @@ from datetime import date
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ledger.memo import Kind, SettlementChange
+from ledger.model.memo import Kind, SettlementChange
 from projections.fold.notices import Change, Notice, Order
 
 

@@ -4,9 +4,9 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.decimals import ONE
-from ledger.deliverable import Deliverable, bare
-from ledger.frozen import trusted
+from ledger.model.decimals import ONE
+from ledger.model.deliverable import Deliverable, bare
+from ledger.model.frozen import trusted
 from ledger.venues import venue_of
 from projections.fold.actions import Operation, Role
 from projections.fold.obligations import Obligation

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from ledger.deliverable import Deliverable
+from ledger.model.deliverable import Deliverable
 from ledger.venues import Venue
 from projections.fold import contracts
 from projections.fold.actions import Operation, Role

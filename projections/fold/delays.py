@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from ledger.deliverable import Deliverable
-from ledger.memo import SettlementChange
+from ledger.model.deliverable import Deliverable
+from ledger.model.memo import SettlementChange
 from projections.fold.account import Account
 from projections.fold.actions import Role, Wait
 from projections.fold.obligations import Obligation, reason_for, waiting_parts

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from typing import Literal, NamedTuple, get_args
 
-from ledger.deliverable import bare
-from ledger.memo import Kind
+from ledger.model.deliverable import bare
+from ledger.model.memo import Kind
 from ledger.venues import Venue
 from projections.fold.contracts import longest_expiry
 from projections.fold.notices import Notice

@@ -4,8 +4,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ledger.deliverable import Component, Deliverable, bare
-from ledger.frozen import trusted
+from ledger.model.deliverable import Component, Deliverable, bare
+from ledger.model.frozen import trusted
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.fold.account import Account

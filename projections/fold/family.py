@@ -5,7 +5,7 @@ from datetime import date
 from itertools import groupby
 from typing import NamedTuple
 
-from ledger.memo import Kind
+from ledger.model.memo import Kind
 from ledger.venues import venue_of
 from projections.fold import rows
 from projections.fold.actions import Operation

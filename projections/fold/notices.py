@@ -5,8 +5,18 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.bounds import unusable_figure
-from ledger.deliverable import CashPart, Deliverable, Formula
-from ledger.memo import Acceleration, Expected, Kind, Memo, PriceChange, Recap, SettlementChange, Step, price_change
+from ledger.model.deliverable import CashPart, Deliverable, Formula
+from ledger.model.memo import (
+    Acceleration,
+    Expected,
+    Kind,
+    Memo,
+    PriceChange,
+    Recap,
+    SettlementChange,
+    Step,
+    price_change,
+)
 
 Order = tuple[date, int, str]
 """Memos are taken by date, then by number; never in the order of appending."""

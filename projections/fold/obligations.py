@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from ledger.decimals import last_place
-from ledger.deliverable import CashInLieu, CashPart, Deliverable
+from ledger.model.decimals import last_place
+from ledger.model.deliverable import CashInLieu, CashPart, Deliverable
 from projections.fold.notices import Order
 
 Type = Literal["fraction", "election", "net_amount", "delay"]

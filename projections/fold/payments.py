@@ -5,8 +5,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.decimals import ZERO
-from ledger.deliverable import Cash, CashInLieu, CashPart, Component, Deliverable, bare
+from ledger.model.decimals import ZERO
+from ledger.model.deliverable import Cash, CashInLieu, CashPart, Component, Deliverable, bare
 from projections.fold.account import Account
 from projections.fold.notices import Notice
 from projections.fold.obligations import Obligation, Payment

@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from ledger.decimals import ZERO, cents
-from ledger.deliverable import CashInLieu, CashPart, Deliverable, bare
+from ledger.model.decimals import ZERO, cents
+from ledger.model.deliverable import CashInLieu, CashPart, Deliverable, bare
 from projections.fold.account import Account
 from projections.fold.actions import Role
 from projections.fold.obligations import Obligation

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from ledger.deliverable import bare
+from ledger.model.deliverable import bare
 from projections.fold.contracts import Contract
 from projections.fold.doubts import Doubt
 from projections.fold.obligations import Obligation

@@ -4,7 +4,7 @@ from bisect import bisect_left, insort
 from collections.abc import Collection, Iterator
 from datetime import date
 
-from ledger.memo import Kind
+from ledger.model.memo import Kind
 from ledger.venues import Venue
 from projections.fold import linking
 from projections.fold.actions import Action, Operation, Role, actions_in

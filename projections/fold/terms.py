@@ -5,9 +5,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
-from ledger.deliverable import Deliverable, Formula, Security, bare
-from ledger.frozen import Frozen, trusted
-from ledger.memo import Acceleration, Kind, PriceChange, Right
+from ledger.model.deliverable import Deliverable, Formula, Security, bare
+from ledger.model.frozen import Frozen, trusted
+from ledger.model.memo import Acceleration, Kind, PriceChange, Right
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
-from ledger.moments import Day, Moment, to_day, to_knowledge, to_moment
+from ledger.model.moments import Day, Moment, to_day, to_knowledge, to_moment
 from ledger.venues import OCC
 from ledger.venues.venue import count_days
 from projections.fold.spans import FOREVER

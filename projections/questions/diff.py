@@ -6,9 +6,9 @@ from functools import partial
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
-from ledger.frozen import Frozen
-from ledger.memo import Kind
-from ledger.moments import Day, Moment, to_day
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Kind
+from ledger.model.moments import Day, Moment, to_day
 from projections.fold.doubts import LASTING
 from projections.fold.terms import Terms
 from projections.questions import terms as answers

@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from ledger.decimals import ZERO, cents, trimmed
 from ledger.errors import LedgerError
-from ledger.frozen import Frozen
-from ledger.memo import Right
+from ledger.model.decimals import ZERO, cents, trimmed
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Right
 from ledger.venues import venue_of
 from projections.fold.terms import Terms
 from projections.questions.clocks import Clocks

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Literal
 
 from ledger.documents import File
-from ledger.frozen import Frozen
+from ledger.model.frozen import Frozen
 from projections.fold.doubts import LONG_UNDATED
 from projections.questions.clocks import IN_FORCE, Clocks
 from projections.questions.delayed import delayed

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from ledger.memo import Kind
+from ledger.model.memo import Kind
 from ledger.venues import venue_of
 from projections.fold.rows import OPEN
 from projections.fold.terms import Terms, contract_id, expires_by, standard

@@ -6,10 +6,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.decimals import ONE, Number, to_price, trimmed
 from ledger.errors import LedgerError, UnknownContract
-from ledger.memo import Kind, Right
-from ledger.symbols import Series, parse_symbol
+from ledger.model.decimals import ONE, Number, to_price, trimmed
+from ledger.model.memo import Kind, Right
+from ledger.model.symbols import Series, parse_symbol
 from ledger.venues import venue_of
 from projections.fold.contracts import RELISTED_AFTER, longest_expiry, relisted
 from projections.fold.doubts import LASTING

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.decimals import ONE
-from ledger.deliverable import CashInLieu, Deliverable
+from ledger.model.decimals import ONE
+from ledger.model.deliverable import CashInLieu, Deliverable
 from projections.fold.rows import ObligationRow
 from projections.fold.terms import Terms
 from projections.questions.clocks import Clocks

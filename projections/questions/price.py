@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from ledger.decimals import ZERO, Number, cents, to_price
-from ledger.deliverable import Formula, bare
 from ledger.errors import LedgerError
-from ledger.frozen import Frozen
-from ledger.memo import Right
+from ledger.model.decimals import ZERO, Number, cents, to_price
+from ledger.model.deliverable import Formula, bare
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Right
 from ledger.venues import venue_of
 from projections.fold.terms import Terms
 

@@ -6,8 +6,8 @@ from functools import cache, partial
 from typing import Literal, get_args
 
 from ledger.errors import LedgerError
-from ledger.frozen import Frozen
-from ledger.memo import Kind, ListedSeries
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Kind, ListedSeries
 from projections.fold.rows import AdjustmentRow
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import terms as answers

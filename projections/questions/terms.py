@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import date, timedelta
 from typing import cast, get_args
 
-from ledger.deliverable import Formula, bare
 from ledger.errors import LedgerError, UnknownContract
-from ledger.memo import Kind
-from ledger.symbols import not_a_symbol
+from ledger.model.deliverable import Formula, bare
+from ledger.model.memo import Kind
+from ledger.model.symbols import not_a_symbol
 from ledger.venues import OCC, venue_of
 from projections.fold.rows import AdjustmentRow, DeliveryRow, DoubtRow
 from projections.fold.terms import Terms, expires_by, has_expired, standard

@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
-from ledger.decimals import ONE
-from ledger.deliverable import Deliverable
-from ledger.frozen import Frozen
-from ledger.memo import Acceleration, Kind, ListedSeries, PriceChange
+from ledger.model.decimals import ONE
+from ledger.model.deliverable import Deliverable
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Acceleration, Kind, ListedSeries, PriceChange
 from projections.fold.rows import AdjustmentRow
 from projections.fold.terms import Proposal, Upcoming
 from projections.questions.clocks import KNOWN, Clocks

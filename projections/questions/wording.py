@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ledger.decimals import money
-from ledger.memo import shown_moves
+from ledger.model.decimals import money
+from ledger.model.memo import shown_moves
 from projections.fold.terms import Proposal, Settlement, Terms, Upcoming
 
 

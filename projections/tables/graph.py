@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any, NamedTuple, cast
 
-from ledger.deliverable import bare
-from ledger.events import Event
-from ledger.memo import Kind, Memo
+from ledger.model.deliverable import bare
+from ledger.model.events import Event
+from ledger.model.memo import Kind, Memo
 from ledger.store.log import Log
 from ledger.venues import venue_of
 from projections.fold.family import Family

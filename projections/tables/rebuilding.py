@@ -14,8 +14,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from eventsourcing.persistence import Notification
 
-from ledger.events import Event
-from ledger.memo import Memo
+from ledger.model.events import Event
+from ledger.model.memo import Memo
 from ledger.processes import Died, NotStarted, Pool, cores, in_parallel
 from ledger.store.log import Head, Log, Progress, checked_events
 from projections.fold.family import Family, fold

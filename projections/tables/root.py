@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ledger.memo import Kind
+from ledger.model.memo import Kind
 from projections.fold.rows import AdjustmentRow, DeliveryRow, DoubtRow
 from projections.fold.terms import Terms
 

@@ -9,7 +9,7 @@ from datetime import date
 from time import monotonic
 from typing import TypeVar
 
-from ledger.moments import Moment, to_moment
+from ledger.model.moments import Moment, to_moment
 from ledger.store.forks import ForkedInUse, disconnect_before_fork, using_sqlite
 from ledger.store.log import Log
 from projections.fold.terms import Terms

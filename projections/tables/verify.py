@@ -5,7 +5,7 @@ from contextlib import closing
 from itertools import zip_longest
 
 from ledger.errors import DamagedLog, LedgerError
-from ledger.frozen import Frozen
+from ledger.model.frozen import Frozen
 from ledger.store.chain import ORIGIN
 from ledger.store.integrity import sound_records
 from ledger.store.log import Head

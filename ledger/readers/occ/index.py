@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from ledger.documents import File
 from ledger.errors import UnreadableFile
+from ledger.formats.tabular import heading, plain, read_sheet
+from ledger.formats.text import plain_text
 from ledger.readers.dates import dates_in
 from ledger.readers.findings import Findings
-from ledger.readers.occ import subject
-from ledger.readers.occ.labels import SYMBOL_LABELS
-from ledger.readers.occ.roots import ROOTS, VERB, split_roots
-from ledger.readers.occ.scanner import Scanner
-from ledger.readers.tabular import heading, plain, read_sheet
-from ledger.readers.text import plain_text
+from ledger.readers.occ.fields import subject
+from ledger.readers.occ.fields.roots import ROOTS, VERB, split_roots
+from ledger.readers.occ.fields.scanner import Scanner
+from ledger.readers.occ.layout.labels import SYMBOL_LABELS
 
 _POSTED = ("postdate", "posted", "published", "date")
 _UNLABELLED_MOVE = re.compile(rf"({ROOTS}) {VERB} ({ROOTS})")

@@ -2,20 +2,23 @@
 
 import re
 
-from ledger.memo import Action, Meaning, Memo, Step
+from ledger.formats.text import Text
+from ledger.model.memo import Action, Meaning, Memo, Step
 from ledger.readers.findings import Findings
-from ledger.readers.occ import leftovers, proportions, settlement, subject, timing
-from ledger.readers.occ.consolidation import consolidated
-from ledger.readers.occ.contracts import Contract, contracts_in, roots_of
-from ledger.readers.occ.formulas import formulas_in
-from ledger.readers.occ.labels import SYMBOL_LABELS
-from ledger.readers.occ.mentions import unlabelled_roots
-from ledger.readers.occ.outline import Outline
-from ledger.readers.occ.pricing_notice import as_notice
-from ledger.readers.occ.reading import Reading
-from ledger.readers.occ.recitals import payments_in, recaps_in
-from ledger.readers.occ.steps import merged, steps_of
-from ledger.readers.text import Text
+from ledger.readers.occ.checks import leftovers, proportions
+from ledger.readers.occ.fields import subject
+from ledger.readers.occ.fields.outline import Outline
+from ledger.readers.occ.layout.labels import SYMBOL_LABELS
+from ledger.readers.occ.prose import settlement
+from ledger.readers.occ.prose.formulas import formulas_in
+from ledger.readers.occ.prose.mentions import unlabelled_roots
+from ledger.readers.occ.prose.recitals import payments_in, recaps_in
+from ledger.readers.occ.terms import timing
+from ledger.readers.occ.terms.consolidation import consolidated
+from ledger.readers.occ.terms.contracts import Contract, contracts_in, roots_of
+from ledger.readers.occ.terms.pricing_notice import as_notice
+from ledger.readers.occ.terms.reading import Reading
+from ledger.readers.occ.terms.steps import merged, steps_of
 from ledger.venues import OCC
 
 _LIGHT: set[Action] = {"settlement", "acceleration"}

@@ -5,17 +5,18 @@ import re
 from pydantic import ValidationError
 
 from ledger.errors import UnreadableFile
-from ledger.memo import Memo
+from ledger.formats.text import Text
+from ledger.model.memo import Memo
 from ledger.readers.dates import BadDate
 from ledger.readers.findings import Findings
-from ledger.readers.occ import leftovers, subject
-from ledger.readers.occ.labels import SYMBOL_LABELS, without_layout
+from ledger.readers.occ.checks import leftovers
+from ledger.readers.occ.fields import subject
+from ledger.readers.occ.fields.outline import outline_of
+from ledger.readers.occ.fields.scanner import Scanner
+from ledger.readers.occ.layout.labels import SYMBOL_LABELS, without_layout
 from ledger.readers.occ.meaning import interpreted
-from ledger.readers.occ.mentions import roots_near_labels, unlabelled_roots
-from ledger.readers.occ.outline import outline_of
-from ledger.readers.occ.recitals import citations
-from ledger.readers.occ.scanner import Scanner
-from ledger.readers.text import Text
+from ledger.readers.occ.prose.mentions import roots_near_labels, unlabelled_roots
+from ledger.readers.occ.prose.recitals import citations
 
 _NUMBER = re.compile(r"(?mi)^(?:(?:OCC )?(?:information )?memo ?(?:#|no\.|number:?)|#) ?([0-9]{3,6})(?=$| ?DATE ?:)")
 _OPENING = re.compile(r"(?i)\bDATE ?:(?=.{0,200}?\bSUBJECT ?:)|\bSUBJECT ?:", re.S)

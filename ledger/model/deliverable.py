@@ -1,0 +1,171 @@
+"""What one contract delivers, and the formula that prices it."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field, RootModel, StringConstraints
+
+from ledger.model.decimals import ZERO, half_up, money, trimmed
+from ledger.model.frozen import Frozen
+
+Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9](?:[A-Z0-9&._-]{0,22}[A-Z0-9])?$")]
+Positive = Annotated[Decimal, Field(ge=Decimal("1e-15"), lt=10**15)]
+Amount = Annotated[Decimal, Field(ge=0, lt=10**15)]
+
+
+def bare(ticker: str) -> str:
+    """LGF.A, LGF/A and LGF A are one ticker, and its options' root is LGFA."""
+    return ticker if ticker.isalnum() else "".join(filter(str.isalnum, ticker))
+
+
+class Security(Frozen):
+    """Whole shares, warrants or rights."""
+
+    type: Literal["security"] = "security"
+    symbol: Symbol
+    quantity: Positive
+    cusip: str | None = None
+    form: Literal["warrant", "right"] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.quantity:f} {self.symbol}" + (f" {self.form}s" if self.form else "")
+
+
+class CashInLieu(Frozen):
+    """A fraction of a share whose cash value is not yet determined."""
+
+    type: Literal["cash_in_lieu"] = "cash_in_lieu"
+    symbol: Symbol
+    quantity: Positive
+    approximate: Literal[True] | None = None
+
+    def __str__(self) -> str:
+        return f"cash in lieu of {'about ' if self.approximate else ''}{self.quantity:f} {self.symbol}"
+
+
+class CashPart(Frozen):
+    """A part of the cash. With a symbol, it is what was paid for a fraction of that security."""
+
+    amount: Amount
+    symbol: Symbol | None = None
+    quantity: Positive | None = None
+    price: Amount | None = None
+
+
+class Cash(Frozen):
+    """Fixed cash. It is `estimated` while fees or withholdings may still change it."""
+
+    type: Literal["cash"] = "cash"
+    amount: Amount
+    currency: Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")] = "USD"
+    estimated: Literal[True] | None = None
+    breakdown: tuple[CashPart, ...] | None = None
+
+    def __str__(self) -> str:
+        return money(self.amount, self.currency) + (" (estimated)" if self.estimated else "")
+
+
+class Pending(Frozen):
+    """Something a later memo will fix, such as what non-electing holders receive."""
+
+    type: Literal["pending"] = "pending"
+    description: str
+
+    def __str__(self) -> str:
+        return f"pending: {self.description}"
+
+
+Component = Annotated[Security | CashInLieu | Cash | Pending, Field(discriminator="type")]
+
+
+class Deliverable(RootModel[tuple[Component, ...]]):
+    """The components of one contract. Empty when the shares were cancelled."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    def __iter__(self) -> Iterator[Component]:  # type: ignore[override]
+        return iter(self.root)
+
+    def __len__(self) -> int:
+        return len(self.root)
+
+    def __getitem__(self, index: int) -> Component:
+        return self.root[index]
+
+    def __str__(self) -> str:
+        return " + ".join(map(str, self.root)) or "nothing"
+
+    @property
+    def securities(self) -> list[Security]:
+        return [part for part in self.root if part.type == "security"]
+
+    @property
+    def fractions(self) -> list[CashInLieu]:
+        return [part for part in self.root if part.type == "cash_in_lieu"]
+
+    @property
+    def cash(self) -> Decimal:
+        """The fixed cash alone. Pending cash in lieu is in `fractions`."""
+        return sum((part.amount for part in self.root if part.type == "cash"), ZERO)
+
+    @property
+    def currency(self) -> str | None:
+        return next((part.currency for part in self.root if part.type == "cash"), None)
+
+    @property
+    def shares(self) -> dict[str, Decimal]:
+        """Whole shares plus the pending fraction, by ticker."""
+        totals: dict[str, Decimal] = {}
+        for part in self.root:
+            if part.type == "security" or part.type == "cash_in_lieu":
+                totals[part.symbol] = totals.get(part.symbol, ZERO) + part.quantity
+        return totals
+
+    @property
+    def is_described(self) -> bool:
+        """False while a component is only words, so that no arithmetic applies."""
+        return all(part.type != "pending" for part in self.root)
+
+    @property
+    def is_determined(self) -> bool:
+        return all(part.type == "security" or (part.type == "cash" and not part.estimated) for part in self.root)
+
+    def same_as(self, other: "Deliverable") -> bool:
+        """Equal in what is delivered, whatever the CUSIPs, the order or the digits of an approximation."""
+        return self._substance() == other._substance()
+
+    def _substance(self) -> tuple[object, ...]:
+        return (
+            {(bare(part.symbol), part.quantity) for part in self.securities},
+            {(bare(part.symbol), half_up(part.quantity, 4)) for part in self.fractions},
+            self.cash,
+            self.is_described,
+        )
+
+
+@lru_cache(maxsize=1024)
+def _per_unit(number: Decimal, multiplier: Decimal) -> Decimal:
+    return trimmed(half_up(number / multiplier, 15))
+
+
+class Formula(Frozen):
+    """The underlying price: each ticker's price times its weight, plus a constant."""
+
+    weights: dict[Symbol, Amount]
+    constant: Amount = ZERO
+
+    @classmethod
+    def of(cls, deliverable: Deliverable, multiplier: Decimal) -> "Formula":
+        weights = {symbol: _per_unit(count, multiplier) for symbol, count in deliverable.shares.items()}
+        return cls(weights=weights, constant=_per_unit(deliverable.cash, multiplier))
+
+    def at(self, prices: Mapping[str, Decimal]) -> Decimal:
+        return sum((weight * prices[bare(symbol)] for symbol, weight in self.weights.items()), self.constant)
+
+    def __str__(self) -> str:
+        parts = [symbol if weight == 1 else f"{weight:f} {symbol}" for symbol, weight in self.weights.items()]
+        if self.constant or not parts:
+            parts.append(f"{self.constant:f}")
+        return " + ".join(parts)

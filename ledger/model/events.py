@@ -1,0 +1,116 @@
+"""The events of the log, and the aggregate that they make: one for each memo."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import datetime
+from typing import ClassVar, Literal
+
+from ledger.model.frozen import Frozen
+from ledger.model.memo import Memo
+
+FORMAT = 1
+
+
+class SourceRef(Frozen):
+    """The document that an event was read from. Its bytes are stored under `sha256`."""
+
+    name: str
+    sha256: str
+    size: int
+
+    @classmethod
+    def of(cls, name: str, content: bytes) -> "SourceRef":
+        return cls(name=name, sha256=hashlib.sha256(content).hexdigest(), size=len(content))
+
+
+class Event(Frozen):
+    """A stored fact. Topics are part of the stored format and never change."""
+
+    TOPIC: ClassVar[str]
+
+    hash: str = ""
+    format: Literal[1] = 1
+    position: int
+    previous: str
+    originator_id: str
+    originator_version: int
+    recorded_at: datetime
+    recorded_by: str
+    reason: str | None = None
+    source: SourceRef | None = None
+    memo: Memo | None = None
+
+    @property
+    def type(self) -> str:
+        return self.TOPIC.removeprefix("caledger.")
+
+
+class Anticipated(Event):
+    TOPIC = "caledger.anticipated"
+
+
+class Updated(Event):
+    TOPIC = "caledger.updated"
+
+
+class Effective(Event):
+    TOPIC = "caledger.effective"
+
+
+class CashInLieuDetermined(Event):
+    TOPIC = "caledger.cash_in_lieu_determined"
+
+
+class Cancelled(Event):
+    TOPIC = "caledger.cancelled"
+
+
+class PricingNoticed(Event):
+    TOPIC = "caledger.pricing_noticed"
+
+
+class SettlementChanged(Event):
+    TOPIC = "caledger.settlement_changed"
+
+
+class Noted(Event):
+    TOPIC = "caledger.noted"
+
+
+class Held(Event):
+    TOPIC = "caledger.held"
+
+
+class Corrected(Event):
+    TOPIC = "caledger.corrected"
+
+
+class Retracted(Event):
+    TOPIC = "caledger.retracted"
+
+
+BY_TOPIC: dict[str, type[Event]] = {cls.TOPIC: cls for cls in Event.__subclasses__()}
+
+
+def first_event_for(memo: Memo) -> type[Event]:
+    return Held if memo.problems else BY_TOPIC[f"caledger.{memo.event}"]
+
+
+@dataclass(frozen=True)
+class MemoHistory:
+    """Every event about one memo, oldest first."""
+
+    events: tuple[Event, ...]
+
+    @property
+    def id(self) -> str:
+        return self.events[0].originator_id
+
+    @property
+    def version(self) -> int:
+        return self.events[-1].originator_version
+
+    @property
+    def reading(self) -> Memo | None:
+        """The reading in force; none once retracted."""
+        return self.events[-1].memo

@@ -1,0 +1,46 @@
+"""A memo's facts, apart from its wording, and how two readings differ."""
+
+import json
+from collections.abc import Iterator
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from ledger.model.memo import Memo
+
+_WORDING = {"subject", "flags", "lines", "problems", "period", "description", "reason"}
+_TEXT = {"cusip", "number", "memo", "cites", "symbol", "mentions"}
+
+
+def differences(stored: Memo, offered: Memo) -> list[str]:
+    """Each fact that differs, as `path: stored -> offered`. Empty for the same memo in another form."""
+    before, after = dict(_facts(stored.to_json(), "", "")), dict(_facts(offered.to_json(), "", ""))
+    changed = [path for path in before | after if before.get(path) != after.get(path)]
+    found = [f"{path}: {_shown(before.get(path))} -> {_shown(after.get(path))}" for path in changed]
+    if bool(stored.problems) != bool(offered.problems):
+        found.append("held -> read in full" if stored.problems else "read in full -> held")
+    return found
+
+
+def _facts(value: Any, path: str, key: str) -> Iterator[tuple[str, object]]:
+    if isinstance(value, dict):
+        for name, item in value.items():
+            if name not in _WORDING:
+                yield from _facts(item, f"{path}.{name}".lstrip("."), name)
+    elif isinstance(value, list):
+        if key == "deliverable" and not value:
+            yield path, "nothing"
+        for index, item in enumerate(value):
+            yield from _facts(item, f"{path}[{index}]", key)
+    else:
+        yield path, value if key in _TEXT else _as_number(value)
+
+
+def _as_number(value: object) -> object:
+    try:
+        return Decimal(value) if isinstance(value, str) and value[:1].isdigit() else json.dumps(value).strip('"')
+    except InvalidOperation:
+        return value
+
+
+def _shown(value: object) -> str:
+    return "absent" if value is None else str(value)

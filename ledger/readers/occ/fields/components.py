@@ -1,0 +1,246 @@
+"""The items of a deliverable, in a field or inside a sentence. Every item is understood, or it is an error."""
+
+import re
+from collections.abc import Collection, Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.model.decimals import half_up, money
+from ledger.model.deliverable import Cash, CashInLieu, CashPart, Component, Deliverable, Pending, Security, bare
+from ledger.readers.figures import NUMBER, TICKER, evaluate, number, ticker
+from ledger.readers.findings import Unreadable
+
+ITEM_START = r"(?:\(?1[).]\s?|\$\s?\d|\d[\d,.]{0,12}\s[(A-Za-z0-9]|(?i:cash\sin\slieu\sof))"
+
+_LONGEST_ITEM = 600
+_DESCRIPTORS = (
+    r"(?i:class|series|[a-z]|common|ordinary|preferred|shares?|stock|american|global|deposit[ao]ry|receipts?|"
+    r"units?|warrants?|rights?|subscription|transferable|beneficial|interests?|limited|partner(?:ship)?s?|"
+    r"of|voting|non-voting|subordinate|registry|fractional|new|cash|ADSs?|ADRs?|ETF|if|any|whole)"
+)
+_DESCRIPTION = re.compile(rf"(?:{_DESCRIPTORS}[ .,]*\b)+\.?")
+_DANGLING = re.compile(
+    r"(?i)(?:[,+(-]|\b(?:and|of|the|if|less|(?<!if )any|plus|x|approximately|fractional|applicable))$"
+)
+_CASH = re.compile(
+    rf"(?i)(?P<about>approximately )?(?:cash(?: of|:)? )?(?:US)?\$ ?(?P<amount>{NUMBER})(?: in)?(?: net)?(?: cash)?"
+    r"(?: per contract)?(?P<tail>[ ,].*)?"
+)
+_DEDUCTION = re.compile(
+    r"(?i)(?!.*\b(?:will|OCC|plus|delay\w*)\b)(?:less|net of|subject to|before|after) .{0,80}(?:fee|withh|tax|charge"
+    r"|expense).{0,60}"
+)
+_FRACTION = re.compile(
+    rf"(?i)cash[ -]in[ -]lieu of (?:an? )?(?P<about>approximately |approx\. |about )?"
+    rf"(?:(?P<over>\d{{1,3}})/(?P<under>[1-9]\d{{0,3}})|(?P<quantity>{NUMBER})) (?P<rest>[^$]*)"
+)
+_PENDING = re.compile(
+    r"(?i)non-? ?electing|merger consideration|to be determined|\bTBD\b|proceeds|cash (?:value|equivalent)"
+    r"|not yet (?:been )?(?:known|determined)|^cash[ -]in[ -]lieu of (?:any )?fraction|no election"
+    r"|(?:dividend|distribution|amount) of approximately"
+)
+_OTHER_MATTER = re.compile(r"(?<![\d.])\d\) |(?i:note ?:)|(?i:shares|cash)\.? [A-Z][a-z]+ [a-z]")
+_SECURITY = re.compile(rf"(?P<quantity>{NUMBER}) (?P<rest>[^$=:]*)")
+_BRACKETED = re.compile(rf"\((?:[Nn]ew |NEW )?\"?({TICKER})\"?\)")
+_UNBRACKETED = re.compile(rf"(?:\((?i:new)\) )?({TICKER}) (?:\((?i:new)\) )?{_DESCRIPTION.pattern}")
+_PLACES = {"USA", "US", "UK", "HK", "BVI"}
+_NOT_TICKERS = {"NEW", "OLD", "ADS", "ADSS", "ADR", "ADRS", "ETF", "ETN", "REIT", "THE", *_PLACES}
+_NOT_A_NAME = re.compile(
+    r"(?i)^x |^\d+/\d+ |\b(?:times(?! co)|which|that|what|each|will|holders?|in lieu|e\.g|i\.e)\b|\d\) "
+)
+_NOT_A_DESCRIPTION = re.compile(
+    r"(?i)\d(?!\d?-year)|\b(?:cash|plus|less|if|or|times|per|which|will|subject|until|unless|and)\b"
+)
+_ASIDE = re.compile(r"(?i),? \(?(?:each (?:\w+ )?represent|expiring|par value).*")
+_JOINER = re.compile(r",? (?:and|plus|\+) (?=\$|(?i:cash in lieu)|\d)(?![^()]*\))")
+
+
+class Items(NamedTuple):
+    deliverable: Deliverable
+    starts: tuple[int, ...]
+    """Where each component stands."""
+    numbered: bool
+
+
+def read_items(
+    body: str, start: int, limit: int, tickers: Collection[str], *, inline: bool = False
+) -> tuple[Items, int]:
+    """The deliverable at `start`. An inline one ends with its sentence, any other with its line."""
+    found: list[tuple[Component, int]] = []
+    marker = re.compile(r"\(?1(?:\)|\.(?=\s))\s?").match(body, start, limit)
+    position, count = marker.end() if marker else start, 1
+    while True:
+        known = {*tickers, *(part.symbol for part, _ in found if part.type == "security")}
+        following = _next_marker(body, position, limit, count + 1) if marker else None
+        if following:
+            parts = _components(body[position : following.start()], known, position)
+            end = following.end()
+        else:
+            parts, end = _last_item(body, position, limit, known, inline)
+        if not parts:
+            words = " ".join(body[position : min(limit, position + 80)].split("\n")[0].split())
+            raise Unreadable(f"cannot read this part of the deliverable: {words!r}", position)
+        found += [(part, position) for part in parts]
+        position, count = end, count + 1
+        if not following:
+            if inline or len(found) > 30 or not _is_unnumbered_item(body, end + 1, limit, known):
+                return _merged(found, bool(marker)), end
+            position += 1
+
+
+def is_item(words: str) -> bool:
+    try:
+        return any(part.type != "pending" for part in _components(words, (), 0))
+    except ValueError:
+        return True
+
+
+def _next_marker(body: str, start: int, limit: int, count: int) -> re.Match[str] | None:
+    pattern = re.compile(rf"(?:(?<![\d.,$(])\(?{count}\)|(?<=\n){count}\.(?=\s))\s?")
+    for found in pattern.finditer(body, start, min(limit, start + _LONGEST_ITEM)):
+        before = body[start : found.start()]
+        if before.count("(") <= before.count(")"):
+            return found
+    return None
+
+
+def _is_unnumbered_item(body: str, start: int, limit: int, known: Collection[str]) -> bool:
+    if start >= limit or not re.compile(ITEM_START).match(body, start, limit):
+        return False
+    return any(part.type != "pending" for part in _last_item(body, start, limit, known, False)[0])
+
+
+def _last_item(body: str, start: int, limit: int, known: Collection[str], inline: bool) -> tuple[list[Component], int]:
+    window = body[start : min(limit, start + _LONGEST_ITEM)]
+    for end in _sentence_ends(window) if inline else _line_ends(window):
+        if parts := _components(window[:end], known, start):
+            if parts[0].type == "pending" and (stop := re.compile(r"\.(?:\n|$)").search(window, end - 1)):
+                end = stop.end() - stop[0].count("\n") if window.count("\n", end, stop.start()) < 4 else end
+                parts = _components(window[:end], known, start)
+            return parts, start + end
+    return [], start
+
+
+def _sentence_ends(window: str) -> list[int]:
+    return [found.end() for found in re.finditer(r"\.(?=\s|$)|\)(?=\n[A-Z])|(?<=\w)(?=\n[A-Z])|$", window)]
+
+
+def _line_ends(window: str) -> Iterator[int]:
+    """The ends of lines, passing over those where the item plainly goes on."""
+    lines, end = window.split("\n")[:7], -1
+    for line, after in zip(lines, [*lines[1:], ""], strict=True):
+        end += len(line) + 1
+        is_open = _DANGLING.search(window[max(0, end - 20) : end].replace("\n", " ")) or window.count(
+            "(", 0, end
+        ) > window.count(")", 0, end)
+        goes_on = after[:1].islower() or _DESCRIPTION.fullmatch(after) or re.match(r"\((?!\d\)|(?i:new)\) \S+:)", after)
+        if not (after and (is_open or goes_on)):
+            yield end
+
+
+def _components(spelled: str, known: Collection[str], offset: int) -> list[Component]:
+    words = re.sub(r"(?i)[,;.]?(?: and| plus)?$", "", " ".join(spelled.split()), count=1)
+    if whole := _component(words, known, offset):
+        return [whole]
+    pieces = _JOINER.split(words)
+    parts = [_component(piece.rstrip(","), known, offset) for piece in pieces] if len(pieces) > 1 else [None]
+    return [part for part in parts if part] if all(parts) else []
+
+
+def _component(words: str, known: Collection[str], offset: int) -> Component | None:
+    if cash := _CASH.fullmatch(words):
+        return _cash(cash, offset)
+    if fraction := _FRACTION.fullmatch(words):
+        return _fraction(fraction, known)
+    if (keyword := _PENDING.search(words)) and not _OTHER_MATTER.search(words, 0, keyword.start()):
+        return Pending(description=words)
+    security = _SECURITY.fullmatch(_ASIDE.sub("", words))
+    return _security(security, known) if security else None
+
+
+def _cash(found: re.Match[str], offset: int) -> Cash | None:
+    amount = number(found["amount"])
+    tail = re.sub(r"(?<=[(+] )\(([^()+]+)\)|(?<=\()\(([^()+]+)\)", r"\1\2", found["tail"] or "")
+    for aside in re.findall(r"\(([^()]*)\)", tail):
+        total = evaluate(re.sub(r"(?i) (?:per share|shares|cash)", "", aside).strip())
+        if total is not None and abs(total - amount) > Decimal("0.005"):
+            raise Unreadable(f"the cash is {money(amount)}, but {aside} is {money(total)}", offset)
+    if re.search(r"(?i)\b(?:canadian|australian|CAD|AUD|NZD|HKD|hong kong|singapore)\b", tail):
+        return None
+    rest = re.sub(r"\([^()]*\)", "", tail).strip(" ,")
+    if rest and not (_DEDUCTION.fullmatch(rest) and ("$" not in rest or not rest.lower().startswith("less"))):
+        return None
+    is_open = found["about"] or re.search(r"(?i)\b(?:less|subject to|before|any)\b[^$]*(?:fee|withh|tax)", tail)
+    return Cash(amount=amount, estimated=True if is_open else None)
+
+
+def _fraction(found: re.Match[str], known: Collection[str]) -> CashInLieu | None:
+    rest = re.sub(r"(?i)\b(?:class|series) [A-Z]\b|^(?:of an? )", "", found["rest"])
+    if found["over"]:
+        quantity = half_up(Decimal(found["over"]) / Decimal(found["under"]), 6)
+    else:
+        quantity = number(found["quantity"])
+    words = [ticker(word) for word in re.findall(rf"(?<![\w.]){TICKER}", rest)]
+    candidates = (
+        [ticker(word) for word in _BRACKETED.findall(rest) if word not in _NOT_TICKERS]
+        or [word for word in words if word in known and not _DESCRIPTION.fullmatch(word)]
+        or [word for word in words if not _DESCRIPTION.fullmatch(word)]
+        or [word for word in words if word in known]
+    )
+    if len(set(candidates)) > 1 or not 0 < quantity < 1 or re.search(r"(?<![A-Za-z])\d", rest):
+        return None
+    if not candidates and not _DESCRIPTION.fullmatch(rest):
+        return None
+    approximate = found["about"] or found["over"]
+    return CashInLieu(symbol=(candidates or [_SOLE])[0], quantity=quantity, approximate=True if approximate else None)
+
+
+_SOLE = "THE-SOLE-SECURITY"
+
+
+def _security(found: re.Match[str], known: Collection[str]) -> Security | None:
+    rest = found["rest"]
+    candidates = [match for match in _BRACKETED.finditer(rest) if match.start() or match[1] not in ("NEW", "OLD")]
+    candidates = [match for match in candidates if match[1] in known or match[1] not in _PLACES]
+    if len(candidates) > 1:
+        plain = [match for match in candidates if match[1] not in _NOT_TICKERS]
+        named = [match for match in plain or candidates if bare(match[1]) in known]
+        candidates = plain if len(plain) == 1 else named
+    if len({match[1] for match in candidates}) == 1:
+        match = candidates[0]
+        symbol, name, description = match[1], rest[: match.start()], rest[match.end() :]
+    elif not candidates and (unbracketed := _UNBRACKETED.fullmatch(rest)):
+        symbol, name, description = unbracketed[1], "", rest[unbracketed.end(1) :]
+    elif rest in known:
+        symbol, name, description = rest, "", ""
+    else:
+        return None
+    quantity = number(found["quantity"])
+    if _NOT_A_NAME.search(name) or _NOT_A_DESCRIPTION.search(description) or not quantity:
+        return None
+    form = re.search(r"(?i)\b(warrant|right)s?\b", description or name[-12:])
+    return Security.model_validate({"symbol": ticker(symbol), "quantity": quantity, "form": form and form[1].lower()})
+
+
+def _merged(found: list[tuple[Component, int]], numbered: bool) -> Items:
+    """All cash becomes one component, and a fraction with no ticker takes the only security's."""
+    cash = [part for part, _ in found if part.type == "cash"]
+    securities = [part.symbol for part, _ in found if part.type == "security"]
+    parts: list[tuple[Component, int]] = []
+    for part, start in found:
+        if part.type == "cash_in_lieu" and part.symbol == _SOLE:
+            if len(securities) != 1:
+                raise Unreadable("the cash in lieu does not say of which security", start)
+            part = part.replace(symbol=securities[0])
+        if part.type == "cash" and len(cash) > 1:
+            if part is not cash[0]:
+                continue
+            if len({item.amount for item in cash}) < len(cash) and not numbered:
+                raise Unreadable("the same cash is listed twice", start)
+            part = Cash(
+                amount=Decimal(sum(item.amount for item in cash)),
+                estimated=True if any(item.estimated for item in cash) else None,
+                breakdown=tuple(CashPart(amount=item.amount) for item in cash),
+            )
+        parts.append((part, start))
+    return Items(Deliverable(tuple(part for part, _ in parts)), tuple(start for _, start in parts), numbered)

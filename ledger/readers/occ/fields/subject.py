@@ -1,0 +1,118 @@
+"""What a subject line says: the kinds of action, and whether they are anticipated or called off."""
+
+import re
+from decimal import Decimal
+
+from ledger.model.memo import Action
+from ledger.readers.occ.fields.roots import ROOTS, split_roots
+
+_ACTIONS: dict[Action, str] = {
+    "cash_in_lieu": r"cash[ -]in[ -]lieu",
+    "pricing": r"pricing consideration|expiration pricing",
+    "consolidation": r"(?:position|flex) consolidation",
+    "reverse_split": r"reverse (?:stock |share |unit |ADS )?split|share consolidation",
+    "split": r"\bsplit\b(?![ -]off)",
+    "stock_dividend": r"(?:stock|share|unit|scrip) dividend",
+    "special_dividend": (
+        r"(?:cash|special|gains?|conditional) (?:[\w-]+ ){0,3}?(?:dividend|distribution)|return of capital"
+    ),
+    "rights_expiration": r"(?:rights?|warrants?) expiration|expiration of (?:rights|warrants)",
+    "rights": r"\brights? (?:distribution|offering|issue)",
+    "distribution": r"distribution|spin-? ?off",
+    "determination": r"determination|deliverable determined",
+    "shares_cancelled": r"(?:shares?|stock|equity) cancel\w+|cancel\w+ (?:of )?(?:\w+ )?(?:shares|stock|equity)",
+    "merger": r"merger|cash settlement|mandatory exchange|acquisition|liquidation|redemption",
+    "acceleration": r"accelerat",
+    "symbol_change": r"(?:name|symbol|cusip|csuip|ticker)s? ?change",
+    "settlement": r"broker[ -]to[ -]broker|delayed settlement|settlement (?:update|delay|procedure|resum)",
+    "adjustment": r"adjustment",
+}
+_PATTERNS = {action: re.compile(pattern, re.I) for action, pattern in _ACTIONS.items()}
+_NO_BEARING = re.compile(r"(?i)(?:tender|exchange) offer|ex[ -]by[ -]ex|expiration prices|holiday")
+_ANTICIPATED = re.compile(r"(?i)\bant\w?cipat")
+_CALLED_OFF = re.compile(
+    r"(?i)\b(?:cancel+(?:ed|ation)|terminat(?:ed|ion)|withdraw(?:n|al)|rescinded|called off|abandoned)\b"
+)
+_UPDATE = re.compile(r"(?i)\b(?:updated?|repost|correct(?:ion|ed)|revised|reminder|amended)\b")
+_DASH = re.compile(r" - ?|- (?=\w)")
+
+_WORD = (
+    r"and|of|for|to|in|lieu|cash|reverse|stock|share|split|name|symbol|cusip|change|contract|adjustment|further|"
+    r"settlement|distribution|dividend|special|acceleration|expirations?|maturit(?:y|ies)|determination|"
+    r"deliverable|anticipated|flex|position|consolidations?|pricing|considerations?|exercise|broker|rights|merger"
+)
+_ONLY_SUBJECT_WORDS = re.compile(rf"(?i)(?:(?:{_WORD}|\d+%?)\b[-/, ]*)+")
+_UNFINISHED = re.compile(r"(?i)(?:[-/,&]|\b(?:and|of|for|to|in|cash|reverse|stock|anticipated|further))$")
+
+
+def read_subject(body: str, start: int, limit: int, next_label: int | None) -> tuple[str, int]:
+    """The subject and the lines it wraps onto. `next_label` is where the header's next field starts."""
+    if next_label is not None and next_label - start < 300:
+        lines = body[start:next_label].split("«")[0].rstrip().split("\n")
+        if len(lines) <= 4 and not any(re.search(r"\b[a-z]+ [a-z]+ [a-z]+\b", line) for line in lines[1:]):
+            return " ".join(lines), start + len("\n".join(lines))
+    lines = body[start : min(limit, start + 600)].rstrip().split("\n")
+    count = 1
+    while count < len(lines) and (
+        _UNFINISHED.search(lines[count - 1]) or _ONLY_SUBJECT_WORDS.fullmatch(lines[count].split("- ")[-1])
+    ):
+        count += 1
+    return " ".join(lines[:count]), start + len("\n".join(lines[:count]))
+
+
+def _topic(subject: str) -> str:
+    """The subject without its issuer, whose name can hold words like Dividend or Distribution."""
+    election = "merger " * bool(re.search(r"(?i)\(election merger\)", subject))
+    issuer, *rest = _DASH.split(subject, maxsplit=1)
+    return election + (rest[0] if rest and _is_issuer(issuer, rest[0]) else subject)
+
+
+def _is_issuer(opening: str, rest: str) -> bool:
+    """An opening that only starts like an action is a name if the action comes after it."""
+    if not _ONLY_SUBJECT_WORDS.match(opening):
+        return True
+    return not _ONLY_SUBJECT_WORDS.fullmatch(opening) and any(each.search(rest) for each in _PATTERNS.values())
+
+
+def actions_in(subject: str) -> tuple[Action, ...]:
+    topic, found = _topic(subject), []
+    for action, pattern in _PATTERNS.items():
+        # What one kind matches is used up: a reverse split is not also a split.
+        topic, count = pattern.subn(" ", topic)
+        if count:
+            found.append(action)
+    return tuple(found)
+
+
+def has_no_bearing(subject: str) -> bool:
+    return bool(_NO_BEARING.search(subject)) and not actions_in(subject)
+
+
+def is_anticipated(subject: str) -> bool:
+    return bool(_ANTICIPATED.search(subject))
+
+
+def is_declined(subject: str) -> bool:
+    return bool(re.search(r"(?i)\bno (?:contract )?adjustment", subject))
+
+
+def is_update(words: str) -> bool:
+    return bool(_UPDATE.search(_topic(words)) or _UPDATE.match(words))
+
+
+def is_called_off(words: str) -> bool:
+    return bool(_CALLED_OFF.search(_PATTERNS["shares_cancelled"].sub("", _topic(words))))
+
+
+def roots_in(subject: str) -> list[str]:
+    """Roots that a subject names without a label: `IHG1 OPTIONS - ...`, `... (EXH/EXH1D)`."""
+    found = re.match(rf"({ROOTS}) (?i:options|futures)\b", subject) or re.search(rf" \(({ROOTS})\)$", subject)
+    return split_roots(found[1]) if found else []
+
+
+def share_ratio(words: str) -> Decimal | None:
+    """New shares for each old one, from `3 For 1` or `4% Stock Dividend`."""
+    if found := re.search(r"(?i)\b(\d{1,4}(?:\.\d{1,6})?)[ -]for[ -]([1-9]\d{0,3}(?:\.\d{1,6})?)\b", words):
+        return Decimal(found[1]) / Decimal(found[2])
+    found = re.search(r"(?i)\b(\d{1,3}(?:\.\d{1,6})?) ?% (?:stock|share|unit) dividend", words)
+    return 1 + Decimal(found[1]) / 100 if found else None

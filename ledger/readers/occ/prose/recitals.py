@@ -1,0 +1,129 @@
+"""What prose says about earlier memos: citations, recaps of terms, and the price paid for a fraction."""
+
+import re
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from ledger.model.deliverable import CashPart, Deliverable, bare
+from ledger.model.memo import Recap
+from ledger.readers.dates import DATE, parse_date
+from ledger.readers.figures import NUMBER, TICKER, number, ticker
+from ledger.readers.findings import Findings, Unreadable
+from ledger.readers.occ.fields.components import ITEM_START, read_items
+from ledger.readers.occ.fields.outline import Prose
+from ledger.readers.occ.fields.roots import split_roots
+from ledger.venues import OCC
+
+_CITATION = re.compile(
+    r"(?i)\bmemo(?:s|randum)?\s(?:(?:no\.?|number)\s)?#?\s?(\d{4,6}(?:(?:,\s|,?\sand\s|/)#?\d{5,6})*)\b(?![/-]\d)"
+)
+_POLICY = re.compile(r"(?i)\brule \d|by-?laws|\bpolic(?:y|ies)\b|guidelines?\b")
+_STANDING_MEMOS = {"23988"}
+_ADJUSTED_ON = re.compile(
+    rf"(?i:\badjust(?:ed|ment))(?:\s[\w']+){{0,4}}?,?\s({DATE})|(?i:\bon)\s({DATE}),[^.]{{0,120}}?(?i:were\sadjusted)"
+)
+_RECAP = re.compile(
+    r"(?i:(?:deliverable|contract)\b[^.:$]{0,70}?\b(?:became|was|is|has\sbeen|consist(?:s|ed)\sof|deliver(?:s|ed))"
+    rf"(?:\sas\sfollows|\scurrently|\sthen)?)\s?:?\s(?={ITEM_START})"
+)
+_PAYMENT = re.compile(
+    rf"(?:(?P<quantity>{NUMBER})\s?[xX*]\s?\$\s?(?P<price>{NUMBER})|\$(?P<price_first>{NUMBER})\s?[xX*]\s?"
+    rf"(?P<quantity_last>0?\.\d{{1,14}}))\s?=\s?\$\s?(?P<amount>{NUMBER})(?:\s=\s\$"
+    rf"(?P<rounded>{NUMBER}))?(?P<per>[^\n]{{0,200}})"
+)
+_PRICE = re.compile(rf"\$\s?({NUMBER})\s(?i:per\swhole)\s(?:\((?i:new)\)\s)?({TICKER})?")
+
+
+def citations(sentences: list[Prose]) -> Iterator[str]:
+    """Cited memo numbers, less those that state a standing policy and adjust nothing."""
+    for sentence in sentences:
+        is_policy = _POLICY.search(sentence.words) and not _ADJUSTED_ON.search(sentence.words)
+        if sentence.section == "disclaimer" or is_policy:
+            continue
+        for found in _CITATION.finditer(sentence.words):
+            for cited in re.findall(r"\d+", found[1]):
+                if cited not in _STANDING_MEMOS:
+                    yield cited
+
+
+class Recited(NamedTuple):
+    recap: Recap
+    roots: frozenset[str]
+    """The roots named just before it."""
+    starts: tuple[int, ...]
+    end: int
+
+
+def recap_of(deliverable: Deliverable, before: str, published: date) -> Recap:
+    """The recap, dated and attributed by the words `before` it."""
+    days = [parse_date(found[1] or found[2]) for found in _ADJUSTED_ON.finditer(before)]
+    cited = [found[1] if found[1].isdigit() else None for found in _CITATION.finditer(before)]
+    past = [day for day in days if day <= published]
+    return Recap(deliverable=deliverable, adjusted_on=past[-1] if past else None, memo=cited[-1] if cited else None)
+
+
+def recaps_in(
+    body: str, passages: list[Prose], roots: Collection[str], published: date, findings: Findings
+) -> list[Recited]:
+    recited: list[Recited] = []
+    tickers = {OCC.ticker(root) for root in roots}
+    for passage in passages:
+        since, limit = passage.start, passage.start + len(passage.words)
+        for found in _RECAP.finditer(body, passage.start, limit):
+            before = body[max(passage.start, found.end() - 700) : found.end()]
+            named = frozenset(split_roots(body[max(since, found.end() - 700) : found.end()])) & frozenset(roots)
+            if found.start() < since or not (_ADJUSTED_ON.search(before) or _CITATION.search(before)):
+                continue
+            try:
+                items, since = read_items(body, found.end(), limit, tickers, inline=True)
+            except Unreadable as error:
+                findings.add(f"in the recap, {error}", error.offset)
+                continue
+            named = (
+                frozenset(split_roots(found[0]) + split_roots(body[found.start() - 12 : found.start()])) & named
+                or named
+            )
+            recited.append(Recited(recap_of(items.deliverable, before, published), named, items.starts, since))
+    return recited
+
+
+class Payment(NamedTuple):
+    part: CashPart
+    roots: frozenset[str]
+    start: int
+
+
+def payments_in(passages: list[Prose], findings: Findings) -> list[Payment]:
+    """Each `0.16 x $5.33 = $0.85`, with the ticker of the sentence that gives that price."""
+    prices = {
+        number(found[1]): (found[2], passage.start + found.start())
+        for passage in passages
+        for found in _PRICE.finditer(passage.words)
+    }
+    payments = []
+    for passage in passages:
+        for found in _PAYMENT.finditer(passage.words):
+            start, price = passage.start + found.start(), number(found["price"] or found["price_first"])
+            quantity = number(found["quantity"] or found["quantity_last"])
+            if not 0 < quantity < 1:
+                continue
+            if prices and price not in prices:
+                stated, (_, where) = next(iter(prices.items()))
+                findings.add(f"the sum uses a price of ${price}, but the memo states ${stated}", where, start)
+            symbol = prices.get(price, (None, 0))[0]
+            amount = number(found["rounded"] or found["amount"])
+            part = CashPart(amount=amount, symbol=symbol and ticker(symbol), quantity=quantity, price=price)
+            roots = frozenset(root for root in split_roots(found["per"].split(". ")[0]) if OCC.is_adjusted(root))
+            payments.append(Payment(part, roots, start))
+    return payments
+
+
+def attributed(part: CashPart, recap: Recap | None, deliverable: Deliverable | None) -> CashPart:
+    """The payment with its security, which the sum itself does not name."""
+    fractions = recap.deliverable.fractions if recap else []
+    tickers = [fraction.symbol for fraction in fractions] or list(deliverable.shares if deliverable else ())
+    if part.symbol and (not tickers or bare(part.symbol) in map(bare, tickers)):
+        return part
+    matching = [fraction.symbol for fraction in fractions if fraction.quantity == part.quantity] or tickers
+    return part.replace(symbol=matching[0]) if len(matching) == 1 else part

@@ -1,0 +1,129 @@
+"""Which contracts a memo adjusts, and under which roots: the header checked against the body."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from ledger.model.memo import Kind
+from ledger.readers.findings import Findings
+from ledger.readers.occ.fields.outline import Block, Outline
+from ledger.readers.occ.fields.roots import Move, Symbols
+from ledger.readers.occ.layout.labels import SYMBOL_LABELS
+from ledger.venues import OCC
+
+_KINDS: dict[str, Kind] = {"option_symbols": "option", "future_symbols": "future"}
+
+
+@dataclass
+class Contract:
+    """One root and the moves that the memo gives it. With none, it keeps its root."""
+
+    kind: Kind
+    origin: str
+    moves: list[Move]
+    start: int
+    block: Block
+
+    @property
+    def final(self) -> str | None:
+        return self.moves[-1].new if self.moves else self.origin
+
+    @property
+    def roots(self) -> set[str]:
+        return {self.origin, *(move.new for move in self.moves if move.new)}
+
+    @property
+    def days(self) -> list[date]:
+        return [move.day for move in self.moves if move.day]
+
+
+def roots_of(contracts: list[Contract]) -> set[str]:
+    return {root for contract in contracts for root in contract.roots}
+
+
+def listed_in(block: Block, findings: Findings) -> list[Contract]:
+    contracts: list[Contract] = []
+    unpaired: list[Contract] = []
+    for piece in block.named(*SYMBOL_LABELS):
+        symbols: Symbols = piece.value
+        kind = _KINDS.get(piece.name)
+        for move in sorted(symbols.moves, key=lambda move: move.day or date.min):
+            if earlier := next((each for each in contracts if _continues(each, move)), None):
+                earlier.moves.append(move)
+            else:
+                contracts.append(Contract(kind or OCC.kinds(move.old)[0], move.old, [move], piece.start, block))
+        if piece.name != "new_symbols":
+            added = [Contract(kind or OCC.kinds(root)[0], root, [], piece.start, block) for root in symbols.listed]
+            contracts += added
+            unpaired += added
+        elif symbols.listed or symbols.unnamed:
+            _pair(unpaired, symbols, piece.start, findings)
+            unpaired = []
+    return contracts
+
+
+def _continues(contract: Contract, move: Move) -> bool:
+    if not contract.moves:
+        return contract.origin == move.old
+    last = contract.moves[-1]
+    return last.new == move.old and last.day is not None and move.day is not None and last.day < move.day
+
+
+def _pair(unpaired: list[Contract], symbols: Symbols, start: int, findings: Findings) -> None:
+    count = len(symbols.listed)
+    same_kind = [each for each in unpaired if each.kind == unpaired[-1].kind]
+    olds = unpaired if len(unpaired) == count else same_kind
+    if symbols.listed and len(olds) != count:
+        findings.add(f"{len(olds)} old symbols are paired with {count} new", start)
+        return
+    for index, contract in enumerate(olds):
+        contract.moves.append(Move(contract.origin, symbols.listed[index] if symbols.listed else None))
+
+
+def contracts_in(outline: Outline, unlabelled: list[str], findings: Findings) -> list[Contract]:
+    """Every contract of the memo, each with the block that holds its terms."""
+    header = listed_in(outline.header, findings) or [
+        Contract(OCC.kinds(root)[0], root, [], 0, outline.header) for root in unlabelled
+    ]
+    blocks = [block for block in outline.blocks if block.has_terms] or outline.blocks[:1] or [Block()]
+    named = [contract for block in blocks for contract in listed_in(block, findings)]
+    stated = {(contract.kind, contract.origin): contract for contract in header}
+    for contract in named:
+        if counterpart := stated.get((contract.kind, contract.origin)):
+            _reconcile(counterpart, contract, findings)
+        elif header:
+            findings.add(f"{contract.origin} is adjusted, but the header does not name it", contract.start)
+    covered = {(contract.kind, contract.origin) for contract in named}
+    open_blocks = [block for block in blocks if not any(contract.block is block for contract in named)]
+    for contract in header:
+        if (contract.kind, contract.origin) in covered:
+            continue
+        fitting = [block for block in open_blocks if block.kind == contract.kind]
+        fitting = fitting or [block for block in open_blocks if block.kind is None]
+        if len(fitting) == 1:
+            contract.block = fitting[0]
+            named.append(contract)
+        else:
+            findings.add(f"the header names {contract.origin}, but no one set of terms is given for it", contract.start)
+    for block in blocks:
+        if block.has_terms and not any(contract.block is block for contract in named):
+            findings.add("these terms belong to no symbol", block.fields[0].start)
+    for block in outline.blocks:
+        if not any(block is other for other in blocks):
+            _check_restated(listed_in(block, findings), named, findings)
+    return named
+
+
+def _check_restated(restated: list[Contract], named: list[Contract], findings: Findings) -> None:
+    for contract in restated:
+        if not any(contract.roots <= each.roots for each in named):
+            findings.add(f"no terms are given for {contract.origin}", contract.start)
+
+
+def _reconcile(header: Contract, body: Contract, findings: Findings) -> None:
+    if header.moves and body.moves and header.final != body.final:
+        message = f"the header moves {header.origin} to {header.final}, but the body to {body.final}"
+        findings.add(message.replace("None", "a root not yet named"), header.start, body.start)
+    elif header.days and body.days and header.moves != body.moves and not set(body.moves) < set(header.moves):
+        findings.add(f"the header and the body give {header.origin} different dates", header.start, body.start)
+    elif header.days or not body.moves:
+        body.moves = header.moves

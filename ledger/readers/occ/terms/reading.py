@@ -1,0 +1,101 @@
+"""Everything found in an OCC memo, and which of it belongs to which contract."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from ledger.formats.text import Text
+from ledger.model.deliverable import Deliverable
+from ledger.readers.findings import Findings
+from ledger.readers.occ.fields.outline import Outline, Prose
+from ledger.readers.occ.fields.roots import split_roots
+from ledger.readers.occ.fields.scanner import Piece
+from ledger.readers.occ.prose.formulas import Stated
+from ledger.readers.occ.prose.recitals import Payment, Recited
+from ledger.readers.occ.terms.contracts import Contract
+
+
+@dataclass
+class Draft:
+    """The terms that take effect on one day, with the lines that state them."""
+
+    terms: dict[str, Any] = field(default_factory=dict)
+    lines: dict[str, tuple[int, ...]] = field(default_factory=dict)
+
+
+@dataclass
+class Reading:
+    """Everything found in a memo, before it is given to contracts."""
+
+    text: Text
+    outline: Outline
+    findings: Findings
+    published: date
+    contracts: list[Contract]
+    formulas: list[Stated]
+    recaps: list[Recited]
+    payments: list[Payment]
+
+    def lines(self, piece: Piece | Prose) -> tuple[int, ...]:
+        end = piece.end if isinstance(piece, Piece) else piece.start + len(piece.words)
+        return self.text.lines_of(piece.start, end)
+
+    def lines_at(self, *offsets: int) -> tuple[int, ...]:
+        return tuple(map(self.text.line_at, offsets))
+
+    def fields(self, contract: Contract, name: str) -> list[Piece]:
+        """The contract's own fields of that name; failing those, the ones that its block shares."""
+        pieces = contract.block.named(name)
+        own = [piece for piece in pieces if piece.roots and piece.roots & self._headed_by(contract)]
+        last = contract.block.fields[-1].roots if pieces else None
+        is_trailing = name != "deliverable" and len(pieces) == 1 and pieces[0].roots == last
+        # Roots that share every cash in lieu sum share the terms after it, whichever of them heads those.
+        is_paid_alike = (
+            len(pieces) == 1 and self.payments and all(contract.origin in each.roots for each in self.payments)
+        )
+        return own or [piece for piece in pieces if not piece.roots or is_trailing or is_paid_alike]
+
+    def _headed_by(self, contract: Contract) -> set[str | None]:
+        """A root can be one contract's old name and another's new, so the headings are read all one way."""
+        headings = {root for piece in contract.block.fields for root in piece.roots}
+        if headings <= self.finals:
+            return {contract.final}
+        return {contract.origin} if headings <= {each.origin for each in self.contracts} else {*contract.roots}
+
+    @cached_property
+    def finals(self) -> set[str | None]:
+        return {each.final for each in self.contracts}
+
+    @cached_property
+    def _by_deliverable(self) -> dict[str, list[Contract]]:
+        groups: dict[str, list[Contract]] = {}
+        for contract in self.contracts:
+            groups.setdefault(str(self.deliverable(contract)), []).append(contract)
+        return groups
+
+    def twins(self, contract: Contract) -> list[Contract]:
+        """The contracts with the same deliverable, this one among them."""
+        return self._by_deliverable[str(self.deliverable(contract))]
+
+    def deliverable(self, contract: Contract) -> Deliverable | None:
+        pieces = self.fields(contract, "deliverable")
+        return pieces[0].value.deliverable if pieces else None
+
+    def sentences(self, contract: Contract) -> list[Prose]:
+        """The prose of the contract's block, and whatever stands outside the blocks of other contracts."""
+        others = {id(each.block) for each in self.contracts} - {id(contract.block)}
+        own = [each for each in self.outline.sentences if id(each.block) not in others]
+        # Sections after the last block can speak for the earlier ones, by naming their roots.
+        return own + [
+            each
+            for each in self.outline.sentences
+            if id(each.block) in others
+            and contract.final
+            and contract.final not in self.tickers
+            and contract.final in split_roots(each.words)
+        ]
+
+    @cached_property
+    def tickers(self) -> set[str]:
+        return {symbol for piece in self.outline.named("deliverable") for symbol in piece.value.deliverable.shares}
