@@ -1,6 +1,7 @@
 """What one contract delivers, and the formula that prices it."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Literal
@@ -11,6 +12,7 @@ from ledger.model.decimals import ZERO, half_up, money, trimmed
 from ledger.model.frozen import Frozen
 
 Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9](?:[A-Z0-9&._-]{0,22}[A-Z0-9])?$")]
+Currency = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]
 Positive = Annotated[Decimal, Field(ge=Decimal("1e-15"), lt=10**15)]
 Amount = Annotated[Decimal, Field(ge=0, lt=10**15)]
 
@@ -28,6 +30,8 @@ class Security(Frozen):
     quantity: Positive
     cusip: str | None = None
     form: Literal["warrant", "right"] | None = None
+    expires: date | None = None
+    """When rights are expected to lapse."""
 
     def __str__(self) -> str:
         return f"{self.quantity:f} {self.symbol}" + (f" {self.form}s" if self.form else "")
@@ -40,9 +44,12 @@ class CashInLieu(Frozen):
     symbol: Symbol
     quantity: Positive
     approximate: Literal[True] | None = None
+    less: Annotated[str, StringConstraints(max_length=200)] | None = None
+    """Fees that will come off it, in the memo's words."""
 
     def __str__(self) -> str:
-        return f"cash in lieu of {'about ' if self.approximate else ''}{self.quantity:f} {self.symbol}"
+        fees = f" (less {self.less})" if self.less else ""
+        return f"cash in lieu of {'about ' if self.approximate else ''}{self.quantity:f} {self.symbol}{fees}"
 
 
 class CashPart(Frozen):
@@ -59,7 +66,7 @@ class Cash(Frozen):
 
     type: Literal["cash"] = "cash"
     amount: Amount
-    currency: Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")] = "USD"
+    currency: Currency = "USD"
     estimated: Literal[True] | None = None
     breakdown: tuple[CashPart, ...] | None = None
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ledger.model.memo import Memo
 
-_WORDING = {"subject", "flags", "lines", "problems", "period", "description", "reason"}
+_WORDING = {"subject", "flags", "lines", "problems", "doubts", "less", "period", "description", "reason"}
 _TEXT = {"cusip", "number", "memo", "cites", "symbol", "mentions"}
 
 

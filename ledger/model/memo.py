@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field, StringConstraints
 
 from ledger.model.decimals import half_up
-from ledger.model.deliverable import Amount, CashPart, Deliverable, Formula, Positive, Symbol
+from ledger.model.deliverable import Amount, CashPart, Currency, Deliverable, Formula, Positive, Symbol
 from ledger.model.frozen import Frozen
 
 Kind = Literal["option", "future", "cfd"]
@@ -178,6 +178,10 @@ class Memo(Frozen):
     expected: Expected | None = None
     steps: tuple[Step, ...] = ()
     problems: tuple[Problem, ...] = ()
+    doubts: tuple[Problem, ...] | None = None
+    """Sentences with a figure that the steps do not account for. The memo applies, and its answers quote them."""
+    currency: Currency | None = None
+    """Of its strikes, and of any cash that names none. By default the venue's."""
 
     @property
     def id(self) -> str:
