@@ -17,6 +17,11 @@ _FAULTS = {
     "encrypted": "it is an encrypted PDF. Save a copy without the password",
     "damaged": "it is a damaged or incomplete PDF. Download it again",
 }
+# A line of the terms can repeat at the edge of each page too, so one that could be a term is never furniture.
+_MAY_BE_A_TERM = re.compile(
+    r"(?i)^\d|\.\d|[:$=)%]|#\s?\d|\b(?:shares?|cash|lieu|fraction\w*|deliver\w*|strikes?|multiplier"
+    r"|contracts?|settle\w*|delay\w*|symbols?|changes?|becomes?|remains?|warrants?|rights?|units?|not|less|plus)\b"
+)
 _MAY_HOLD_MEMO = (".pdf", ".txt", ".md", ".json", ".htm", ".html", ".eml", ".zip")
 
 
@@ -65,8 +70,7 @@ def _without_running_lines(texts: list[str]) -> str:
             index: re.sub(rf"(?<![\d.,/]){number}(?![\d.,/])", "\0", lines[index].strip())
             for index in filled[:2] + filled[-2:]
         }
-        # A label, a figure or a memo's number can repeat too, and is never furniture.
-        return {index: shape for index, shape in shapes.items() if not re.search(r"^\d|[:$=)]|#\s?\d", shape)}
+        return {index: shape for index, shape in shapes.items() if not _MAY_BE_A_TERM.search(shape)}
 
     shapes = [edges(number) for number in range(1, len(pages) + 1)]
     counts = Counter(shape for page in shapes for shape in set(page.values()))

@@ -1,16 +1,18 @@
-"""Any saved form of a memo becomes plain lines that remember their source line numbers."""
+"""Any saved form of a memo becomes one run of plain words that remember their source line numbers."""
 
 import html
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import accumulate
+from typing import NamedTuple
 
 from ledger import limits
 from ledger.errors import UnreadableFile
 
 Line = tuple[int, str]
+Replacement = str | Callable[[re.Match[str]], str]
 
 FLAG_WORDS = r"UPDATE|REPOST|CORRECT|REVISE|REMINDER|IMMEDIATELY|DETERMINATION|CANCEL|AMEND|TERMINAT|WITHDRAW"
 FLAG_WORDS += r"|POSTPON|VOID|RESCIND|SUPERSED"
@@ -24,48 +26,103 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("•\uf0b7\x00\x1a", " ")
     | {"×": "x", "÷": "/"}
 )
-_MARKUP = re.compile(r"[\\<\[*|_`&#>]|\$\$|^\s*[-+$]|^\s*=+\s*$")
-_BREAK = re.compile(r"</?(?:br|li|p|tr|div)\b[^<>]{0,200}>", re.I)
-_TAG = re.compile(
-    r"<sup>[^<]{0,20}</sup>|</?(?:a|b|i|u|em|strong|span|ol|ul|td|th|table|tbody|thead|sub|font|img)\b[^<>]{0,300}>"
-    r"|<!--[^>]{0,200}-->",
-    re.I,
-)
-_REWRITES = (
-    (re.compile(r"\\d?frac\{([^{}]{1,80})\}\{([^{}]{1,80})\}"), r"\1 / \2"),
-    (re.compile(r"\\(?:text|mathrm|textbf|mathbf|operatorname)\s?\{([^{}]{0,200})\}"), r"\1"),
-    (re.compile(r"\\(?:times|cdot)"), " x "),
-    (re.compile(r"\$\$|\\left|\\right|\\[,; ]|\\$"), " "),
-    (re.compile(r"^\s*\$([A-Z0-9][^$]{0,200}=[^$]{0,200})\$\s*$"), r"\1"),
-    (re.compile(r"\\([^\w\s]|_)"), r"\1"),
-    (re.compile(r"\[([^\[\]]{0,200})\]\((?:https?|mailto):[^()]{0,300}\)"), r"\1"),
-    (re.compile(r"^(?:\s?>){1,20}"), ""),
-    (re.compile(r"^\s*#{1,6}\s+(?!\d{3,6}\s*$)"), ""),
-)
-_FLAG = re.compile(r"(?:\* ?){3,6}([^*:]{3,80})(?:\* ?){2,5}\*")
-_BULLET = re.compile(r"^\s*(?:-|\+(?= \d{1,2}\)))\s+")
-_RULE = re.compile(r"[-=_:|+\s]*")
-_EMPHASIS = re.compile(r"\*{2,}|_{2,}|\||(?<![\d)] )\*|\*(?! [\d($])|(?<!\w)_|_(?!\w)|`")
+_QUOTING = re.compile(r"^(?:\s?>){1,20}")
 _PAGE_NUMBER = re.compile(r"(?:page \d{1,3}(?: ?(?:of|/) ?\d{1,3})?|-? ?\d{1,3} -|\d{1,3} of \d{1,3})", re.I)
+# A line can end in a hyphen that belongs to its word, as in broker-to-broker.
+_BROKEN_WORD = re.compile(r"[A-Za-z]-$")
 
 
-class Text:
-    """The lines joined by newlines, without blanks, so that wrapping and spacing never matter."""
+def _flag(found: re.Match[str]) -> str:
+    """Mark `* * * UPDATE * * *` as «UPDATE». Three stars together can also be Markdown's bold italic."""
+    words = found["spaced"] or found["close"]
+    return f" «{words.strip().upper()}» " if found["spaced"] or re.search(FLAG_WORDS, words, re.I) else f" {words} "
 
-    def __init__(self, lines: Iterable[Line]) -> None:
-        self.lines = list(lines)
-        self.body = "\n".join(words for _, words in self.lines)
-        self._starts = [0, *accumulate(len(words) + 1 for _, words in self.lines)]
+
+_STARS = r"\*(?: \*){2,5}"
+_TAGS = "a|b|i|u|em|strong|span|ol|ul|li|br|p|div|tr|td|th|table|tbody|thead|sub|font|img"
+# Each is tried only if the text has its sign.
+_MARKUP: tuple[tuple[str, str, Replacement], ...] = (
+    ("<", rf"(?i)<sup>[^<]{{0,20}}</sup>|</?(?:{_TAGS})\b[^<>]{{0,300}}>|<!--[^>]{{0,200}}-->", " "),
+    ("&", r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]).translate(_PLAIN).replace("\xa0", " ")),
+    ("\\", r"\\d?frac\{([^{}]{1,80})\}\{([^{}]{1,80})\}", r"\1 / \2"),
+    ("\\", r"\\(?:text|mathrm|textbf|mathbf|operatorname)\s?\{([^{}]{0,200})\}", r"\1"),
+    ("\\", r"\\(?:times|cdot)", " x "),
+    ("$$", r"(?<!\\)\$\$", " "),
+    ("\\", r"\\left|\\right|\\[,;]|\\(?= |$)", " "),
+    ("=", r"(?<![\\\w])\$([A-Z0-9][^$=]{0,100}=[^$]{0,200}[^$\s\\])\$(?![\d.])", r" \1 "),
+    ("\\", r"\\([^\w\s]|_)", r"\1"),
+    ("](", r"\[([^\[\]]{0,200})\]\((?:https?|mailto):[^()]{0,300}\)", r"\1"),
+    ("#", r"#{2,6} |(?<!\S)# (?!\d)", " "),
+    ("*", rf"{_STARS}(?P<spaced>[^*:]{{3,80}}){_STARS}|\*{{3,6}}(?P<close>[^*:]{{3,80}})\*{{3,6}}", _flag),
+    ("", r"[-=_:|+]{3,}|(?<!\S)==(?!\S)|[|`]", lambda rule: ":" if rule[0].startswith(":|") else " "),
+    ("*", r"\*{2,}|(?<![\d)] )\*|\*(?! [\d($])", " "),
+    ("_", r"__|(?<!\w)_|_(?!\w)", " "),
+    ("  ", r"  +", " "),
+    (
+        "",
+        r"(?<=\() | (?=[),])|(?:(?<=[ :])[-+] |(?<=\S)- )(?=(?:\d{1,2}\)|[a-h]\.) )",
+        lambda found: " " * ("-" in found[0]),
+    ),
+    ("  ", r"  +", " "),
+)
+
+
+class Text(NamedTuple):
+    """Words with one space between them. A venue's reader may turn some of the spaces into breaks of its own."""
+
+    body: str
+    starts: list[int]
+    numbers: list[int]
+    """The source line that begins at each of `starts`."""
+
+    @classmethod
+    def of(cls, lines: Iterable[Line]) -> "Text":
+        kept = list(lines)
+        pieces = [words if _BROKEN_WORD.search(words[-2:]) else f"{words} " for _, words in kept]
+        return cls("".join(pieces).rstrip(), [0, *accumulate(map(len, pieces))][: len(kept)], [n for n, _ in kept])
 
     def line_at(self, offset: int) -> int:
-        return self.lines[self._index(offset)][0]
+        return self.numbers[self._index(offset)]
 
     def lines_of(self, start: int, end: int) -> tuple[int, ...]:
-        span = self.lines[self._index(start) : self._index(max(start, end - 1)) + 1]
-        return tuple(dict.fromkeys(number for number, _ in span))
+        return tuple(dict.fromkeys(self.numbers[self._index(start) : self._index(max(start, end - 1)) + 1]))
+
+    def line_end(self, offset: int) -> int:
+        """Where the source line ends. Only a memo's wording may depend on this, never its facts."""
+        following = self._index(offset) + 1
+        return self.starts[following] if following < len(self.starts) else len(self.body)
 
     def _index(self, offset: int) -> int:
-        return min(bisect_right(self._starts, offset), len(self.lines)) - 1
+        return max(0, bisect_right(self.starts, offset) - 1)
+
+    def edited(self, edits: Iterable[tuple[int, int, str]]) -> "Text":
+        """With each span, in order, replaced."""
+        pieces, starts, done, shift = list[str](), list[int](), 0, 0
+        for start, end, words in edits:
+            while len(starts) < len(self.starts) and (old := self.starts[len(starts)]) < max(end, start + 1):
+                starts.append(min(old, start + len(words)) + shift)
+            pieces += (self.body[done:start], words)
+            done, shift = end, shift + len(words) - (end - start)
+        if not pieces:
+            return self
+        starts += [old + shift for old in self.starts[len(starts) :]]
+        return Text("".join(pieces) + self.body[done:], starts, self.numbers)
+
+    def sub(self, pattern: re.Pattern[str] | str, replacement: Replacement) -> "Text":
+        return self.edited(
+            (
+                *found.span(),
+                replacement(found)
+                if callable(replacement)
+                else found.expand(replacement)
+                if "\\" in replacement
+                else replacement,
+            )
+            for found in re.finditer(pattern, self.body)
+        )
+
+    def trimmed(self) -> "Text":
+        return self.sub(r"^ +| +$|(?<= ) +", "")
 
 
 def numbered(text: str) -> list[Line]:
@@ -81,38 +138,35 @@ def check_length(characters: int) -> None:
 
 def plain_text(lines: list[Line]) -> Text:
     check_length(sum(len(words) for _, words in lines))
-    return Text(
-        (number, words)
-        for number, raw in lines
-        for words in _plain_lines(raw)
-        if words and not _PAGE_NUMBER.fullmatch(words)
-    )
+    plain = [(number, words) for number, raw in lines if (words := _plain(raw)) and not _PAGE_NUMBER.fullmatch(words)]
+    text = Text.of(_without_page_numbers(plain))
+    for sign, pattern, replacement in _MARKUP:
+        if sign in text.body:
+            text = text.sub(pattern, replacement)
+    return text.trimmed()
 
 
-def _plain_lines(raw: str) -> Iterator[str]:
+def _plain(raw: str) -> str:
     if not raw.isascii() or not raw.isprintable():
         raw = unicodedata.normalize("NFKC", raw.translate(_PLAIN))
-    for piece in raw.splitlines():
-        words = " ".join(piece.split())
-        if _MARKUP.search(words):
-            yield from (_unmarked(part) for part in _BREAK.split(words))
-        else:
-            yield words
+    return " ".join((_QUOTING.sub("", raw) if ">" in raw[:3] else raw).split())
 
 
-def _unmarked(words: str) -> str:
-    words = _TAG.sub(" ", words)
-    if "&" in words:
-        words = re.sub(r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]).translate(_PLAIN), words)
-    for pattern, replacement in _REWRITES:
-        words = pattern.sub(replacement, words)
-    if _RULE.fullmatch(words):
-        return ""
-    words = _EMPHASIS.sub(" ", _BULLET.sub("", _FLAG.sub(_flag, words)))
-    return " ".join(words.split()).replace("( ", "(").replace(" )", ")").replace(" ,", ",")
+# What a small number can be the value or the continuation of.
+_TAKES_NUMBER = re.compile(r"(?i)(?:multiplier|divisor|^contracts ?:|of contracts|^contracts?|^strike)\W*$")
+_IS_VALUE = re.compile(r"(?i)[\d.]+(?: \(|$)|no change|unchanged|doubled")
+_UNFINISHED = re.compile(r"(?i)(?:[=+/$]|\b(?:x|by|not|times|for|[CP]|call|put|\d+/\d+/\d+))$")
 
 
-def _flag(found: re.Match[str]) -> str:
-    """Mark `* * * UPDATE * * *` as «UPDATE». Three bare stars can also be Markdown's bold italic."""
-    is_flag = "* *" in found[0] or re.search(FLAG_WORDS, found[1], re.I)
-    return f" «{found[1].strip().upper()}» " if is_flag else f" {found[1]} "
+def _without_page_numbers(lines: list[Line]) -> list[Line]:
+    """A number alone on its line is the page's if it is the next in order, and nothing before it waits for one."""
+    kept, page, waiting = list[Line](), 0, 0
+    for number, words in lines:
+        is_next = len(words) < 3 and words.isascii() and words.isdigit() and page < int(words) <= page + 2
+        if is_next and not waiting and not (kept and _UNFINISHED.search(kept[-1][1][-12:])):
+            page = int(words)
+            continue
+        waiting = max(0, waiting + bool(_TAKES_NUMBER.search(words[-24:])) - bool(waiting and _IS_VALUE.match(words)))
+        waiting = 0 if len(words) > 80 else waiting
+        kept.append((number, words))
+    return kept

@@ -7,7 +7,7 @@ from datetime import date
 from ledger.model.memo import Expected
 from ledger.model.symbols import MONTHS
 
-_MONTH = (
+MONTH = (
     r"(?i:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|Sep(?:t|tember)?"
     r"|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)"
 )
@@ -15,16 +15,16 @@ _DAY = r"\d{1,2}(?: ?(?i:st|nd|rd|th))?"
 DATE = (
     r"(?:(?i:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day),?\s)?(?<!\d)"
     rf"(?:\d{{4}}-\d\d-\d\d|\d{{1,2}}[/-]\d{{1,2}}[/-](?:\d{{4}}|\d\d)"
-    rf"|{_MONTH}\.?[\s-]{_DAY}(?:\s?,\s?|[\s-])\d{{4}}|{_DAY}\s(?:of\s)?{_MONTH},?\s\d{{4}})(?!\d)"
+    rf"|{MONTH}\.?[\s-]{_DAY}(?:\s?,\s?|[\s-])\d{{4}}|{_DAY}\s(?:of\s)?{MONTH},?\s\d{{4}})(?!\d)"
 )
 ANY_DATE = re.compile(DATE)
-_NAMED_MONTH = re.compile(rf"\b{_MONTH}\b")
+_NAMED_MONTH = re.compile(rf"\b{MONTH}\b")
 
 _ORDINALS = {"first": 1, "1st": 1, "second": 2, "2nd": 2, "third": 3, "3rd": 3, "fourth": 4, "4th": 4}
 _PERIOD = re.compile(
     rf"(?P<date>{DATE})"
     rf"|(?:\b(?P<nth>{'|'.join(_ORDINALS)}|last|latter) (?:calendar )?(?P<part>quarter|half)"
-    rf"|\bQ(?P<quarter>[1-4])|\b(?P<month>{_MONTH})|\b(?P<season>early|mid|middle|late|end)|\b(?:in|during))"
+    rf"|\bQ(?P<quarter>[1-4])|\b(?P<month>{MONTH})|\b(?P<season>early|mid|middle|late|end)|\b(?:in|during))"
     r",?[ -](?:of |in )?(?:calendar )?(?:year )?(?P<year>20\d\d)\b",
     re.I,
 )

@@ -11,6 +11,7 @@ from ledger.formats.pdf import is_pdf, pdf_orders
 from ledger.formats.text import Line, Text, check_length, numbered, plain_text
 from ledger.model.facts import differences
 from ledger.model.memo import Memo, Problem
+from ledger.readers.glue import unglued
 from ledger.readers.jse import is_jse, jse_numbers, read_jse
 from ledger.readers.json_memo import holds_json, is_json, read_json
 from ledger.readers.occ.memo import is_occ, occ_numbers, read_occ
@@ -38,7 +39,7 @@ def is_chatter(data: bytes) -> bool:
     try:
         if is_pdf(data) or is_json(words := decode(data)):
             return False
-        text = plain_text(_lines_of(words))
+        text = unglued(plain_text(_lines_of(words)))
     except UnreadableFile:
         return False
     return not (holds_json(text.body) or any(recognises(text) for recognises, _, _ in _VENUES))
@@ -82,7 +83,7 @@ def _read_text(text: Text) -> Memo:
 
 
 def _one_memo(lines: list[Line]) -> Text:
-    text = plain_text(lines)
+    text = unglued(plain_text(lines))
     numbers = list(dict.fromkeys(f"#{number}" for _, numbers_in, _ in _VENUES for number in numbers_in(text)))
     numbers += ["one in JSON"] * holds_json(text.body)
     if len(numbers) > 1:

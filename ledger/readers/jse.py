@@ -16,22 +16,25 @@ from ledger.readers.findings import Findings
 
 _SERIAL = r"[0-9]{1,4}[A-Z]?\s?/\s?[0-9]{4}"
 _NUMBER = re.compile(rf"(?i)\b(?:number|notice\sno\.?)\s?:?\s?({_SERIAL})(?!\d)")
-_HEADING = re.compile(rf"^(?:(?:JSE |MARKET )*NOTICE NO\.?|(?:Notice )?N(?i:umber)\s?:)\s?:?\s?({_SERIAL})(?!\d)", re.M)
-_PUBLISHED = re.compile(rf"(?i:\bdate)\s?:\s?({DATE})|^({DATE})$", re.M)
-_SUBJECT = re.compile(r"(?i:\bsubject)\s?:\s?([^\n]{1,400}(?:\n[^a-z\n]{1,200}(?=\n|Name)){0,2})")
+_HEADING = re.compile(rf"\b(?:NOTICE NO\.?|N(?i:umber)\s?:)\s?:?\s?({_SERIAL})(?!\d)")
+_PUBLISHED = re.compile(rf"(?i:\bdate)\s?:\s?({DATE})|({DATE})")
+# A title ends with its ex-date or before the signatory. Failing both, it ends where the prose begins.
+_SUBJECT = re.compile(
+    r"(?i:\bsubject)\s?:\s?(.{1,300}?(?i:\(ex[-. ]{0,2}\s?date\))|.{1,300}?(?= Name and Surname| Designation:)"
+    r"|[^a-z]{1,300}(?= [A-Z][a-z]| A [a-z])(?<! A)|.{1,300}?(?= \w+ [a-z]+ [a-z]+ [a-z]+\b|$))"
+)
 _CODE = re.compile(r"\(([A-Z][A-Z0-9]{1,5})\)")
 _EX_DATE = re.compile(
     rf"({DATE})\s?\((?i:ex[-. ]{{0,2}}\s?date)\)|(?i:\bex[-. ]{{0,2}}date)(?:\s(?:is|of)|\s?:)?\s({DATE})"
 )
 _SECTION = re.compile(
-    r"(?mi)^(?:\d[.)]?\s?)?(?:single stock )?(future|option|cfd"
-    r"|contracts? for difference)s?'?(?: contracts?)?\s?(?:[.:]|$)(?<![a-z] )"
+    r"(?<!\S)(?<![a-z] )(?:\d[.)]?\s?)?(?=[A-Z])(?i:(?:single stock )?(future|option|cfd|contracts? for difference)s?'?"
+    r"(?: contracts?)?)(?:\s?[.:]|(?= [A-Z][a-z]| [a-h]\. ))"
 )
 _OPERAND = rf"(?:R ?)?(?:{NUMBER}|\([-+\d., R]{{3,60}}\))"
 _FACTOR = re.compile(
-    rf"(?:(?<![\d.,])(?P<over>{_OPERAND})\s?/\s?(?P<under>{_OPERAND})\s?=|(?i:factor)\s?(?:[=:]|is|of)|^=)\s?"
-    rf"(?P<factor>{NUMBER})(?!\s?[-+/x*] ?[\d(R])",
-    re.M,
+    rf"(?:(?<![\d.,])(?P<over>{_OPERAND})\s?/\s?(?P<under>{_OPERAND})\s?=|(?i:factor)\s?(?:[=:]|is|of)|(?<=:\s)=)\s?"
+    rf"(?P<factor>{NUMBER})(?!\s?[-+/x*] ?[\d(R])"
 )
 _ACTIONS: dict[Action, str] = {
     "stock_dividend": r"scrip|capitali[sz]ation",
@@ -70,8 +73,6 @@ def jse_numbers(text: Text) -> list[str]:
 
 
 def read_jse(text: Text) -> Memo:
-    # No term of a notice is a small number alone on its line, but a page number is.
-    text = Text(line for line in text.lines if not re.fullmatch(r"\d{1,2}", line[1]))
     body, findings = text.body, Findings(text)
     numbered = _NUMBER.search(body)
     start = numbered.start() if numbered else 0
@@ -251,7 +252,7 @@ def _check_whole(
     numbers = [int(body[start]) for _, start, _ in sections if body[start].isdigit()]
     if numbers != list(range(1, len(numbers) + 1)):
         findings.add("a numbered section is missing or not understood", sections[-1][1])
-    if unknown := re.compile(rf"(?m)^{len(numbers) + 1}\. [A-Z][^\n]{{0,40}}(?i:contracts?)").search(
+    if unknown := re.compile(rf"(?<!\S){len(numbers) + 1}\. [A-Z][^.]{{0,40}}(?i:contracts?)").search(
         body, sections[0][1]
     ):
         findings.add(f"this section is not understood: {findings.quote(unknown.start())}", unknown.start())

@@ -13,6 +13,7 @@ from ledger.readers.findings import Findings
 from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.roots import ROOTS, VERB, split_roots
 from ledger.readers.occ.fields.scanner import Scanner
+from ledger.readers.occ.layout.breaks import laid_out
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
 
 _POSTED = ("postdate", "posted", "published", "date")
@@ -33,8 +34,8 @@ class Listed(NamedTuple):
 
 def read_title(title: str) -> Title:
     """A title is a memo's subject and header on one line."""
-    text = plain_text([(1, f"Subject: {' '.join(title.split())}")])
-    pieces = Scanner(text.body, 0, Findings(text)).scan()
+    text, marks = laid_out(plain_text([(1, f"Subject: {' '.join(title.split())}")]), "0")
+    pieces = Scanner(text.body, marks, 0, Findings(text)).scan()
     topic = next((piece.value for piece in pieces if piece.name == "subject"), "")
     labelled = [root for piece in pieces if piece.name in SYMBOL_LABELS for root in piece.value.roots]
     moved = [root for move in _UNLABELLED_MOVE.findall(topic) for root in split_roots(" ".join(move))]

@@ -15,10 +15,10 @@ from ledger.readers.occ.terms.reading import Reading
 from ledger.venues import OCC
 from ledger.venues.occ import ROOT
 
-_NUMBERED = re.compile(r"(?m)^\(?\d{1,2}\) ?(?P<item>[^\n]{1,400})")
+_NUMBERED = re.compile(r"(?m)^\(?\d{1,2}\) ?")
 _UNKNOWN_LABEL = re.compile(
-    r"(?m)^(?=[^\n:]{0,40}(?i:strike|deliver|multiplier|divisor|factor|contract size|unit of trad|cash))"
-    r"(?:[A-Z][\w/-]*|of|per|in)(?: (?:[A-Z][\w/-]*|of|per|in)){0,4} ?:\s[^\n]{0,40}\d"
+    r"\b(?=[A-Z][^\n:]{0,40}:)(?i:strike|deliver|multiplier|divisor|factor|contract size|unit of trad|cash)"
+    r"\w*(?: (?:[A-Z][\w/-]*|of|per|in)){0,4} ?:\s[^\n]{0,40}\d"
 )
 _MOVE = re.compile(rf"\b({ROOT})\s{VERB}\s({ROOT})\b")
 _HARMLESS_FLAG = re.compile(
@@ -36,7 +36,9 @@ def check_text(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) 
         for found in _NUMBERED.finditer(passage.words):
             start = passage.start + found.start()
             follows_items = any(piece.end + 1 == start for piece in outline.named("deliverable"))
-            if not _in_recap(reading, start) and (follows_items or is_item(found["item"])):
+            if not _in_recap(reading, start) and (
+                follows_items or is_item(passage.words, found.end(), len(passage.words))
+            ):
                 add(f"this item belongs to no deliverable: {reading.findings.quote(start)}", start)
         for found in _UNKNOWN_LABEL.finditer(passage.words):
             start = passage.start + found.start()

@@ -9,6 +9,7 @@ from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Action, Step, price_change
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.occ.fields import subject
+from ledger.readers.occ.prose.wordings import ACCELERATED_SOMEDAY
 from ledger.readers.occ.terms.contracts import Contract
 from ledger.readers.occ.terms.reading import Reading
 from ledger.venues import OCC
@@ -39,7 +40,12 @@ def check_contract(reading: Reading, contract: Contract, steps: list[Step], acti
         if not (stays and says_something) and not ("consolidation" in actions and contract.final != contract.origin):
             add(f"no deliverable was found for {contract.origin}", contract.start)
             return
-    if "acceleration" in actions and first.effective and not (first.acceleration and first.acceleration.to):
+    is_undated = any(ACCELERATED_SOMEDAY.search(each.words) for each in reading.outline.sentences)
+    if (
+        "acceleration" in actions
+        and first.effective
+        and not (is_undated or (first.acceleration and first.acceleration.to))
+    ):
         add("the subject announces an acceleration, but its date was not found", contract.start)
     if actions == {"settlement"} and not first.settlement:
         add("cannot read how settlement changes", contract.start)

@@ -9,6 +9,7 @@ from ledger.model.decimals import half_up, money
 from ledger.model.deliverable import Cash, CashInLieu, CashPart, Component, Deliverable, Pending, Security, bare
 from ledger.readers.figures import NUMBER, TICKER, evaluate, number, ticker
 from ledger.readers.findings import Unreadable
+from ledger.readers.occ.layout.sentences import statement_end
 
 ITEM_START = r"(?:\(?1[).]\s?|\$\s?\d|\d[\d,.]{0,12}\s[(A-Za-z0-9]|(?i:cash\sin\slieu\sof))"
 
@@ -22,6 +23,16 @@ _DESCRIPTION = re.compile(rf"(?:{_DESCRIPTORS}[ .,]*\b)+\.?")
 _DANGLING = re.compile(
     r"(?i)(?:[,+(-]|\b(?:and|of|the|if|less|(?<!if )any|plus|x|approximately|fractional|applicable))$"
 )
+_NOUN = r"(?i:shares?|stock|units?|warrants?|rights?|receipts?|interests?|cash|ADSs?|ADRs?|any)"
+_PAGE_NUMBER = r"(?:(?<=shares)|(?<=cash)|(?<=\))) \d{1,2}$"
+_LAST_WORD = re.compile(rf"\b{_NOUN}\.?$|\.$")
+_CONTINUATION = re.compile(
+    r"[a-z+]|(?:AND|OF|LESS|PLUS|PER|NET|IF ANY|SUBJECT TO|PURCHASE|Purchase)\b|\((?!\d\)|(?i:new)\) \S+:)"
+)
+_MORE_DESCRIPTION = re.compile(
+    rf"(?!The |THE |OCC )(?:(?:\d\d?-)?[A-Z][\w-]* (?:[A-Z\d][\w-]* ){{0,3}})?{_NOUN}\b(?! [a-z]+ [a-z])"
+    rf"|{_NOUN}\b|ETF\b"
+)
 _CASH = re.compile(
     rf"(?i)(?P<about>approximately )?(?:cash(?: of|:)? )?(?:US)?\$ ?(?P<amount>{NUMBER})(?: in)?(?: net)?(?: cash)?"
     r"(?: per contract)?(?P<tail>[ ,].*)?"
@@ -32,7 +43,9 @@ _DEDUCTION = re.compile(
 )
 _FRACTION = re.compile(
     rf"(?i)cash[ -]in[ -]lieu of (?:an? )?(?P<about>approximately |approx\. |about )?"
-    rf"(?:(?P<over>\d{{1,3}})/(?P<under>[1-9]\d{{0,3}})|(?P<quantity>{NUMBER})) (?P<rest>[^$]*)"
+    rf"(?:(?P<over>\d{{1,3}})/(?P<under>[1-9]\d{{0,3}})|(?P<quantity>{NUMBER})) (?P<rest>[^$]*?)"
+    r"(?:,? (?P<less>less \$?[^()]{1,80}?(?:fees?|withholdings?|taxe?s?)(?:, if any)?))?"
+    r"(?: \(subject to delayed settlement\))?"
 )
 _PENDING = re.compile(
     r"(?i)non-? ?electing|merger consideration|to be determined|\bTBD\b|proceeds|cash (?:value|equivalent)"
@@ -65,7 +78,7 @@ class Items(NamedTuple):
 def read_items(
     body: str, start: int, limit: int, tickers: Collection[str], *, inline: bool = False
 ) -> tuple[Items, int]:
-    """The deliverable at `start`. An inline one ends with its sentence, any other with its line."""
+    """The deliverable at `start`. In a field, but not inside a sentence, items with no numbers can follow."""
     found: list[tuple[Component, int]] = []
     marker = re.compile(r"\(?1(?:\)|\.(?=\s))\s?").match(body, start, limit)
     position, count = marker.end() if marker else start, 1
@@ -76,7 +89,7 @@ def read_items(
             parts = _components(body[position : following.start()], known, position)
             end = following.end()
         else:
-            parts, end = _last_item(body, position, limit, known, inline)
+            parts, end = _last_item(body, position, limit, known)
         if not parts:
             words = " ".join(body[position : min(limit, position + 80)].split("\n")[0].split())
             raise Unreadable(f"cannot read this part of the deliverable: {words!r}", position)
@@ -88,15 +101,15 @@ def read_items(
             position += 1
 
 
-def is_item(words: str) -> bool:
+def is_item(body: str, start: int, limit: int) -> bool:
     try:
-        return any(part.type != "pending" for part in _components(words, (), 0))
+        return any(part.type != "pending" for part in _last_item(body, start, limit, ())[0])
     except ValueError:
         return True
 
 
 def _next_marker(body: str, start: int, limit: int, count: int) -> re.Match[str] | None:
-    pattern = re.compile(rf"(?:(?<![\d.,$(])\(?{count}\)|(?<=\n){count}\.(?=\s))\s?")
+    pattern = re.compile(rf"(?:(?<![\d.,$(])\(?{count}\)|(?<=\s){count}\.(?=\s[$\dC]))\s?")
     for found in pattern.finditer(body, start, min(limit, start + _LONGEST_ITEM)):
         before = body[start : found.start()]
         if before.count("(") <= before.count(")"):
@@ -105,41 +118,46 @@ def _next_marker(body: str, start: int, limit: int, count: int) -> re.Match[str]
 
 
 def _is_unnumbered_item(body: str, start: int, limit: int, known: Collection[str]) -> bool:
-    if start >= limit or not re.compile(ITEM_START).match(body, start, limit):
+    if start >= limit or not re.compile(rf"(?!\d+\.\d+ \d){ITEM_START}").match(body, start, limit):
         return False
-    return any(part.type != "pending" for part in _last_item(body, start, limit, known, False)[0])
+    return any(part.type != "pending" for part in _last_item(body, start, limit, known)[0])
 
 
-def _last_item(body: str, start: int, limit: int, known: Collection[str], inline: bool) -> tuple[list[Component], int]:
-    window = body[start : min(limit, start + _LONGEST_ITEM)]
-    for end in _sentence_ends(window) if inline else _line_ends(window):
-        if parts := _components(window[:end], known, start):
-            if parts[0].type == "pending" and (stop := re.compile(r"\.(?:\n|$)").search(window, end - 1)):
-                end = stop.end() - stop[0].count("\n") if window.count("\n", end, stop.start()) < 4 else end
-                parts = _components(window[:end], known, start)
+def _last_item(body: str, start: int, limit: int, known: Collection[str]) -> tuple[list[Component], int]:
+    """With no next number to end it, an item ends at the first place where it is whole and does not plainly go on."""
+    window, bare_ticker = body[start : min(limit, start + _LONGEST_ITEM)].rstrip(), None
+    for end in _possible_ends(window):
+        if not (parts := _components(window[:end], known, start)):
+            continue
+        if parts[0].type == "pending":
+            end = max(end, statement_end(window, 0, len(window)))
+            return _components(window[:end], known, start), start + end
+        if len(window[:end].split()) > 2 or parts[0].type != "security":
             return parts, start + end
-    return [], start
+        # 100 UBS may be the start of 100 UBS AG (OUBS) Common Shares.
+        bare_ticker = parts, start + end
+    return bare_ticker or ([], start)
 
 
-def _sentence_ends(window: str) -> list[int]:
-    return [found.end() for found in re.finditer(r"\.(?=\s|$)|\)(?=\n[A-Z])|(?<=\w)(?=\n[A-Z])|$", window)]
+def _possible_ends(window: str) -> Iterator[int]:
+    depth = 0
+    for found in re.finditer(r"[()]|\s|$", window):
+        if found[0] and found[0] in "()":
+            depth = max(0, depth + (1 if found[0] == "(" else -1))
+        elif not found[0] or not (depth or _goes_on(window[: found.start()], window[found.end() :], found[0])):
+            yield found.start()
 
 
-def _line_ends(window: str) -> Iterator[int]:
-    """The ends of lines, passing over those where the item plainly goes on."""
-    lines, end = window.split("\n")[:7], -1
-    for line, after in zip(lines, [*lines[1:], ""], strict=True):
-        end += len(line) + 1
-        is_open = _DANGLING.search(window[max(0, end - 20) : end].replace("\n", " ")) or window.count(
-            "(", 0, end
-        ) > window.count(")", 0, end)
-        goes_on = after[:1].islower() or _DESCRIPTION.fullmatch(after) or re.match(r"\((?!\d\)|(?i:new)\) \S+:)", after)
-        if not (after and (is_open or goes_on)):
-            yield end
+def _goes_on(item: str, rest: str, gap: str) -> bool:
+    if gap == "\n" or _DANGLING.search(item[-20:]):
+        return gap != "\n" or bool(_DANGLING.search(item[-20:]))
+    if _CONTINUATION.match(rest):
+        return True
+    return not _LAST_WORD.search(item[-14:]) and bool(_MORE_DESCRIPTION.match(rest))
 
 
 def _components(spelled: str, known: Collection[str], offset: int) -> list[Component]:
-    words = re.sub(r"(?i)[,;.]?(?: and| plus)?$", "", " ".join(spelled.split()), count=1)
+    words = re.sub(rf"(?i)[,;.]?(?: and| plus)?$|{_PAGE_NUMBER}", "", " ".join(spelled.split()), count=1)
     if whole := _component(words, known, offset):
         return [whole]
     pieces = _JOINER.split(words)
@@ -192,7 +210,8 @@ def _fraction(found: re.Match[str], known: Collection[str]) -> CashInLieu | None
     if not candidates and not _DESCRIPTION.fullmatch(rest):
         return None
     approximate = found["about"] or found["over"]
-    return CashInLieu(symbol=(candidates or [_SOLE])[0], quantity=quantity, approximate=True if approximate else None)
+    symbol, less = (candidates or [_SOLE])[0], found["less"] and found["less"][len("less ") :]
+    return CashInLieu(symbol=symbol, quantity=quantity, approximate=True if approximate else None, less=less)
 
 
 _SOLE = "THE-SOLE-SECURITY"

@@ -1,6 +1,5 @@
 """The parts of a scanned memo: a header, blocks of terms, and sentences of prose."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,11 +7,8 @@ from typing import NamedTuple
 from ledger.model.memo import Kind
 from ledger.readers.occ.fields.scanner import Piece
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
+from ledger.readers.occ.layout.sentences import sentence_ends
 
-_SENTENCE_END = re.compile(
-    r"(?<!\b(?:Inc|INC|Ltd|LTD|e\.g|i\.e|U\.S|N\.V|S\.A|L\.P))(?<!\b(?:Co|CO|No))(?<!\b(?:Corp|CORP))"
-    r"\.[\")]?\s(?=[A-Z$\d])"
-)
 _LONGEST_SENTENCE = 2000
 
 
@@ -126,7 +122,7 @@ def _opens_block(block: Block, piece: Piece) -> bool:
 
 def _sentences(passage: Prose) -> Iterator[Prose]:
     words, start = passage.words.replace("\n", " "), 0
-    for end in [*(found.end() for found in _SENTENCE_END.finditer(words)), len(words)]:
+    for end in sorted({*sentence_ends(words), len(words)}):
         # Tables have no full stops; cutting them up keeps every pattern's work linear.
         for cut in range(start, end, _LONGEST_SENTENCE):
             yield passage._replace(words=words[cut : min(end, cut + _LONGEST_SENTENCE)], start=passage.start + cut)

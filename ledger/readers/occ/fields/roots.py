@@ -15,7 +15,9 @@ VERB = (
     r"(?i:(?:will\s)?(?:also\s)?(?:chang(?:es|ed|e)\sto|becomes?|became|remain(?:s|ed)?(?:\sas)?"
     r"|(?:is\s|be\s)?consolidat\w+\s(?:in)?to))"
 )
-ROOTS = rf"{_ROOT}(?:(?:\s?[/,]\s?(?:and\s)?|\sand\s|\s(?={_FUTURE}(?!\s{VERB}))){_ROOT}){{0,{limits.ROOTS}}}"
+# A space alone joins a futures root to a list, unless that root opens a move or a sentence of its own.
+_BETWEEN = rf"\s?[/,]\s?(?:and\s)?|\sand\s|\s(?={_FUTURE}(?!\s{VERB}|\s(?i:futures)\s(?!(?i:symbol))))"
+ROOTS = rf"{_ROOT}(?:(?:{_BETWEEN}){_ROOT}){{0,{limits.ROOTS}}}"
 _UNNAMED = r"(?i:(?:an?\s)?(?:new\s)?(?:symbols?\s)?to\sbe\s(?:determined|announced)|TBD)\b|\?{2,}"
 _SAME = r"(?i:unchanged|no\schange)"
 _ENTRY = re.compile(

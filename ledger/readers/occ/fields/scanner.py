@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
@@ -17,8 +18,9 @@ from ledger.readers.findings import Findings, Unreadable
 from ledger.readers.occ.fields import values
 from ledger.readers.occ.fields.components import ITEM_START, read_items
 from ledger.readers.occ.fields.roots import ROOTS, read_symbols, split_roots
-from ledger.readers.occ.fields.subject import read_subject, roots_in
-from ledger.readers.occ.layout.labels import SYMBOL_LABELS, Mark, marks_in
+from ledger.readers.occ.fields.subject import roots_in, subject_end
+from ledger.readers.occ.layout.labels import SYMBOL_LABELS, Mark
+from ledger.readers.occ.layout.sentences import statement_end
 from ledger.venues import OCC
 
 _READERS: dict[str, Callable[[str, int, int], tuple[Any, int] | None]] = {
@@ -37,9 +39,10 @@ _READERS: dict[str, Callable[[str, int, int], tuple[Any, int] | None]] = {
 }
 _ROOTS_ABOVE = re.compile(
     rf"(?:(?i:terms\sof\s(?:the\s)?(?:adjusted\s)?)({ROOTS})(?:(?i:\soptions?\sand\s)({ROOTS}))?[^:.]{{0,60}}:"
-    rf"|({ROOTS})(?i: options?| futures?)?(?: ?:?(?=\n)| ?[:-] ?(?={ITEM_START})))"
+    rf"|({ROOTS})(?i: options?| futures?)?(?: ?:?(?=\n)|(?: ?[:-])? ?(?<=[ :-])(?={ITEM_START})))"
 )
 _DAY_ABOVE = re.compile(rf"(?i:effective\s|on\s)?({DATE})(?i: and after| onwards?)?\s?[-:]?\s?(?={ITEM_START})")
+_GOES_ON = re.compile(r" ?(?:[,;] ?)?(?:[a-z]|[-+*/=%] ?\d|\()")
 _SPACE = re.compile(r"\s*")
 _ITEM = re.compile(ITEM_START)
 
@@ -56,14 +59,16 @@ class Piece(NamedTuple):
 
 
 class Scanner:
-    def __init__(self, body: str, start: int, findings: Findings) -> None:
+    def __init__(self, body: str, marks: list[Mark], start: int, findings: Findings) -> None:
         self._body, self._position, self._findings = body, start, findings
-        self._marks = [mark for mark in marks_in(body) if mark.start >= start]
+        self._marks = [mark for mark in marks if mark.start >= start]
         if len(self._marks) > limits.FIELDS:
             raise UnreadableFile(f"it has over {limits.FIELDS} labelled fields. Give one memo a file")
         self._starts = [mark.start for mark in self._marks]
         self._waiting: deque[Mark] = deque()
         self._roots = {root for found in re.finditer(r"(?m)^(\S{2,80}) ?=", body) for root in split_roots(found[1])}
+        self._is_column = False
+        """Whether several labels stand before their values."""
         self._pieces: list[Piece] = []
 
     def scan(self) -> list[Piece]:
@@ -75,6 +80,7 @@ class Scanner:
                 self._take_mark(mark)
             elif self._waiting:
                 self._take_value(self._waiting.popleft(), limit)
+                self._is_column = self._is_column and bool(self._waiting)
             else:
                 self._take_prose(limit)
         for label in self._waiting:
@@ -100,16 +106,17 @@ class Scanner:
         if mark.role != "label":
             self._pieces.append(Piece(mark.role, mark.name, mark.start, mark.end))
         elif not (mark.name == "deliverable" and any(label.name == mark.name for label in self._waiting)):
+            self._is_column = self._is_column or bool(self._waiting)
             self._waiting.append(mark)
         self._position = mark.end
 
     def _take_value(self, label: Mark, limit: int) -> None:
-        start = self._position
+        start = self._past_remarks(label, limit) if self._is_column else self._position
         try:
             piece = self._read(label, start, limit)
         except (Unreadable, BadDate) as error:
             self._findings.add(str(error), error.offset if isinstance(error, Unreadable) else start)
-            piece = Piece("field", "unread", start, values.statement_end(self._body, start, limit))
+            piece = Piece("field", "unread", start, statement_end(self._body, start, limit))
         except ValidationError:
             piece = None
         if piece is None:
@@ -121,9 +128,23 @@ class Scanner:
             raise UnreadableFile(f"it names over {limits.ROOTS} roots in its fields. Give one memo a file")
         if piece.name == "deliverable" and self._another_deliverable(self._skip_space(piece.end), limit):
             self._waiting.appendleft(label)
-        elif not self._waiting and self._body[piece.end : min(limit, piece.end + 3)].split("\n")[0].strip(" .,;"):
+        elif not self._waiting and piece.name != "subject" and _GOES_ON.match(self._body, piece.end, limit):
             rest = self._findings.quote(self._skip_space(piece.end))
             self._findings.add(f"cannot read the end of {self._label(label)}: {rest}", piece.end)
+
+    def _past_remarks(self, label: Mark, limit: int) -> int:
+        """In a column of values, a sentence or two of prose can stand between one value and the next."""
+        start = self._position
+        for _ in range(3):
+            with suppress(Unreadable, BadDate, ValidationError):
+                if start < limit and self._read(label, start, limit):
+                    if start > self._position:
+                        self._pieces.append(Piece("prose", "", self._position, start - 1))
+                    return start
+            if start >= limit or not self._body[start].isalpha():
+                break
+            start = self._skip_space(statement_end(self._body, start, limit))
+        return self._position
 
     def _read(self, label: Mark, start: int, limit: int) -> Piece | None:
         if label.name == "deliverable":
@@ -131,7 +152,8 @@ class Scanner:
         if label.name == "subject":
             following = next((m for m in self._marks if m.start > start and self._is_firm_label(m)), None)
             in_header = following and following.name in (*SYMBOL_LABELS, "date") and not self._waiting
-            subject, end = read_subject(self._body, start, limit, following.start if following and in_header else None)
+            end = subject_end(self._body, start, limit, following.start if following and in_header else None)
+            subject = self._body[start:end].replace("\n", " ")
             self._roots.update(roots_in(subject))
             return Piece("field", "subject", start, end, subject)
         if not (found := _READERS[label.name](self._body, start, limit)):

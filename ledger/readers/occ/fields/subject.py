@@ -29,6 +29,7 @@ _ACTIONS: dict[Action, str] = {
 }
 _PATTERNS = {action: re.compile(pattern, re.I) for action, pattern in _ACTIONS.items()}
 _NO_BEARING = re.compile(r"(?i)(?:tender|exchange) offer|ex[ -]by[ -]ex|expiration prices|holiday")
+_ROUTINE = re.compile(r"(?i)\bNo ?Div ?Risk\b.{0,40}\bdividends")
 _ANTICIPATED = re.compile(r"(?i)\bant\w?cipat")
 _CALLED_OFF = re.compile(
     r"(?i)\b(?:cancel+(?:ed|ation)|terminat(?:ed|ion)|withdraw(?:n|al)|rescinded|called off|abandoned)\b"
@@ -42,22 +43,36 @@ _WORD = (
     r"deliverable|anticipated|flex|position|consolidations?|pricing|considerations?|exercise|broker|rights|merger"
 )
 _ONLY_SUBJECT_WORDS = re.compile(rf"(?i)(?:(?:{_WORD}|\d+%?)\b[-/, ]*)+")
-_UNFINISHED = re.compile(r"(?i)(?:[-/,&]|\b(?:and|of|for|to|in|cash|reverse|stock|anticipated|further))$")
+_CLOSING = r"offer|prices|holiday|schedule|update|terminated|cancell?ed|cancellation|shares|\(election merger\)"
+_LAST_WORDS = re.compile(rf"(?:[-/, ]*(?:(?i:(?:{_WORD}|{_CLOSING})(?![a-z]))|\d+%?(?= )|\({ROOTS}\)))+")
+_PROSE = re.compile(r"\b[a-z]+ (?!(?:of|the|and|for|in|to) )[a-z]+\b|\b[a-z]+ [a-z]+ [a-z]+\b|\n")
 
 
-def read_subject(body: str, start: int, limit: int, next_label: int | None) -> tuple[str, int]:
-    """The subject and the lines it wraps onto. `next_label` is where the header's next field starts."""
+def subject_end(body: str, start: int, limit: int, next_label: int | None) -> int:
+    """`next_label` is where the header's next field starts. With none, the subject ends with its words of action."""
     if next_label is not None and next_label - start < 300:
-        lines = body[start:next_label].split("«")[0].rstrip().split("\n")
-        if len(lines) <= 4 and not any(re.search(r"\b[a-z]+ [a-z]+ [a-z]+\b", line) for line in lines[1:]):
-            return " ".join(lines), start + len("\n".join(lines))
-    lines = body[start : min(limit, start + 600)].rstrip().split("\n")
-    count = 1
-    while count < len(lines) and (
-        _UNFINISHED.search(lines[count - 1]) or _ONLY_SUBJECT_WORDS.fullmatch(lines[count].split("- ")[-1])
-    ):
-        count += 1
-    return " ".join(lines[:count]), start + len("\n".join(lines[:count]))
+        words = body[start:next_label].split("«")[0].rstrip()
+        if not re.search(r"\b[a-z]+ [a-z]+ [a-z]+\b|\b\d{5}\b", words):
+            return start + len(words)
+    window = body[start : min(limit, start + 300)]
+    dash = _DASH.search(re.split(r"\b[a-z]+ [a-z]+ [a-z]+\b", window)[0], 0, 150)
+    prose = _PROSE.search(window, dash.end() if dash else 0)
+    title = window[: prose.start() if prose else None].rstrip()
+    for offset in (dash.end() if dash else 0, 0):
+        hits = [
+            found
+            for pattern in (*_PATTERNS.values(), _NO_BEARING, _CALLED_OFF)
+            if (found := pattern.search(window, offset, len(title) + 30))
+        ]
+        if first := min(hits, key=lambda found: found.start(), default=None):
+            end = first.end() + len(re.split(r"[^A-Za-z]", window[first.end() :], maxsplit=1)[0])
+            # The word before prose in small letters is its sentence's first.
+            last = title.rfind(" ") if prose and prose[0] != "\n" else len(title)
+            more = _LAST_WORDS.match(window, end, max(end, last))
+            return start + len(
+                re.sub(r"(?i)(?:[-/, ]+(?:and|of|for|to|in|\d+))*$", "", window[: more.end() if more else end])
+            )
+    return start + len(title or window.split("\n")[0])
 
 
 def _topic(subject: str) -> str:
@@ -86,6 +101,11 @@ def actions_in(subject: str) -> tuple[Action, ...]:
 
 def has_no_bearing(subject: str) -> bool:
     return bool(_NO_BEARING.search(subject)) and not actions_in(subject)
+
+
+def is_routine(subject: str) -> bool:
+    """The daily notice of the dividends taken off futures prices, which changes no contract's terms."""
+    return bool(_ROUTINE.search(subject))
 
 
 def is_anticipated(subject: str) -> bool:

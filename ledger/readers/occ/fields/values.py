@@ -13,6 +13,8 @@ from ledger.model.memo import PriceChange, TableRow
 from ledger.readers.dates import ANY_DATE, DATE, parse_date
 from ledger.readers.figures import NUMBER, TICKER, number, ticker
 from ledger.readers.findings import Unreadable
+from ledger.readers.occ.fields.roots import VERB
+from ledger.readers.occ.layout.sentences import statement_end
 
 _UNCHANGED = r"(?i:no\schanges?|unchanged|not\s(?:be\s)?(?:chang|adjust)\w+|(?:remains?|stays?)\sthe\ssame|none)"
 _UNKNOWN = r"(?i:to\sbe\s(?:determined|announced|provided)|TBD|TBA|N/A|not\s(?:yet\s)?available|\?{2,})"
@@ -21,19 +23,6 @@ _NEW = r"(?:\((?i:new)\)\s?)?"
 _TENTATIVE = re.compile(
     r"(?i)\?\?|anticipat|expect|tentative|earlier than|on or about|consummat|to be (?:determined|announced)|\bTB[AD]\b"
 )
-_OPEN_END = re.compile(r"(?i)(?:[,;(-]|\b(?:the|to|by|of|be|will|a|an|and|in|on|is|after|for|nearest))$")
-
-
-def statement_end(body: str, start: int, limit: int) -> int:
-    """The end of the line at `start`, and of the lines onto which its sentence wraps."""
-    lines = body[start : min(limit, start + 1500)].rstrip().split("\n")
-    end, depth = start - 1, 0
-    for line, after in zip(lines, [*lines[1:], ""], strict=True):
-        end += len(line) + 1
-        depth += line.count("(") - line.count(")")
-        if not (depth > 0 or _OPEN_END.search(line) or after[:1].islower() or after.startswith("(")):
-            break
-    return end
 
 
 class When(NamedTuple):
@@ -44,8 +33,8 @@ class When(NamedTuple):
 
 def read_when(body: str, start: int, limit: int) -> tuple[When, int] | None:
     if found := re.compile(rf"(?:({DATE})|\?{{2,}})(?: ?\?+)?(?: ?\([^()]{{0,120}}\))?\.?").match(body, start, limit):
-        rest = body[found.end() : limit].split("\n", 1)[0] if found.end() < limit else ""
-        end = statement_end(body, found.end(), limit) if re.match(r",? ?[a-z]", rest) else found.end()
+        goes_on = re.compile(r",? ?[a-z]").match(body, found.end(), limit)
+        end = statement_end(body, found.end(), limit) if goes_on else found.end()
         day = parse_date(found[1]) if found[1] else None
         return When(day, bool(day) and not _TENTATIVE.search(body, start, end), body[start:end]), end
     if not body[start].isalpha():
@@ -111,6 +100,11 @@ PRICE_CHANGE = re.compile(
 _EXAMPLE = re.compile(
     r"(?i)(?<![\d./-])(\d[\d,]*\.\d+)(?:\s[a-z]+){0,6}?\s(?:to|becomes?|gives|yields|is|be|as|at)\s\$?(\d[\d,]*\.\d+)"
 )
+_ONLY_UNCHANGED = re.compile(rf"{_UNCHANGED}(?= [A-Z\d$])")
+# A small table under the sentence: a price before the ex-date, and the same price after it.
+_BEFORE_AND_AFTER = re.compile(
+    r"(?i)\s?for example\b[^$\n]{0,80}\bbefore\b[^$\n]{0,40}\$([\d,]+\.\d+)[^$\n]{0,60}\$([\d,]+\.\d+)"
+)
 _DATED = re.compile(rf"\s?({DATE})\s?[-:]\s?")
 _FROM_DAY = re.compile(rf"(?i:effective|beginning|starting)(?:\son)?\s({DATE})")
 _MORE_THAN_A_CHANGE = re.compile(
@@ -127,9 +121,10 @@ def read_price_changes(body: str, start: int, limit: int, places: int) -> tuple[
     end = start
     while (dated := _DATED.match(body, end, limit)) or not changes:
         begin = dated.end() if dated else end
-        end = statement_end(body, begin, limit)
-        if dated and (glued := _DATED.search(body, begin, end)):
-            end = glued.start()
+        same = _ONLY_UNCHANGED.match(body, begin, limit)
+        end = same.end() if same else statement_end(body, begin, limit)
+        if example := _BEFORE_AND_AFTER.match(body, end, limit):
+            end = example.end()
         change = _price_change(" ".join(body[begin:end].split()), places, begin)
         for _ in range(0 if dated else 3):
             # A sentence can name the prices before the next one says what happens to them.
@@ -156,7 +151,8 @@ def _price_change(words: str, places: int, start: int) -> PriceChange | Literal[
         )
     elif re.search(r"(?i)nearest\s(?:penny|cent)", words):
         places = 2
-    rows = tuple(TableRow(old=number(old), new=number(new)) for old, new in _EXAMPLE.findall(words, found.end()))
+    examples = _BEFORE_AND_AFTER.findall(words) or _EXAMPLE.findall(words, found.end())
+    rows = tuple(TableRow(old=number(old), new=number(new)) for old, new in examples)
     operation = _OPERATIONS[found["verb"][:3].lower()]
     return PriceChange(operation=operation, by=number(found["by"]), places=places, table=rows or None)
 
@@ -205,5 +201,6 @@ def read_allocation(body: str, start: int, limit: int) -> tuple[dict[str, Decima
 
 
 def read_words(body: str, start: int, limit: int) -> tuple[str, int]:
-    end = statement_end(body, start, limit)
+    move = re.compile(rf"{TICKER} {VERB} {TICKER}(?: \([^()]{{0,80}}\))?\.?").match(body, start, limit)
+    end = move.end() if move else statement_end(body, start, limit)
     return " ".join(body[start:end].split()), end

@@ -1,23 +1,25 @@
 """Where the labels, headings and flags of an OCC memo stand."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.formats.text import Line, Text
 from ledger.readers.dates import ANY_DATE
+from ledger.readers.occ.layout.sentences import is_joined
 
 _SYMBOLS = r"S[Y-]MBOL(?:S|\(S\))?"
+_EX = "EX(?:- ?| )(?:DISTRIBUTION |DIVIDEND )?"
 _LABELS = {
     "subject": "SUBJECT",
     "new_expiry": "NEW (?:EXPIRATION|MATURITY)(?: DATES?)?",
     "old_expiry": "(?:EXISTING|OLD|CURRENT) (?:EXPIRATION|MATURITY)(?: DATES?|S)?",
-    "date": "(?:(?:CONSOLIDATION |ADJUSTMENT )?EFFECTIVE |EX(?:- ?| )(?:DISTRIBUTION |DIVIDEND )?)?DATE",
+    "date": f"(?:(?:CONSOLIDATION |ADJUSTMENT )?EFFECTIVE |ADJUSTMENT (?=DATE:)|{_EX})?DATE",
     "new_symbols": f"NEW (?:ADJUSTED )?(?:FLEX )?(?:OPTIONS? |FUTURES? )?{_SYMBOLS}",
     "option_symbols": f"(?:ADJUSTED )?(?:FLEX (?:OPTIONS? )?|OPTIONS? ){_SYMBOLS}",
     "future_symbols": f"(?:ADJUSTED )?FUTURES? {_SYMBOLS}",
     "underlying": "UNDERLYING (?:SECURITY|SECURITIES|SYMBOL)",
     "symbols": f"(?:ADJUSTED |OPTIONS? AND FUTURES? )?{_SYMBOLS}",
-    "deliverable": "(?:NEW |ADJUSTED )?DELIVERABLES?(?::? PER CONTRACT)?|PER CONTRACT",
+    "deliverable": "(?:NEW |ADJUSTED )?DELIVERABLES?(?::?(?: -)? PER CONTRACT)?|PER CONTRACT",
     "contract_factor": "CONTRACTS? MULTIPLIER|NUMBER OF CONTRACTS",
     "divisor": "STRIKE (?:PRICE )?DIVISOR",
     "multiplier": "(?:NEW )?MULTIPLIER",
@@ -38,45 +40,32 @@ _HEADINGS = {
 SYMBOL_LABELS = ("option_symbols", "future_symbols", "symbols", "new_symbols")
 
 
-def _alternatives(patterns: dict[str, str], space: str) -> str:
-    return "|".join(f"(?P<{name}>{pattern.replace(' ', space)})" for name, pattern in patterns.items())
+def _alternatives(patterns: dict[str, str]) -> str:
+    return "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
 
 
-_ANY_SPACE = r"\s"
-_MARK = re.compile(
-    rf"(?<![A-Za-z])(?=[A-Z])(?i:(?:{_alternatives(_LABELS, _ANY_SPACE)})(?![A-Z])(?: ?:)?"
-    rf"|^(?:{_alternatives(_HEADINGS, ' ')})(?: ?:|$))"
-    r"|«(?P<flag>[^«»]*)»|(?<!\S)(?P<bare_flag>(?:UPDATE|REPOST|CORRECTION)(?: - [A-Z ]{1,40})?)$",
-    re.M,
+_LABEL = re.compile(rf"(?<![A-Za-z])(?=[A-Z])(?i:(?:{_alternatives(_LABELS)})(?![A-Z])(?: ?:)?)")
+_HEADING = re.compile(rf"(?<![A-Za-z])(?=[A-Z])(?i:(?:{_alternatives(_HEADINGS)})(?: ?:|(?= |$)))")
+# A flag without its stars stands in the header, after a field's value.
+_FLAG = re.compile(
+    r"«(?P<starred>[^«»]*)»|(?<=[A-Z\d?] )(?P<bare>(?:UPDATE|REPOST|CORRECTION)(?: - [A-Z]+ [A-Z]+)?)(?= |$)"
 )
+_AFTER_HEADER_VALUE = re.compile(r"(?i:symbols?|date): ?[^:a-z]*\Z")
 _OTHER_DATE = re.compile(
-    r"(?i)\b(?:record|payable|payment|pay|expiration|maturity|settlement|meeting|post|trade|closing|"
-    r"distribution|election|old|the|this|following)\s$"
+    r"(?i)\b(?:record|payable|payment|pay|expiration|maturity|meeting|post|trade|closing|election|old|the|this"
+    r"|following|(?<!cash )(?<!lieu )(?<!- )(?:settlement|distribution)) \Z"
 )
-# A flag without its stars stands on a line of its own, or after the symbols.
-_ENDS_FIELD = re.compile(r"(?:\n|(?i:symbols?):[^\n:]*)\Z")
 _NEED_COLON = {"subject", "underlying", *SYMBOL_LABELS}
-
-# A label on two lines, with its value beside the first half or between the halves.
-_HALVES = [
-    (re.compile(rf"(?i)({first})(?: (?!{second})(.*))?"), re.compile(rf"(?i)({second}) ?: ?(.*)"))
-    for first, second in (
-        ("contracts?|new", "multiplier"),
-        ("strike", "divisor|prices?"),
-        ("number of", "contracts"),
-        ("settlement", "allocation|prices?"),
-        ("underlying", "security"),
-        ("(?:new )?deliverable per", "contract"),
-        ("(?:new )?deliverable", "per contract"),
-        ("effective", "date"),
-        ("(?:new )?(?:adjusted )?(?:options?|futures?)|new", "symbols?"),
-    )
-]
-_SECOND_HALF = re.compile(
-    r"(?i)(?:multiplier|divisor|prices?|contracts?|allocation|security|per contract|date|symbols?) ?:"
+_VALUE_START = re.compile(r" ?$| [\d$]| (?i:no change|unchanged|doubled)| (?:\(New\) )?\(?[A-Z]+\)?(?: \(New\))?:")
+# A heading's words also occur in subjects, titles and sentences in capitals.
+_BEFORE_NO_HEADING = re.compile(
+    r"(?i)(?:[-/,(]|\b(?:lieu|expiration|special|broker|further|anticipated|no|net|daily|delay|merger\)"
+    r"|(?<![\d)] )cash)) ?\Z"
 )
-
-_AWAITS_NUMBER = re.compile(r"(?i)(?:multiplier|divisor|^contracts ?:|of contracts) ?:?$")
+_AFTER_HEADING = re.compile(
+    r" ?$| (?!(?i:of|is|will|and|in|on|to|for|date|price|update|consideration|allocation)s? "
+    r"(?![A-Z][a-z]+ \d|[a-z]))[A-Z\d$«(]"
+)
 
 
 class Mark(NamedTuple):
@@ -88,80 +77,50 @@ class Mark(NamedTuple):
 
 
 def marks_in(body: str) -> list[Mark]:
-    marks = []
-    for found in _MARK.finditer(body):
-        name = found.lastgroup or ""
-        if name in _HEADINGS:
-            marks.append(Mark("heading", name, *found.span()))
-        elif name not in _LABELS:
-            if name == "flag" or _ENDS_FIELD.search(body, max(0, found.start() - 200), found.start()):
-                marks.append(Mark("flag", found[name], *found.span()))
-        elif _is_label(body, name, found):
-            marks.append(Mark("label", name, *found.span()))
-        elif name == "contract_factor" and "\n" in found[0] and found[0].endswith(":"):
-            # Prose that happens to end in "Contract", above the premium multiplier.
-            marks.append(Mark("label", "multiplier", found.start() + found[0].index("\n") + 1, found.end()))
+    """In order. Where two overlap, the one that starts first stands; but a label with its colon beats a heading."""
+    labels = [Mark("label", found.lastgroup or "", *found.span()) for found in _LABEL.finditer(body)]
+    starts = {label.start for label in labels}
+    labels = [label for label in labels if _is_label(body, label, starts)]
+    others = [*_flags(body), *_headings(body, labels)]
+    marks: list[Mark] = []
+    for mark in sorted([*labels, *others], key=lambda each: (each.start, each.role != "label")):
+        if marks and mark.start < marks[-1].end:
+            # The last word of "Contract Adjustment" above "Date:" belongs to the heading.
+            if not (marks[-1].role == "heading" and mark.role == "label" and mark.end > marks[-1].end + 1):
+                continue
+            mark = mark._replace(start=marks[-1].end + 1)
+        marks.append(mark)
     return marks
 
 
-def _is_label(body: str, name: str, found: re.Match[str]) -> bool:
-    start, end = found.span()
-    opens_line = start == 0 or body[start - 1] == "\n"
-    if found[0].endswith(":"):
-        if opens_line:
-            return True
-        if name in ("date", "symbols") and _OTHER_DATE.search(body[max(0, start - 15) : start]):
-            return False
-        return not (name == "contract_factor" and "\n" in found[0])
-    if not opens_line or name in _NEED_COLON:
+def _flags(body: str) -> Iterator[Mark]:
+    for found in _FLAG.finditer(body):
+        if found["bare"] is None or _AFTER_HEADER_VALUE.search(body, max(0, found.start() - 200), found.start()):
+            yield Mark("flag", found["bare"] or found["starred"], *found.span())
+
+
+def _headings(body: str, labels: list[Mark]) -> Iterator[Mark]:
+    starts = {label.start for label in labels}
+    for found in _HEADING.finditer(body):
+        start, end = found.span()
+        if found.lastgroup == "adjustment" and end - len(found[0].split()[-1]) in starts and "-" not in found[0]:
+            end = start + found[0].upper().index("ADJUSTMENT") + len("ADJUSTMENT")
+        stands_alone = not (is_joined(body, start) or _BEFORE_NO_HEADING.search(body, max(0, start - 16), start))
+        is_followed = found[0].endswith(":") or end + 1 in starts or _AFTER_HEADING.match(body, end)
+        if stands_alone and is_followed and _is_titled(found[0]):
+            yield Mark("heading", found.lastgroup or "", start, end)
+
+
+def _is_titled(words: str) -> bool:
+    return all(not word[0].islower() or word in ("of", "per") for word in words.split())
+
+
+def _is_label(body: str, label: Mark, starts: set[int]) -> bool:
+    words, before = body[label.start : label.end], body[max(0, label.start - 24) : label.start]
+    if words.endswith(":"):
+        return not (words.lower().startswith(("date", "symbol")) and _OTHER_DATE.search(before))
+    if label.name in _NEED_COLON or is_joined(body, label.start) or not _is_titled(words):
         return False
-    after = body[end : end + 40]
-    if name == "date":
-        return bool(ANY_DATE.match(after.lstrip()))
-    is_titled = all(word[0].isupper() or word in ("of", "per") for word in found[0].split())
-    return is_titled and bool(re.match(r"\n|$| [\d$]| (?i:no change|unchanged)| \(?[A-Z]+\)?:", after))
-
-
-def without_layout(text: Text) -> Text:
-    """Drop bare page numbers, and move a value that stands inside its wrapped label behind it."""
-    lines: list[Line] = []
-    for number, words in text.lines:
-        if len(words) < 3 and words.isdigit() and not _awaits_number(lines[-14:]):
-            continue
-        joined = _join_halves(lines, words) if _SECOND_HALF.match(words) else None
-        if joined != "":
-            lines.append((number, joined or words))
-    return text if lines == text.lines else Text(lines)
-
-
-def _awaits_number(lines: list[Line]) -> bool:
-    """Whether these lines hold more labels of a number than numbers, or a strike table."""
-    waiting = 0
-    for _, words in lines:
-        is_value = re.match(r"(?i)[\d.]+(?: \(|$)|no change|unchanged|doubled", words)
-        waiting = (
-            99
-            if re.match("(?i)old strike", words)
-            else max(0, waiting + bool(_AWAITS_NUMBER.search(words)) - bool(is_value))
-        )
-    return waiting > 0 or bool(lines and re.fullmatch("(?i)contracts?|strike", lines[-1][1]))
-
-
-def _join_halves(lines: list[Line], words: str) -> str | None:
-    """Complete a first half at the end of `lines`, and return what follows the second half."""
-    for first, second in _HALVES:
-        if not (rest := second.fullmatch(words)):
-            continue
-        for back in range(1, min(len(lines), 2) + 1):
-            number, earlier = lines[-back]
-            half = first.fullmatch(earlier)
-            value = (half and half[2]) or (lines[-1][1] if back == 2 else "")
-            is_value = value and not re.match(r"(?i)adjustment|per\b|symbol|[a-z ]*:$", value)
-            if half and is_value and earlier[0].isupper() and not (back == 2 and (half[2] or ":" in value)):
-                if back == 2 and value.isdigit() and rest[2][:1].isdigit():
-                    # The label has its value after it, so the number between its halves is the page's.
-                    del lines[-1]
-                    return None
-                lines[-back] = (number, f"{half[1]} {rest[1]}: {half[2] or ''}".strip())
-                return rest[2]
-    return None
+    if label.name == "date":
+        return bool(ANY_DATE.match(body, label.end + 1)) and not _OTHER_DATE.search(before)
+    return label.end + 1 in starts or bool(_VALUE_START.match(body, label.end))

@@ -13,13 +13,15 @@ from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.fields.roots import ROOTS, split_roots
 
 _LEFT = re.compile(rf"({ROOTS}) ?$")
+_WEIGHT = rf"\(?(?P<weight>{NUMBER})\)? ?(?:[xX*] ?)?"
+# Without brackets, a word in capitals may be the first of the next sentence.
+_BARE = rf"(?P<bare>(?!THE |OCC |ALL |A [a-zA-Z]){TICKER})(?! [a-z]{{2}}|[/,] ?[A-Z])"
 _TERM = re.compile(
-    rf"\s?(?:\(?(?P<weight>{NUMBER})\)? ?(?:[xX*] ?)?)?(?:\(New\) ?)?(?:\((?P<bracketed>{TICKER})\)|(?P<bare>{TICKER}))"
-    rf"|\s?\$?(?P<constant>{NUMBER})"
+    rf"\s?(?:{_WEIGHT})?(?:\(New\) ?)?(?:\((?P<bracketed>{TICKER})\)|{_BARE})|\s?\$?(?P<constant>{NUMBER})"
 )
 _PLUS = re.compile(r"\s?\+")
 _WORKED_EXAMPLE = re.compile(r"[^A-Za-z=]{1,120}(?:x[^A-Za-z=]{1,60}){0,4}=|[^A-Za-z=\n]{0,120}\(\$?[\d.]+\)")
-_END = re.compile(r" ?(?:[.,;](?!\d)|\n|$|(?=[A-Z][a-z]))")
+_END = re.compile(r" ?(?:[.,;](?!\d)|\n|$|(?<= )(?=[A-Z\d]))|\.")
 
 
 class Stated(NamedTuple):

@@ -7,22 +7,16 @@ from typing import NamedTuple
 
 from ledger.model.deliverable import CashPart, Deliverable, bare
 from ledger.model.memo import Recap
-from ledger.readers.dates import DATE, parse_date
+from ledger.readers.dates import parse_date
 from ledger.readers.figures import NUMBER, TICKER, number, ticker
 from ledger.readers.findings import Findings, Unreadable
 from ledger.readers.occ.fields.components import ITEM_START, read_items
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.fields.roots import split_roots
+from ledger.readers.occ.prose.wordings import ADJUSTED_ON, CITATION, POLICY
 from ledger.venues import OCC
 
-_CITATION = re.compile(
-    r"(?i)\bmemo(?:s|randum)?\s(?:(?:no\.?|number)\s)?#?\s?(\d{4,6}(?:(?:,\s|,?\sand\s|/)#?\d{5,6})*)\b(?![/-]\d)"
-)
-_POLICY = re.compile(r"(?i)\brule \d|by-?laws|\bpolic(?:y|ies)\b|guidelines?\b")
 _STANDING_MEMOS = {"23988"}
-_ADJUSTED_ON = re.compile(
-    rf"(?i:\badjust(?:ed|ment))(?:\s[\w']+){{0,4}}?,?\s({DATE})|(?i:\bon)\s({DATE}),[^.]{{0,120}}?(?i:were\sadjusted)"
-)
 _RECAP = re.compile(
     r"(?i:(?:deliverable|contract)\b[^.:$]{0,70}?\b(?:became|was|is|has\sbeen|consist(?:s|ed)\sof|deliver(?:s|ed))"
     rf"(?:\sas\sfollows|\scurrently|\sthen)?)\s?:?\s(?={ITEM_START})"
@@ -30,7 +24,7 @@ _RECAP = re.compile(
 _PAYMENT = re.compile(
     rf"(?:(?P<quantity>{NUMBER})\s?[xX*]\s?\$\s?(?P<price>{NUMBER})|\$(?P<price_first>{NUMBER})\s?[xX*]\s?"
     rf"(?P<quantity_last>0?\.\d{{1,14}}))\s?=\s?\$\s?(?P<amount>{NUMBER})(?:\s=\s\$"
-    rf"(?P<rounded>{NUMBER}))?(?P<per>[^\n]{{0,200}})"
+    rf"(?P<rounded>{NUMBER}))?(?=(?P<per>[^\n=$]{{0,200}}))"
 )
 _PRICE = re.compile(rf"\$\s?({NUMBER})\s(?i:per\swhole)\s(?:\((?i:new)\)\s)?({TICKER})?")
 
@@ -38,10 +32,10 @@ _PRICE = re.compile(rf"\$\s?({NUMBER})\s(?i:per\swhole)\s(?:\((?i:new)\)\s)?({TI
 def citations(sentences: list[Prose]) -> Iterator[str]:
     """Cited memo numbers, less those that state a standing policy and adjust nothing."""
     for sentence in sentences:
-        is_policy = _POLICY.search(sentence.words) and not _ADJUSTED_ON.search(sentence.words)
+        is_policy = POLICY.search(sentence.words) and not ADJUSTED_ON.search(sentence.words)
         if sentence.section == "disclaimer" or is_policy:
             continue
-        for found in _CITATION.finditer(sentence.words):
+        for found in CITATION.all_in(sentence.words):
             for cited in re.findall(r"\d+", found[1]):
                 if cited not in _STANDING_MEMOS:
                     yield cited
@@ -53,12 +47,14 @@ class Recited(NamedTuple):
     """The roots named just before it."""
     starts: tuple[int, ...]
     end: int
+    is_anothers: bool = False
+    """It is of a root that the memo only mentions."""
 
 
 def recap_of(deliverable: Deliverable, before: str, published: date) -> Recap:
     """The recap, dated and attributed by the words `before` it."""
-    days = [parse_date(found[1] or found[2]) for found in _ADJUSTED_ON.finditer(before)]
-    cited = [found[1] if found[1].isdigit() else None for found in _CITATION.finditer(before)]
+    days = [parse_date(found[1] or found[2]) for found in ADJUSTED_ON.all_in(before)]
+    cited = [found[1] if found[1].isdigit() else None for found in CITATION.all_in(before)]
     past = [day for day in days if day <= published]
     return Recap(deliverable=deliverable, adjusted_on=past[-1] if past else None, memo=cited[-1] if cited else None)
 
@@ -73,7 +69,10 @@ def recaps_in(
         for found in _RECAP.finditer(body, passage.start, limit):
             before = body[max(passage.start, found.end() - 700) : found.end()]
             named = frozenset(split_roots(body[max(since, found.end() - 700) : found.end()])) & frozenset(roots)
-            if found.start() < since or not (_ADJUSTED_ON.search(before) or _CITATION.search(before)):
+            subject = body[max(passage.start, body.rfind("\n", 0, found.start()), found.start() - 80) : found.end()]
+            adjusted = set(filter(OCC.is_adjusted, split_roots(subject)))
+            is_anothers = bool(adjusted) and adjusted.isdisjoint(roots) and any(map(OCC.is_adjusted, roots))
+            if found.start() < since or not (is_anothers or ADJUSTED_ON.search(before) or CITATION.search(before)):
                 continue
             try:
                 items, since = read_items(body, found.end(), limit, tickers, inline=True)
@@ -84,7 +83,9 @@ def recaps_in(
                 frozenset(split_roots(found[0]) + split_roots(body[found.start() - 12 : found.start()])) & named
                 or named
             )
-            recited.append(Recited(recap_of(items.deliverable, before, published), named, items.starts, since))
+            recited.append(
+                Recited(recap_of(items.deliverable, before, published), named, items.starts, since, is_anothers)
+            )
     return recited
 
 
@@ -114,7 +115,11 @@ def payments_in(passages: list[Prose], findings: Findings) -> list[Payment]:
             symbol = prices.get(price, (None, 0))[0]
             amount = number(found["rounded"] or found["amount"])
             part = CashPart(amount=amount, symbol=symbol and ticker(symbol), quantity=quantity, price=price)
-            roots = frozenset(root for root in split_roots(found["per"].split(". ")[0]) if OCC.is_adjusted(root))
+            roots = frozenset(
+                root
+                for root in split_roots(re.split(r"(?i)\bcontracts?\b(?! and| or|,)", found["per"])[0])
+                if OCC.is_adjusted(root)
+            )
             payments.append(Payment(part, roots, start))
     return payments
 

@@ -6,7 +6,7 @@ from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Acceleration, SettlementChange
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.fields.roots import split_roots
-from ledger.readers.occ.prose import settlement
+from ledger.readers.occ.prose import settlement, wordings
 from ledger.readers.occ.prose.recitals import Payment, attributed
 from ledger.readers.occ.terms.contracts import Contract, roots_of
 from ledger.readers.occ.terms.reading import Draft, Reading
@@ -21,6 +21,7 @@ def add_prose(reading: Reading, contract: Contract, draft: Draft) -> None:
             r"(?i)nothing|no deliverable|strike (?:price )?amount", " ".join(each.words for each in sentences)
         ):
             reading.findings.add(f"cannot tell what else {contract.origin} still delivers", cancelled.start)
+    _add_rights_expiry(reading, draft)
     _add_recap(reading, contract, draft)
     if payments := _payments(reading, contract):
         recap = draft.terms.get("recap")
@@ -28,6 +29,14 @@ def add_prose(reading: Reading, contract: Contract, draft: Draft) -> None:
         draft.lines["paid"] = reading.lines_at(*(each.start for each in payments))
     _add_settlement(reading, contract, draft, sentences)
     _add_acceleration(reading, draft, sentences)
+
+
+def _add_rights_expiry(reading: Reading, draft: Draft) -> None:
+    deliverable: Deliverable | None = draft.terms.get("deliverable")
+    rights = [part for part in deliverable.securities if part.form == "right"] if deliverable else []
+    if deliverable and rights and (day := settlement.rights_expiry_in(reading.outline.sentences)):
+        parts = tuple(part.replace(expires=day) if part in rights else part for part in deliverable)
+        draft.terms["deliverable"] = Deliverable(parts)
 
 
 def _names(reading: Reading, contract: Contract, roots: frozenset[str]) -> bool:
@@ -40,8 +49,9 @@ def _add_recap(reading: Reading, contract: Contract, draft: Draft) -> None:
     if adjusted and not OCC.is_adjusted(contract.origin):
         return
     origins = frozenset(each.origin for each in adjusted or reading.contracts)
-    found = [each for each in reading.recaps if contract.origin in each.roots] or [
-        each for each in reading.recaps if not each.roots & origins or _names(reading, contract, each.roots & origins)
+    recaps = [each for each in reading.recaps if not each.is_anothers]
+    found = [each for each in recaps if contract.origin in each.roots] or [
+        each for each in recaps if not each.roots & origins or _names(reading, contract, each.roots & origins)
     ]
     if found:
         draft.terms["recap"], draft.lines["recap"] = found[-1].recap, reading.lines_at(*found[-1].starts)
@@ -57,7 +67,7 @@ def _add_settlement(reading: Reading, contract: Contract, draft: Draft, sentence
     deliverable: Deliverable | None = draft.terms.get("deliverable")
     if "paid" in draft.terms:
         # The memo exists to end a delay, so only words about what still waits say anything new.
-        sentences = [each for each in sentences if re.search(r"(?i)\b(?:continue|remain|still)", each.words)]
+        sentences = [each for each in sentences if wordings.STILL.search(each.words)]
     delay = settlement.delay_in(sentences, reading.tickers, reading.published)
     if delay:
         named = frozenset(filter(OCC.is_adjusted, split_roots(delay.sentence.words)))
