@@ -6,6 +6,7 @@ from ledger.formats.text import Text
 from ledger.model.memo import Action, Meaning, Memo, Step
 from ledger.readers.findings import Findings
 from ledger.readers.occ.checks import leftovers, proportions
+from ledger.readers.occ.checks.accounting import doubts_in
 from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.outline import Outline
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
@@ -59,7 +60,8 @@ def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) ->
         actions = {"adjustment"} if has_terms else {"settlement" if steps[0].settlement else "acceleration"}
     expected = timing.expectation(outline) if steps[0].effective is None else None
     event = _meaning(outline, steps, actions)
-    return memo.replace(event=event, actions=tuple(sorted(actions)), steps=steps, expected=expected)
+    memo = memo.replace(event=event, actions=tuple(sorted(actions)), steps=steps, expected=expected)
+    return memo if findings.problems else memo.replace(doubts=doubts_in(reading, memo))
 
 
 def _flagged(flag: str) -> list[Action]:

@@ -1,0 +1,198 @@
+"""Every date, amount, quantity and symbol in the operative part is a term, agrees with one, or is harmless.
+
+Whatever is left is a doubt: the memo applies, and its answers quote the sentence until someone reviews it.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from ledger.checks import problem_at
+from ledger.model.decimals import ONE, last_place
+from ledger.model.deliverable import Deliverable, bare
+from ledger.model.memo import Memo, Problem, Step, price_change
+from ledger.readers.dates import ANY_DATE, MONTH, dates_in
+from ledger.readers.figures import NUMBER, evaluate, number
+from ledger.readers.occ.checks.harmless import ABOUT_CONTRACTS, FOLLOWS_FROM_A_TERM, HARMLESS, NARRATIVE
+from ledger.readers.occ.fields.outline import Prose
+from ledger.readers.occ.layout.labels import SYMBOL_LABELS
+from ledger.readers.occ.prose.tables import series_spans, table_spans
+from ledger.readers.occ.terms.reading import Reading
+from ledger.readers.vocabulary import ACRONYMS, WORDS
+from ledger.venues import OCC
+from ledger.venues.occ import ROOT
+from ledger.venues.venue import STANDARD_SIZE
+
+_MOST = 10
+_QUOTED = 200
+_COUNTS = "two three four five six seven eight nine ten eleven twelve fifteen twenty thirty forty fifty hundred"
+_IN_WORDS = dict(zip(_COUNTS.split(), (*range(2, 13), 15, 20, 30, 40, 50, 100), strict=True))
+_FIGURE = re.compile(
+    rf"(?P<date>{ANY_DATE.pattern})"
+    rf"|(?P<day>\b(?=[A-Z]){MONTH}\.? \d{{1,2}}(?:st|nd|rd|th)?\b|\b\d{{1,2}}/\d{{1,2}}\b)"
+    rf"|(?P<cusip>\b\d{{3}}[0-9A-Z]{{5}}\d\b)"
+    rf"|(?P<symbol>(?<![\w'&-])(?!\d[A-Z]\b){ROOT}(?:\.[A-Z]\b)?(?![\w&]|-[A-Za-z]|\.[A-Z]))"
+    rf"|\$ ?(?P<money>{NUMBER})|(?<![\w.])(?P<number>{NUMBER})"
+    rf"|(?i:\b(?P<words>{'|'.join(_IN_WORDS)})(?= (?:\w+ )?(?:shares|contracts|dollars|cents|units)))"
+)
+# Among capitals, only its place or its digit shows that a word is a symbol.
+_NAMES_SYMBOL = re.compile(r"(?:SYMBOL|TICKER|ROOT|TRADE AS|TRADE UNDER|\d) \"?\Z|\(\Z")
+
+
+def doubts_in(reading: Reading, memo: Memo) -> tuple[Problem, ...] | None:
+    known, found = _Known(reading, memo), []
+    for sentence in _operative(reading):
+        if left := list(dict.fromkeys(known.left_over(sentence))):
+            words = " ".join(sentence.words.split())
+            quoted = words[:_QUOTED] + "..." * (len(words) > _QUOTED)
+            message = f'no term accounts for {", ".join(left[:4])} in "{quoted}"'
+            found.append(problem_at(message, *reading.lines(sentence)))
+    return tuple(found[:_MOST]) or None
+
+
+def _operative(reading: Reading) -> Iterator[Prose]:
+    """The fields too, since a value can carry a remark."""
+    outline, body = reading.outline, reading.text.body
+    fields = [piece for block in outline.blocks for piece in block.fields]
+    first_terms = min((piece.start for piece in (*fields, *outline.headings)), default=len(body))
+    for sentence in outline.sentences:
+        is_story = (
+            sentence.start < first_terms
+            and NARRATIVE.search(sentence.words)
+            and not ABOUT_CONTRACTS.search(sentence.words)
+        )
+        if sentence.section not in ("background", "disclaimer") and not is_story:
+            yield sentence
+    for piece in fields:
+        if piece.name not in ("deliverable", "cusip", "old_expiry", "unread"):
+            yield Prose(body[piece.start : piece.end].replace("\n", " "), piece.start, "", None)
+
+
+class _Known:
+    """The figures that the terms state, and those that follow from them."""
+
+    def __init__(self, reading: Reading, memo: Memo) -> None:
+        outline, body = reading.outline, reading.text.body
+        self._dates = {memo.published, *(day for step in memo.steps for day in _dates(step))}
+        for piece in (*outline.header.named("date"), *outline.named("date", "new_expiry")):
+            self._dates.update([piece.value.day] if piece.value.firm else dates_in(piece.value.words))
+        self._money = {each for step in memo.steps for amount in _money(step) for each in _scaled(amount, step)}
+        self._numbers = self._money | {
+            each for step in memo.steps for count in _counts(step) for each in _scaled(count, step)
+        }
+        self._numbers |= {ONE, STANDARD_SIZE, *(Decimal(day.year) for day in self._dates)}
+        stated = f"{memo.subject} {memo.expected.period if memo.expected else ''}"
+        self._dates.update(dates_in(stated))
+        self._numbers.update(map(number, re.findall(NUMBER, ANY_DATE.sub("", stated))))
+        # Deliverables are read in full, so every word of them is accounted for: an issuer's name may be in capitals.
+        self._read = [(each.starts[0], each.end) for each in reading.recaps]
+        for passage in outline.passages:
+            spans = (*table_spans(passage), *series_spans(passage))
+            self._read += [(passage.start + start, passage.start + end) for start, end in spans]
+        named = [(piece.start, piece.end) for piece in outline.named("deliverable", "cusip", "underlying")]
+        words = " ".join((memo.subject, *(body[start:end] for start, end in (*named, *self._read))))
+        roots = {root for piece in outline.header.named(*SYMBOL_LABELS) for root in piece.value.roots}.union(
+            memo.symbols
+        )
+        self._symbols = {*map(bare, re.findall(r"[A-Z\d]+(?:[./][A-Z]\b)?", words)), *re.findall(r"[A-Z\d]+", words)}
+        self._symbols |= {*roots, *map(OCC.ticker, roots), *ACRONYMS}
+
+    def left_over(self, sentence: Prose) -> Iterator[str]:
+        words = sentence.words
+        unknown = [found for found in _FIGURE.finditer(words) if not self._accounts_for(found, words)]
+        if not unknown:
+            return
+        covered = [(start - sentence.start, end - sentence.start) for start, end in self._read]
+        covered += [found.span() for kind in HARMLESS for found in kind.all_in(words.strip())]
+        covered += [found.span() for found in re.finditer(r"\(([^()]{5,80})\)", words) if self._is_known_sum(found[1])]
+        covered += [found.span() for found in FOLLOWS_FROM_A_TERM.all_in(words) if self._is_near(found[0])]
+        for found in unknown:
+            if not any(start <= found.start() < end for start, end in covered):
+                yield found[0]
+
+    def _is_near(self, words: str) -> bool:
+        return any(abs((day - known).days) <= 7 for day in dates_in(words) for known in self._dates)
+
+    def _is_known_sum(self, spelled: str) -> bool:
+        return evaluate(spelled) in self._numbers
+
+    def _accounts_for(self, found: re.Match[str], words: str) -> bool:
+        match found.lastgroup:
+            case "date":
+                return bool(days := dates_in(found[0])) and days[0] in self._dates
+            case "day":
+                years = {day.year for day in self._dates}
+                return any(
+                    self._dates.intersection(dates_in(f"{found[0]}{'/' if '/' in found[0] else ' '}{year}"))
+                    for year in years
+                )
+            case "money":
+                return _agrees(number(found["money"]), self._money)
+            case "number":
+                return _agrees(number(found[0]), self._numbers)
+            case "words":
+                return _IN_WORDS[found[0].lower()] in self._numbers
+        return bare(found[0]) in self._symbols or not self._is_symbol(found, words)
+
+    def _is_symbol(self, found: re.Match[str], words: str) -> bool:
+        word = found[0]
+        if not word.replace(".", "").isalpha():
+            return True
+        if len(word) < 2 or word.lower() in WORDS:
+            return False
+        is_among_capitals = re.search(r"[A-Z]{2}\W{1,2}\Z", words[: found.start()]) or re.match(
+            r"\W{1,2}[A-Z]{2}", words[found.end() :]
+        )
+        return not is_among_capitals or bool(_NAMES_SYMBOL.search(words, 0, found.start()))
+
+
+def _agrees(figure: Decimal, known: set[Decimal]) -> bool:
+    """A long fraction can be cut short in one place and not in another."""
+    return figure in known or any(
+        abs(figure - each) < min(max(last_place(figure), last_place(each)), Decimal("0.001")) for each in known
+    )
+
+
+def _scaled(figure: Decimal, step: Step) -> tuple[Decimal, ...]:
+    """For one contract and for one share."""
+    size = step.multiplier or STANDARD_SIZE
+    return figure, figure / size, figure * size
+
+
+def _deliverables(step: Step) -> list[Deliverable]:
+    return [each for each in (step.deliverable, step.recap.deliverable if step.recap else None) if each is not None]
+
+
+def _dates(step: Step) -> Iterator[date]:
+    delay, moved = step.settlement, step.acceleration
+    days = [step.effective, step.priced_expiry, step.recap.adjusted_on if step.recap else None]
+    days += (delay.since, delay.until) if delay else ()
+    days += (moved.to, moved.after) if moved else ()
+    days += [series.expiry for series in step.series or ()]
+    days += [part.expires for each in _deliverables(step) for part in each.securities]
+    return filter(None, days)
+
+
+def _money(step: Step) -> Iterator[Decimal]:
+    for cash in (part for each in _deliverables(step) for part in each if part.type == "cash"):
+        yield from (cash.amount, *(part.amount for part in cash.breakdown or ()))
+    for part in step.paid or ():
+        yield from filter(None, (part.amount, part.price, part.price and part.quantity and part.price * part.quantity))
+    if change := price_change(step):
+        yield from [change.by] * (change.operation == "subtract")
+        yield from (price for row in change.table or () for price in (row.old, row.new))
+    yield from (series.strike for series in step.series or ())
+    yield from [step.formula.constant] if step.formula else ()
+
+
+def _counts(step: Step) -> Iterator[Decimal]:
+    for deliverable in _deliverables(step):
+        yield from (*deliverable.shares.values(), *(part.quantity for part in deliverable.securities))
+        yield from (part.quantity for part in deliverable.fractions)
+    change = price_change(step)
+    yield from filter(
+        None,
+        (step.multiplier, step.contract_factor, change and change.by, *(part.quantity for part in step.paid or ())),
+    )
+    yield from (*(step.allocation or {}).values(), *(step.formula.weights.values() if step.formula else ()))
