@@ -99,7 +99,7 @@ def test_passwords_never_show(server, url, run):
 
 @pytest.mark.parametrize(
     ("statement", "cause"),
-    [("UPDATE ledger_format SET version = 2", "format 2"), ("DROP TABLE ledger_format", "another program's")],
+    [("UPDATE ledger_format SET version = 99", "format 99"), ("DROP TABLE ledger_format", "another program's")],
 )
 def test_a_newer_or_foreign_database_is_refused(url, statement, cause):
     execute(url, statement)

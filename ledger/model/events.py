@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import ClassVar, Literal
 
+from ledger.model.facts import notes_of
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Memo
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format. An event has the oldest that can hold it, and a ledger the newest of its events."""
 
 
 class SourceRef(Frozen):
@@ -29,7 +31,7 @@ class Event(Frozen):
     TOPIC: ClassVar[str]
 
     hash: str = ""
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     position: int
     previous: str
     originator_id: str
@@ -90,6 +92,10 @@ class Retracted(Event):
 
 
 BY_TOPIC: dict[str, type[Event]] = {cls.TOPIC: cls for cls in Event.__subclasses__()}
+
+
+def format_for(memo: Memo | None) -> Literal[1, 2]:
+    return 2 if memo and (memo.currency or notes_of(memo)) else 1
 
 
 def first_event_for(memo: Memo) -> type[Event]:

@@ -1,13 +1,15 @@
 """A memo's facts, apart from its wording, and how two readings differ."""
 
 import json
+import re
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from ledger.model.memo import Memo
+from ledger.model.memo import Memo, Problem
 
-_WORDING = {"subject", "flags", "lines", "problems", "doubts", "less", "period", "description", "reason"}
+_WORDING = {"subject", "flags", "lines", "problems", "period", "description", "reason"}
+_NOTES = {"doubts", "less", "expires"}
 _TEXT = {"cusip", "number", "memo", "cites", "symbol", "mentions"}
 
 
@@ -21,10 +23,27 @@ def differences(stored: Memo, offered: Memo) -> list[str]:
     return found
 
 
+def notes_of(memo: Memo) -> list[str]:
+    """What a reading adds to its facts. Two copies of a memo do not conflict over these."""
+    notes = [f"doubt: {without_lines(doubt)}" for doubt in memo.doubts or ()]
+    for step in memo.steps:
+        for part in (*(step.deliverable or ()), *(step.recap.deliverable if step.recap else ())):
+            if part.type == "security" and part.expires:
+                notes.append(f"{part.symbol} expires on {part.expires}")
+            elif part.type == "cash_in_lieu" and part.less:
+                notes.append(str(part))
+    return list(dict.fromkeys(notes))
+
+
+def without_lines(problem: Problem) -> str:
+    """The same in any layout of the memo."""
+    return re.sub(r"^lines? \d[\d, to]*: ", "", problem.message)
+
+
 def _facts(value: Any, path: str, key: str) -> Iterator[tuple[str, object]]:
     if isinstance(value, dict):
         for name, item in value.items():
-            if name not in _WORDING:
+            if name not in _WORDING and name not in _NOTES:
                 yield from _facts(item, f"{path}.{name}".lstrip("."), name)
     elif isinstance(value, list):
         if key == "deliverable" and not value:

@@ -178,7 +178,7 @@ class Memo(Frozen):
     expected: Expected | None = None
     steps: tuple[Step, ...] = ()
     problems: tuple[Problem, ...] = ()
-    doubts: tuple[Problem, ...] | None = None
+    doubts: Annotated[tuple[Problem, ...], Field(min_length=1)] | None = None
     """Sentences with a figure that the steps do not account for. The memo applies, and its answers quote them."""
     currency: Currency | None = None
     """Of its strikes, and of any cash that names none. By default the venue's."""

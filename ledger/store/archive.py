@@ -18,7 +18,7 @@ from ledger.model.events import FORMAT
 from ledger.model.frozen import Frozen
 from ledger.outputs import replacing
 from ledger.store.backend import Batch, Overtaken
-from ledger.store.chain import ORIGIN
+from ledger.store.chain import ORIGIN, format_of
 from ledger.store.integrity import Record, sound_records
 from ledger.store.log import Head, Log, Progress, open_backend
 
@@ -45,7 +45,8 @@ def back_up(log: Log, output: Path, progress: Progress | None) -> Copied:
     if output.suffix.lower() not in (".jsonl", ".ndjson"):
         return _write_ledger(records, str(output), head)
     with replacing(output, overwrite=False) as partial, partial.open("w", encoding="ascii", newline="\n") as file:
-        print(json.dumps({"caledger_format": FORMAT, "events": head.position, "head": head.hash}), file=file)
+        version = format_of(log.stored(until=head.position))
+        print(json.dumps({"caledger_format": version, "events": head.position, "head": head.hash}), file=file)
         for stored, _, source in records:
             line = {
                 "position": stored.id,
@@ -97,10 +98,12 @@ def _opened_lines(backup: Path) -> Iterator[tuple[Head, Iterator[Record]]]:
             version, head = opening["caledger_format"], Head(int(opening["events"]), opening["head"])
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError, MemoryError):
             raise UnreadableFile(f"{backup}: {_NOT_A_BACKUP}.") from None
-        if version != FORMAT and not isinstance(version, int):
+        if not isinstance(version, int):
             raise UnreadableFile(f"{backup}: line 1: the format is not a whole number. Use an unedited backup.")
-        if version != FORMAT:
-            raise UnreadableFile(f"{backup} is of format {version}, and this release reads {FORMAT}. Upgrade caledger.")
+        if not 1 <= version <= FORMAT:
+            raise UnreadableFile(
+                f"{backup} is of format {version}, and this release reads up to {FORMAT}. Upgrade caledger."
+            )
         source: list[bytes | None] = [None]
 
         def stored() -> Iterator[Notification]:

@@ -74,9 +74,9 @@ class Backend(ABC):
             return work()
 
     def check_format(self, version: object) -> None:
-        if version != FORMAT:
+        if version not in range(1, FORMAT + 1):
             raise StoreUnavailable(
-                f"{self.name} is a ledger of format {version}, and this release reads format {FORMAT}. "
+                f"{self.name} is a ledger of format {version}, and this release reads up to format {FORMAT}. "
                 "It was left untouched. Upgrade caledger."
             )
 

@@ -1,6 +1,8 @@
 """How an event is stored: as JSON that opens with its own hash, which covers the hash before it."""
 
 import hashlib
+import re
+from collections.abc import Iterable
 
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
@@ -12,10 +14,17 @@ from ledger.model.events import BY_TOPIC, Event
 ORIGIN = "0" * 64
 _OPENING = b'{"hash":"'
 _SEAL = len(_OPENING) + 64 + len(b'",')
+_FORMAT = re.compile(rb'"format":(\d+)')
 
 
 def hash_in(state: bytes) -> str:
     return state[len(_OPENING) : _SEAL - 2].decode("ascii", errors="replace")
+
+
+def format_of(events: Iterable[StoredEvent]) -> int:
+    """The newest among them."""
+    stated = (_FORMAT.match(event.state, _SEAL) for event in events)
+    return max((int(found[1]) for found in stated if found), default=1)
 
 
 def is_sealed(stored: StoredEvent) -> bool:

@@ -11,7 +11,7 @@ from eventsourcing.persistence import EventStore, Notification
 
 from ledger.errors import DamagedLog, StoreUnavailable
 from ledger.locations import is_url
-from ledger.model.events import Event, MemoHistory, SourceRef
+from ledger.model.events import Event, MemoHistory, SourceRef, format_for
 from ledger.model.memo import Memo
 from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.chain import ORIGIN, EventMapper, hash_in
@@ -134,6 +134,7 @@ class Log:
         actor, previous, stored = self._actor or _user(), head.hash, []
         for position, entry in enumerate(entries, start=head.position + 1):
             event = entry.type(
+                format=format_for(entry.memo),
                 position=position,
                 previous=previous,
                 originator_id=entry.memo_id,

@@ -12,8 +12,8 @@ from eventsourcing.postgres import PostgresApplicationRecorder
 from psycopg.conninfo import conninfo_to_dict
 
 from ledger.errors import StoreUnavailable
-from ledger.model.events import FORMAT
 from ledger.store.backend import Backend, Batch, Overtaken
+from ledger.store.chain import format_of
 from ledger.store.reconnecting import Connection, Datastore, Unreachable, patiently
 
 _Result = TypeVar("_Result")
@@ -23,7 +23,7 @@ _CREATION_LOCK = int.from_bytes(b"CALG")
 _SCHEMA = (
     "CREATE TABLE public.sources (sha256 text PRIMARY KEY, content bytea NOT NULL)",
     "CREATE TABLE public.ledger_format (version integer NOT NULL)",
-    f"INSERT INTO public.ledger_format VALUES ({FORMAT})",
+    "INSERT INTO public.ledger_format VALUES (1)",
     f"CREATE FUNCTION public.refuse_change() RETURNS trigger LANGUAGE plpgsql AS $${_REFUSE}$$",
     *(
         f"CREATE TRIGGER {table}_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON public.{table} "
@@ -32,6 +32,11 @@ _SCHEMA = (
     ),
 )
 _LAST_EVENT = "SELECT notification_id, state FROM public.stored_events ORDER BY notification_id DESC LIMIT 1"
+# A role that may not raise the mark still appends: each event states its own format too.
+_MUST_RAISE = (
+    "SELECT 1 FROM public.ledger_format HAVING max(version) < %s "
+    "AND has_table_privilege('public.ledger_format', 'INSERT')"
+)
 # Type 58 is BEFORE UPDATE OR DELETE OR TRUNCATE, for each statement.
 _GUARDED_TABLES = (
     "SELECT DISTINCT tgrelid AS value FROM pg_trigger JOIN pg_proc ON pg_proc.oid = tgfoid "
@@ -133,6 +138,9 @@ class PostgresBackend(Backend):
             for batch in batches:
                 last = cursor.execute(_LAST_EVENT).fetchone()
                 batch.check_follows((last["notification_id"], last["state"]) if last else None)
+                version = format_of(batch.events)
+                if version > 1 and cursor.execute(_MUST_RAISE, [version]).fetchone():
+                    cursor.execute("INSERT INTO public.ledger_format VALUES (%s)", [version])
                 # A sequence skips numbers after a rollback or a crash, and positions must not.
                 cursor.execute("SELECT setval('public.stored_events_notification_id_seq', %s, false)", [batch.position])
                 self.recorder._insert_stored_events(cursor, batch.events)

@@ -10,8 +10,8 @@ from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteCursor
 
 from ledger.errors import StoreUnavailable
 from ledger.files import protect
-from ledger.model.events import FORMAT
 from ledger.store.backend import Backend, Batch, Overtaken
+from ledger.store.chain import format_of
 from ledger.store.sqlite_datastore import Datastore
 from ledger.store.sqlite_file import SqliteFile, enable_wal, explain
 
@@ -31,8 +31,6 @@ _SCHEMA = (
     f"OR EXISTS (SELECT 1 FROM stored_events WHERE rowid = NEW.rowid) {_REFUSE}",
     "CREATE TRIGGER sources_no_replace BEFORE INSERT ON sources WHEN EXISTS (SELECT 1 FROM sources "
     f"WHERE sha256 = NEW.sha256) OR EXISTS (SELECT 1 FROM sources WHERE rowid = NEW.rowid) {_REFUSE}",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT}",
 )
 
 
@@ -90,6 +88,7 @@ class SqliteBackend(Backend):
         if not self._is_ledger(connection):
             for statement in (*self.recorder.create_table_statements, *_SCHEMA):
                 connection.execute(statement)
+            _raise_format(connection, 1)
         connection.execute("COMMIT")
 
     def store(self, batches: Iterable[Batch]) -> None:
@@ -98,6 +97,7 @@ class SqliteBackend(Backend):
             with self._datastore.writing() as connection:
                 for batch in batches:
                     batch.check_follows(connection.execute(_LAST_EVENT).fetchone())
+                    _raise_format(connection, format_of(batch.events))
                     self.recorder._insert_events(SQLiteCursor(connection.cursor()), batch.events)
                     connection.executemany(
                         "INSERT INTO sources SELECT ?1, ?2 WHERE NOT EXISTS (SELECT 1 FROM sources WHERE sha256 = ?1)",
@@ -138,3 +138,10 @@ class SqliteBackend(Backend):
 
     def close(self) -> None:
         self._datastore.close()
+
+
+def _raise_format(connection: sqlite3.Connection, version: int) -> None:
+    """In the caller's transaction, so that the mark and the events that need it land together."""
+    if connection.execute("PRAGMA user_version").fetchone()[0] < version:
+        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        connection.execute(f"PRAGMA user_version = {version}")
