@@ -139,6 +139,8 @@ def record(db: str, as_json: bool, write: Callable[[_Report], object]) -> None:
             sys.stdout.flush()
         if outcome.reasons:
             console.tell(memo_text.reasons(outcome))
+        if outcome.doubts:
+            console.tell(memo_text.doubts(outcome))
         if not len(seen) % 100:
             advance(len(seen), 0)
 
@@ -180,6 +182,8 @@ def read(file: str, db: str, as_json: bool) -> None:
     console.say_json(memo)
     for problem in memo.problems:
         console.tell(f"{file}: would be held for review: {problem.message}")
+    for doubt in memo.doubts or ():
+        console.tell(f"{file}: doubt: {doubt.message}")
     sys.exit(1 if memo.problems else 0)
 
 

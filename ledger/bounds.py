@@ -36,6 +36,7 @@ def excess(memo: Memo) -> str | None:
 def _words(memo: Memo) -> Iterator[str]:
     """The free text that answers repeat."""
     yield from (memo.subject, " ".join((*memo.flags, *memo.cites)), memo.expected.period if memo.expected else "")
+    yield " ".join(doubt.message for doubt in memo.doubts or ())
     for step in memo.steps:
         if step.settlement:
             yield " ".join((step.settlement.reason or "", *(step.settlement.parts or ())))

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from ledger.documents import Document, Refusal
 from ledger.model.events import Corrected, MemoHistory, SourceRef, first_event_for
-from ledger.model.facts import differences
+from ledger.model.facts import differences, notes_of
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Memo
 from ledger.store.log import Entry
@@ -21,6 +21,8 @@ class Outcome(Frozen):
     memo: str | None = None
     event: str | None = None
     reasons: tuple[str, ...] = ()
+    doubts: tuple[str, ...] | None = None
+    """What the reading does not account for. The memo applies all the same."""
 
     @property
     def ok(self) -> bool:
@@ -43,8 +45,15 @@ class Offer(NamedTuple):
     def outcome(self, status: Status, *reasons: str) -> Outcome:
         memo = self.memo
         event = "held" if memo.problems else memo.event
+        doubts = tuple(doubt.message for doubt in memo.doubts) if memo.doubts and status != "refused" else None
         return Outcome(
-            source=self.name, status=status, venue=memo.venue, memo=memo.number, event=event, reasons=reasons
+            source=self.name,
+            status=status,
+            venue=memo.venue,
+            memo=memo.number,
+            event=event,
+            reasons=reasons,
+            doubts=doubts,
         )
 
 
@@ -88,7 +97,11 @@ def decide(offer: Offer, known: Known) -> tuple[Outcome, Entry | None]:
             return offer.outcome("duplicate", "it is retracted; `caledger correct` puts it back"), None
         if current.problems:
             return offer.outcome("held", *problems_of(current)), None
-        return offer._replace(memo=current).outcome("duplicate"), None
+        unseen = [
+            note for note in notes_of(memo) if not any(each and note in notes_of(each) for each in known.readings)
+        ]
+        advice = ["this copy has what the stored reading lacks; `caledger correct` stores it"] * bool(unseen)
+        return offer._replace(memo=current).outcome("duplicate", *advice, *unseen), None
     if current and current.problems and offer.is_published_form and not memo.problems:
         # A held memo states no facts, so a whole copy of it conflicts with nothing.
         reason = "a copy that reads in full replaces the held one"

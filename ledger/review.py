@@ -1,12 +1,15 @@
 """The keeper's changes to a reading. Each is a new event with a reason; nothing stored is altered."""
 
+from collections.abc import Iterable
+
 from ledger.checks import checked
 from ledger.documents import Refusal, as_text
 from ledger.dossier import content_of
 from ledger.errors import LedgerError
 from ledger.intake import Offer, Outcome, problems_of
 from ledger.model.events import Corrected, MemoHistory, Retracted
-from ledger.model.facts import differences
+from ledger.model.facts import differences, notes_of, without_lines
+from ledger.model.memo import Memo
 from ledger.offers import offers_stored_as
 from ledger.store.log import Entry, Log
 
@@ -20,14 +23,25 @@ def stated(reason: str) -> str:
 
 
 def reviewed(offer: Offer) -> Offer:
-    """In JSON, the keeper answers for the problems that the reader listed. The cross-checks still run."""
-    return offer if offer.is_published_form else offer._replace(memo=checked(offer.memo.replace(problems=())))
+    """In JSON, the keeper answers for the problems and doubts that the reader listed. The cross-checks still run."""
+    memo = offer.memo.replace(problems=(), doubts=None)
+    return offer if offer.is_published_form else offer._replace(memo=checked(memo))
 
 
 def correction(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None]:
+    """Giving the venue's document again accepts the doubts that it has already raised, and no others."""
     if offer.memo.problems:
         return offer.outcome("refused", *problems_of(offer.memo)), None
-    return _replacement(offer, history, reason)
+    return _replacement(_accepting(offer, _doubts_of(event.memo for event in history.events)), history, reason)
+
+
+def _doubts_of(readings: Iterable[Memo | None]) -> set[str]:
+    return {without_lines(doubt) for memo in readings if memo for doubt in memo.doubts or ()}
+
+
+def _accepting(offer: Offer, accepted: set[str]) -> Offer:
+    left = tuple(doubt for doubt in offer.memo.doubts or () if without_lines(doubt) not in accepted)
+    return offer._replace(memo=offer.memo.replace(doubts=left or None))
 
 
 def _replacement(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None]:
@@ -38,6 +52,9 @@ def _replacement(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outco
     # Copies of a memo word their flags differently, but a flag can decide which action an update replaces.
     if current and current.flags != offer.memo.flags:
         changes.append(f"flags: {list(current.flags)} -> {list(offer.memo.flags)}")
+    before, after = notes_of(current) if current else [], notes_of(offer.memo)
+    changes += [f"removed {note}" for note in before if note not in after]
+    changes += [f"added {note}" for note in after if note not in before]
     if not changes:
         return offer.outcome("unchanged"), None
     entry = Entry(Corrected, history.id, history.version + 1, offer.memo, offer.source, reason)
@@ -54,7 +71,7 @@ def retraction(history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None
 
 
 def rereading(log: Log, history: MemoHistory) -> tuple[Outcome, Entry | None]:
-    """A retraction stands, and so does a keeper's JSON, unless a check that has since been mended held it."""
+    """A retraction and an accepted doubt stand. So does a keeper's JSON, unless a check since mended held it."""
     source, (venue, number) = history.events[-1].source, history.id.split(":", 1)
     outcome = Outcome(source=source.name if source else history.id, status="unchanged", venue=venue, memo=number)
     if source is None:
@@ -64,6 +81,7 @@ def rereading(log: Log, history: MemoHistory) -> tuple[Outcome, Entry | None]:
     if (offer := offers.pop(history.id, None)) is None:
         cause = found[0].cause if isinstance(found[0], Refusal) else f"its source now reads as {found[0].memo.id}"
         return outcome.replace(status="refused", reasons=(cause,)), None
+    offer = _accepting(offer, _doubts_of(event.memo for event in history.events) - _doubts_of([history.reading]))
     was_held = bool(history.reading and history.reading.problems)
     outcome, entry = _replacement(offer, history, REREAD) if offer.is_published_form or was_held else (outcome, None)
     if lacking := sorted(memo_id for memo_id in offers if not log.history(memo_id)):

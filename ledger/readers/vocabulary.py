@@ -12,7 +12,7 @@ another anticipated applicable applies apply appropriate approval approved appro
 assigned assignees assignment assignments august available background based basis became because become becomes
 before began begin beginning begins behind being below beneficial between board both bought broker business buy
 calculated calculation call called calls can cancellation cancelled cannot capital
-capitalisation fourth latter unbundling carry cash cent cents change
+capitalisation buys fourth lapse lapsed lapses latter unbundling carry cash cent cents change
 changed changes class cleared clearing close closed closes closing combination commencing common company completed
 component components concerning consideration considerations consolidated consolidation consolidations consummated
 contact continue contract contracts converted corporate corporation correct corrected correction could current

@@ -20,6 +20,16 @@ def outcome(result: Outcome) -> str:
     return f"{result.status:<10}{memo}{one_line(result.source)}"
 
 
+def doubts(result: Outcome) -> str:
+    name, memo = one_line(result.source), f"{result.venue}:{result.memo}"
+    return "\n".join(
+        [
+            *(f"{name}: doubt: {one_line(doubt)}" for doubt in result.doubts or ()),
+            f"  The memo applies, with a warning. Check `caledger show {memo}`, then accept or mend it with `correct`.",
+        ]
+    )
+
+
 def reasons(result: Outcome) -> str:
     """Where, what, and what to do next."""
     name = one_line(result.source)
@@ -88,6 +98,7 @@ def dossier(found: "Dossier") -> str:
     ]
     parts = [title, "", *map(entry, found.events), *dict.fromkeys(sources)]
     parts += [f"Held: {one_line(problem.message)}" for problem in (memo.problems if memo else ())]
+    parts += [f"Doubt: {one_line(doubt.message)}" for doubt in (memo and memo.doubts) or ()]
     rows = [
         (
             *((each.step, each.term, each.value[:70]) if not index else ("", "", "")),

@@ -13,11 +13,22 @@ from projections.fold.spans import FOREVER, Leg, Period, Span
 from projections.fold.terms import Terms, expires_by, is_standard
 
 Type = Literal[
-    "fault", "noted", "disputed", "unadjusted", "happened", "overdue", "missing", "long_delay", "acceleration", "ended"
+    "fault",
+    "unaccounted",
+    "noted",
+    "disputed",
+    "unadjusted",
+    "happened",
+    "overdue",
+    "missing",
+    "lapsed",
+    "long_delay",
+    "acceleration",
+    "ended",
 ]
 TYPES: tuple[Type, ...] = get_args(Type)
 """In the order that answers list them."""
-LASTING: tuple[Type, ...] = ("fault", "unadjusted", "happened")
+LASTING: tuple[Type, ...] = ("fault", "unaccounted", "unadjusted", "happened")
 """A holding that passes through one of these is in doubt for good, as its strike or its count may be wrong."""
 
 LONG_DELAY_DAYS = 30
@@ -89,6 +100,7 @@ class _Family:
                 ]
             )
         }
+        self._has_remarks = bool(self._lacking) or any(notice.doubts for notice in notices)
         self._by_root: dict[str, list[Span]] = {}
         self._by_security: dict[str, dict[str, list[Span]]] = {}
         for span in spans:
@@ -115,8 +127,9 @@ class _Family:
         memo, signs = terms.memos[-1] if terms.memos else "", contract.signs
         for warning in terms.warnings:
             yield Doubt(root, "noted", memo, warning, period, is_gap=terms.basis == "memo")
-        for number in terms.memos if self._lacking else ():
-            yield from self._missing(root, number, period)
+        for number in terms.memos if self._has_remarks else ():
+            yield from self._about_memo(root, number, period)
+        yield from _lapsed(terms, period)
         if terms.acceleration:
             yield from _acceleration(terms, period)
         if terms.settlement.since and period.effective_to == FOREVER:
@@ -143,7 +156,10 @@ class _Family:
         for security, is_gone in signs.changed:
             yield from self._not_adjusted_with(span, memo, security, is_gone)
 
-    def _missing(self, root: str, number: str, period: Period) -> Iterator[Doubt]:
+    def _about_memo(self, root: str, number: str, period: Period) -> Iterator[Doubt]:
+        for doubt in self._notices[number].doubts if number in self._notices else ():
+            message = f"Memo #{number} is not read in full, so these terms may be wrong: {doubt}"
+            yield Doubt(root, "unaccounted", number, message, period)
         for cited, published in self._lacking.get(number, ()):
             message = f"Memo #{cited} is missing from the ledger; #{number} cites it."
             yield Doubt(root, "missing", cited, message, period.while_known(date.min, published))
@@ -165,12 +181,12 @@ class _Family:
     def about_step(self, leg: Leg) -> Iterator[Doubt]:
         step, notice, period = leg.step, leg.step.notice, leg.period
         for root in (
-            dict.fromkeys((leg.root, leg.new_root)) if (self._lacking or leg.warnings) and step.is_announced else ()
+            dict.fromkeys((leg.root, leg.new_root)) if (self._has_remarks or leg.warnings) and step.is_announced else ()
         ):
             # A step that moves listed series can name a root of another family.
             if root in self._by_root:
                 yield from (Doubt(root, "noted", notice.number, warning, period) for warning in leg.warnings)
-                yield from self._missing(root, notice.number, period)
+                yield from self._about_memo(root, notice.number, period)
         if step.day is None:
             yield from self._undated(leg)
         elif leg.placement and (step.left_out or leg.placement.stranded):
@@ -267,6 +283,16 @@ def _unadjusted(spans: list[Span], memo: str, evidence: Period) -> Iterator[Span
         ):
             continue
         yield Span(root, contract, period.starting(day).while_known(evidence.known_from, evidence.known_to))
+
+
+def _lapsed(terms: Terms, period: Period) -> Iterator[Doubt]:
+    for part in terms.deliverable.root:
+        if part.type == "security" and part.expires and part.expires < FOREVER:
+            message = (
+                f"{terms.symbol} still delivers {part}, which were to expire on {part.expires}. "
+                "The memo that removes them may be missing."
+            )
+            yield Doubt(terms.symbol, "lapsed", terms.memos[-1], message, period.starting(part.expires + _DAY))
 
 
 def _acceleration(terms: Terms, period: Period) -> Iterator[Doubt]:

@@ -74,6 +74,7 @@ class Notice(NamedTuple):
     changes: tuple[Change, ...]
     fault: str | None
     """Why its figures cannot be used. Its changes then hold only roots and days."""
+    doubts: tuple[str, ...] = ()
 
     @property
     def roots(self) -> set[str]:
@@ -104,6 +105,7 @@ def notice_of(memo: Memo) -> Notice:
         memo.expected,
         tuple(Change(step.kind, step.symbols, step.effective) if fault else _change_of(step) for step in memo.steps),
         fault,
+        tuple(doubt.message for doubt in memo.doubts) if memo.doubts else (),
     )
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 from ledger.documents import File
 from ledger.model.frozen import Frozen
 from projections.fold.doubts import LONG_UNDATED
-from projections.questions.clocks import IN_FORCE, Clocks
+from projections.questions.clocks import IN_FORCE, KNOWN, Clocks
 from projections.questions.delayed import delayed
 from projections.questions.upcoming import upcoming
 from projections.tables.view import View, among_roots, as_parameter
@@ -115,7 +115,8 @@ def _long_delays(view: View, clocks: Clocks, days: int) -> Iterator[Gap]:
 def _doubts(view: View, clocks: Clocks, symbols: Collection[str]) -> Iterator[Gap]:
     """Those that are no other kind of gap. Asking about a root also brings the ones that likely need no action."""
     select = (
-        f"SELECT DISTINCT venue, memo, message, symbol FROM doubts WHERE {IN_FORCE} AND {among_roots('symbol')} "
+        f"SELECT DISTINCT venue, memo, message, symbol FROM doubts WHERE {among_roots('symbol')} "
+        f"AND ({IN_FORCE} OR type = 'unaccounted' AND {KNOWN}) "
         "AND type NOT IN ('missing', 'overdue', 'long_delay', 'ended') AND (is_gap OR :roots IS NOT NULL) "
         "ORDER BY 1, 2, 3, 4"
     )

@@ -75,9 +75,10 @@ def identified(view: View, holding: Holding, known_on: date, *, is_held: bool = 
         is_held_later = is_held and has_ended and day > last_day + RELISTED_AFTER
         if is_held_later or (holding.expiry and holding.expiry > longest_expiry(last_day)):
             if venue_of(holding.venue).is_adjusted(holding.root):
+                held = answers.held_warnings(view.root(holding.root), holding.venue, Clocks(day, known_on))
                 raise UnknownContract(
                     f"The {holding.root} that the ledger knows ended by {last_day} (#{old.memos[-1]}), so this is of "
-                    "a later contract under that root. Append the memo that created it."
+                    f"a later contract under that root. {' '.join(held) or 'Append the memo that created it.'}"
                 )
             listed = relisted(old, last_day)
             return holding._replace(contract_id=listed.contract_id, listed=listed)

@@ -112,7 +112,7 @@ OF_SERIES = Wording(
     not_this="The offer will expire on March 10, 2017.",
 )
 RIGHTS_EXPIRE = Wording(
-    rf"(?:\brights\b{ANYTHING}\bexpir\w*|\bexpiration(?: date)?:)(?:[^.$]|\.m\.){{0,80}}?{DAY}",
+    rf"(?:\brights?\b(?:[^.]|\.\d){{0,120}}?\b(?:expir|laps)\w*|\bexpiration(?: date)?:)(?:[^.$]|\.m\.){{0,80}}?{DAY}",
     reads=("The rights are expected to expire on November 7, 2014.", "EXPIRATION: 5:00 p.m. on November 7, 2014"),
 )
 
@@ -189,7 +189,7 @@ WITHOUT_FIGURES = {
         reads="Positions will be doubled.",
     ),
     "settlement": Wording(r"\bNSCC\b.{0,20}\bno longer accept", reads="NSCC will no longer accept these exercises."),
-    "series": Wording(rf"\bapplies only to {up_to(1)}series", reads="This applies only to the January series."),
+    "series": Wording(rf"\bapplies only to {up_to(2)}series", reads="This applies only to the January series."),
 }
 """Changes that accounting cannot see, each with the term that a step must then have."""
 ADDS_TO_DELIVERABLE = Wording(
