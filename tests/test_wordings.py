@@ -127,3 +127,32 @@ def test_a_term_that_ends_two_pages_is_not_taken_for_a_footer():
 def test_cases(name, deliverable):
     memo = read(CASES / name)
     assert ({str(step.deliverable) for step in memo.steps}, memo.problems, memo.doubts) == ({deliverable}, (), None)
+
+
+WHOLE = SPLIT.split("\n2)")[0].replace("1) ", "")
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "For the time being nothing is delivered on an exercise.",
+        "The assigned firm must settle each exercise directly with the exercising one.",
+    ],
+)
+def test_words_that_restrict_settlement_without_a_figure_are_a_doubt(sentence):
+    [doubt] = read(f"{WHOLE}\n{sentence}{END}".encode()).doubts
+    assert sentence in doubt.message
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "The regular $0.18 dividend calls for no adjustment.",
+        "Every share is cancelled for $19.60.",
+        "ZEM3 options were adjusted for a 1-for-15 split.",
+        "ZEM3 options, which deliver 9 ZEM and $9.12, are not being adjusted.",
+    ],
+)
+def test_figures_above_the_terms_that_change_nothing(sentence):
+    [step] = clean(WHOLE.replace("CONTRACT ADJUSTMENT", f"{sentence}\nCONTRACT ADJUSTMENT")).steps
+    assert str(step.deliverable) == "12 ZEM"

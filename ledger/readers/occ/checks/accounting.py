@@ -17,6 +17,7 @@ from ledger.readers.figures import NUMBER, evaluate, number
 from ledger.readers.occ.checks.harmless import ABOUT_CONTRACTS, FOLLOWS_FROM_A_TERM, HARMLESS, NARRATIVE
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
+from ledger.readers.occ.prose import wordings as says
 from ledger.readers.occ.prose.tables import series_spans, table_spans
 from ledger.readers.occ.terms.reading import Reading
 from ledger.readers.vocabulary import ACRONYMS, WORDS
@@ -43,12 +44,25 @@ _NAMES_SYMBOL = re.compile(r"(?:SYMBOL|TICKER|ROOT|TRADE AS|TRADE UNDER|\d) \"?\
 def doubts_in(reading: Reading, memo: Memo) -> tuple[Problem, ...] | None:
     known, found = _Known(reading, memo), []
     for sentence in _operative(reading):
-        if left := list(dict.fromkeys(known.left_over(sentence))):
+        if left := [*dict.fromkeys(known.left_over(sentence)), *_unread_settlement(sentence, memo)]:
             words = " ".join(sentence.words.split())
             quoted = words[:_QUOTED] + "..." * (len(words) > _QUOTED)
             message = f'no term accounts for {", ".join(left[:4])} in "{quoted}"'
             found.append(problem_at(message, *reading.lines(sentence)))
     return tuple(found[:_MOST]) or None
+
+
+def _unread_settlement(sentence: Prose, memo: Memo) -> Iterator[str]:
+    """The one term that prose can change with no figure at all."""
+    words = sentence.words
+    if not says.RESTRICTS_SETTLEMENT.search(words) or says.CONDITIONAL.search(words) or says.NOT_DELAYED.search(words):
+        return
+    is_explained = any(
+        step.settlement or step.paid or step.acceleration or not all(each.is_determined for each in _deliverables(step))
+        for step in memo.steps
+    )
+    if not is_explained and "determination" not in memo.actions:
+        yield "the way that exercises settle"
 
 
 def _operative(reading: Reading) -> Iterator[Prose]:

@@ -2,6 +2,7 @@
 
 from ledger.readers.dates import DATE
 from ledger.readers.figures import NUMBER
+from ledger.readers.occ.prose.wordings import NOT_ADJUSTED
 from ledger.readers.wording import ANYTHING, Wording, either, up_to
 
 AMOUNT = rf"\$? ?{NUMBER}"
@@ -41,6 +42,7 @@ HARMLESS = (
     Wording(
         r"^(?:as an example|to illustrate|example|[^(]*\bfor (?:example|instance))\b.*",
         rf"= [^A-Za-z=]{{0,120}}(?:x[^A-Za-z=]{{1,60}})*= {AMOUNT}",
+        r"^.*\bwould\b.*=.*",
         r"\((?:e\.g\.|i\.e\.|for example)[^()]*\)",
         reads=("For example, if ZA closes at 54.54, the price would be:", "ZA1 = 0.95 (54.54) + 2.01 = 53.82"),
     ),
@@ -51,10 +53,10 @@ HARMLESS = (
         reads=("The threshold for exercise by exception is $.01.", "rounded to the nearest $0.01"),
     ),
     Wording(
+        r"^(?!.*\b(?:will|now|instead|correct\w*)\b).*\b(?:(?:were|was) adjusted|ha(?:ve|s) been delivering)\b.*",
         rf"\b(?:were|was|been|are) {up_to(1)}adjusted {up_to(3)}{DATE}",
-        rf"\bon {DATE},{ANYTHING}\b(?:were|was) adjusted",
         rf"\b(?:adjusted,?(?: on)?|of) {DATE}(?=,? \(see)",
-        reads="The options were adjusted on November 12, 2021.",
+        reads=("The options were adjusted on November 12, 2021.", "ZA options were adjusted for a 1-for-15 split."),
         not_this="The options will be adjusted on November 12, 2021.",
     ),
     Wording(
@@ -69,14 +71,15 @@ HARMLESS = (
         reads="The record date is November 1, 2016.",
     ),
     Wording(
-        r"^(?:note:|please note)?.*\b(?:is|are|will) not (?:being |be )?(?:adjusted|affected)\b.*",
-        reads="Note: ZA1 options, which deliver 100 ZA and 17 ZAW, are not being adjusted.",
+        rf"{DATE} {up_to(1)}(?:split|merger|distribution|dividend|adjustment|spin-?off|deadline)\b",
+        reads="The fraction left by the August 9, 2022 reverse split is still open.",
     ),
+    NOT_ADJUSTED,
 )
 
 FOLLOWS_FROM_A_TERM = Wording(
     rf"\b(?:settled?|processing) on (?P<day>{DATE})",
-    rf"\b(?:rights|warrants)\b{ANYTHING}\b(?:lapsed|expired) (?:[^.]|\.m\.){{0,40}}?(?P<lapsed>{DATE})",
+    rf"\b(?:rights|warrants)\b{ANYTHING}\b(?:lapsed?|expired?) (?:[^.]|\.m\.){{0,40}}?(?P<lapsed>{DATE})",
     rf"(?P<priced>{DATE}) (?:futures )?settlement prices?",
     reads=("Those exercises will settle on June 23, 2015.", "The August 22, 2017 settlement prices will be halved."),
 )
@@ -84,7 +87,7 @@ FOLLOWS_FROM_A_TERM = Wording(
 
 NARRATIVE = Wording(
     r"\b(?:announc|declar|vot|approv|consummat|acqui|merg|elect|tender|subscri|bankrupt|reorgani[sz]|convert|distribut)\w*",
-    r"\b(?:each|per|a) (?:\w+ ){0,3}share\b",
+    r"\b(?:each|every|per|a) (?:\w+ ){0,3}share\b",
     r"\b(?:meeting|(?:share|stock|unit)?holders|record date|payable|ex-\w+|when[ -]issued|trad(?:e|es|ing)"
     r"|(?:de)?listed|exchange|board|plan|offer|dividend|split|rights|warrants|transaction|bought)\b",
     r"(?-i:\([A-Z][A-Z.]{0,6}\))",

@@ -36,7 +36,8 @@ def disagreements(reading: Reading, steps: tuple[Step, ...], sentence: Prose) ->
     yield from _prices(steps, words)
     yield from _moves(reading, words)
     # A memo that states no deliverable may recite one; only a promise to change it is a term.
-    if (stated or says.PROMISE.search(words)) and says.DELIVERS.search(words) and not says.ILLUSTRATION.search(words):
+    is_aside = says.ILLUSTRATION.search(words) or says.NOT_ADJUSTED.search(words)
+    if (stated or says.PROMISE.search(words)) and says.DELIVERS.search(words) and not is_aside:
         figures = _figures(steps, stated)
         for found in says.DELIVERED_FIGURE.all_in(words):
             if number(found[1] or found[2]) not in figures:

@@ -18,7 +18,8 @@ from ledger.venues import OCC
 
 _STANDING_MEMOS = {"23988"}
 _RECAP = re.compile(
-    r"(?i:(?:deliverable|contract)\b[^.:$]{0,70}?\b(?:became|was|is|has\sbeen|consist(?:s|ed)\sof|deliver(?:s|ed))"
+    r"(?i:(?:(?:deliverable|contract)\b[^.:$]{0,70}?\b(?:became|was|is|has\sbeen|consist(?:s|ed)\sof|deliver(?:s|ed))"
+    r"|\b(?:has|have)\scalled\sfor)"
     rf"(?:\sas\sfollows|\scurrently|\sthen)?)\s?:?\s(?={ITEM_START})"
 )
 _PAYMENT = re.compile(

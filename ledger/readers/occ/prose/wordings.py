@@ -77,6 +77,14 @@ PARTS = Wording(
 )
 THE_CASH = Wording(r"^(?:all of |only )?the cash\b|\bof the cash\b", reads="Settlement of the cash is delayed.")
 
+RESTRICTS_SETTLEMENT = Wording(
+    r"^(?=.*\b(?:exercis|assign))(?=.*\b(?:settle|deliver|paid))(?!.*\b(?:adjust|threshold|by exception))"
+    r".*\b(?:not|nothing|cannot|until|directly)\b",
+    reads="Nothing will be delivered on any exercise until further word.",
+    not_this="Exercises will settle through NSCC.",
+)
+"""A doubt if the terms have neither a delay nor a method of settlement."""
+
 # The method of settlement.
 
 BY_BROKERS = Wording(BROKER_TO_BROKER, reads="Exercises will settle on a broker to broker basis.")
@@ -157,8 +165,12 @@ MOVED = Wording(
     reads="Option symbol ZA will change to ZB.",
 )
 DELIVERS = Wording(
-    rf"\bdeliver(?:ables?|s|y of|ed)?\b|\bcalls? for\b|\beach {up_to(2)}contract will\b",
+    rf"\bdeliver(?:ables?|s|y of|ed)?\b|\bcalls? for\b(?! no)|\beach {up_to(2)}contract will\b",
     reads="Each contract will call for 5 shares.",
+)
+NOT_ADJUSTED = Wording(
+    r"^.*\b(?:is|are|will) not (?:being |be )?(?:adjusted|affected)\b.*",
+    reads="Note: ZA1 options, which deliver 100 ZA and 17 ZAW, are not being adjusted.",
 )
 DELIVERED_FIGURE = Wording(
     rf"\$({NUMBER})(?! (?:million|billion|exercise|threshold|in[ -]the))",
