@@ -124,10 +124,10 @@ def fuzz(seconds: float, seed: int, out: Path) -> int:
 
 
 def seconds_to_read(text: str) -> float:
-    started = time.perf_counter()
+    started = time.process_time()
     with suppress(LedgerError):
         read(text.encode())
-    return time.perf_counter() - started
+    return time.process_time() - started
 
 
 def growth() -> int:

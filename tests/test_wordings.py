@@ -156,3 +156,14 @@ def test_words_that_restrict_settlement_without_a_figure_are_a_doubt(sentence):
 def test_figures_above_the_terms_that_change_nothing(sentence):
     [step] = clean(WHOLE.replace("CONTRACT ADJUSTMENT", f"{sentence}\nCONTRACT ADJUSTMENT")).steps
     assert str(step.deliverable) == "12 ZEM"
+
+
+def test_a_determination_that_recites_its_delay_does_not_prolong_it():
+    [step] = clean("""#93105
+DATE: MARCH 20, 2015
+SUBJECT: ADJUSTED ZEPHYR MILLS, INC. - DETERMINATION OF DELIVERABLE
+ADJUSTED OPTION SYMBOL: ZEM1
+Settlement of all ZEM1 exercises has been delayed for the count.
+NEW DELIVERABLE PER CONTRACT: 1) 54 Zest Inc. (ZES) Common Shares 2) $14.00 Cash
+Exercises from March 16, 2015 through March 19, 2015 will settle on March 25, 2015.""").steps
+    assert (str(step.effective), step.settlement) == ("2015-03-20", None)

@@ -68,6 +68,8 @@ def _add_settlement(reading: Reading, contract: Contract, draft: Draft, sentence
     if "paid" in draft.terms:
         # The memo exists to end a delay, so only words about what still waits say anything new.
         sentences = [each for each in sentences if wordings.STILL.search(each.words)]
+    elif reading.is_determination:
+        sentences = [each for each in sentences if not wordings.HAS_BEEN_DELAYED.search(each.words)]
     delay = settlement.delay_in(sentences, reading.tickers, reading.published)
     if delay:
         named = frozenset(filter(OCC.is_adjusted, split_roots(delay.sentence.words)))

@@ -11,6 +11,7 @@ from ledger.readers.findings import Findings
 from ledger.readers.occ.fields.outline import Outline, Prose
 from ledger.readers.occ.fields.roots import split_roots
 from ledger.readers.occ.fields.scanner import Piece
+from ledger.readers.occ.fields.subject import actions_in
 from ledger.readers.occ.prose.formulas import Stated
 from ledger.readers.occ.prose.recitals import Payment, Recited
 from ledger.readers.occ.terms.contracts import Contract
@@ -36,6 +37,10 @@ class Reading:
     formulas: list[Stated]
     recaps: list[Recited]
     payments: list[Payment]
+
+    @cached_property
+    def is_determination(self) -> bool:
+        return "determination" in actions_in(self.outline.subject)
 
     def lines(self, piece: Piece | Prose) -> tuple[int, ...]:
         end = piece.end if isinstance(piece, Piece) else piece.start + len(piece.words)

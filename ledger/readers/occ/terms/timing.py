@@ -93,6 +93,8 @@ def _from_prose(reading: Reading, contract: Contract, default: date | None) -> t
         before = re.split(r"(?i)no longer", cancelled.words)[0]
         if days := dates_in(before)[-1:] or dates_in(cancelled.words):
             return days[0], reading.lines(cancelled)
+    elif reading.is_determination and default:
+        return default, ()
     elif said := settlement.method_in(sentences) or settlement.delay_in(sentences, (), reading.published):
         if day := said.change.since or (said.change.until if said.change.delayed is False else None):
             return day, reading.lines(said.sentence)
