@@ -3,16 +3,53 @@
 from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.model.memo import Kind
+from ledger.model.symbols import Series
 
 STANDARD_SIZE = Decimal(100)
+
+
+class ContractCode(NamedTuple):
+    """A root that is spelled from a share's code, such as SBKQ from SBK."""
+
+    venue: str
+    share: str
+    suffix: str
+    is_cash: bool
+
+
+class Named(NamedTuple):
+    """A root or a series, with whatever else its spelling says."""
+
+    symbol: str | Series
+    venue: str | None = None
+    kind: Kind | None = None
+    expiry: date | None = None
+
+    @property
+    def root(self) -> str:
+        return self.symbol if isinstance(self.symbol, str) else self.symbol.root
 
 
 class Venue:
     currency: str | None = None
     whole_contracts = False
     """Whether adjusted positions are rounded to whole contracts across the book."""
+    options_deliver_futures = False
+    roots_are_share_codes = False
+    """Whether a change of symbol is a change of the share's own code."""
+    suffixes: tuple[str, ...] = ()
+    """What its contract codes add to a share's code."""
+
+    def contract_code(self, root: str) -> ContractCode | None:
+        """What the spelling suggests. A memo that names the root itself overrules it."""
+        return None
+
+    def named(self, spelled: str) -> Named | None:
+        """A contract in the venue's own spelling, which is given in capitals with single spaces."""
+        return None
 
     def is_root(self, root: str) -> bool:
         return True

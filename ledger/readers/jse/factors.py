@@ -1,4 +1,4 @@
-"""JSE market notices. Whatever the action, the adjustment is a factor for positions and one for strikes."""
+"""A notice's sections. Whatever the action, the adjustment is a factor for positions and one for strikes."""
 
 import re
 from collections.abc import Iterator
@@ -6,27 +6,14 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.errors import UnreadableFile
 from ledger.formats.text import Text
 from ledger.model.decimals import half_up, last_place, places_of
-from ledger.model.memo import Action, Kind, Memo, PriceChange, Step
-from ledger.readers.dates import DATE, BadDate, parse_date
+from ledger.model.memo import Kind, PriceChange, Step
 from ledger.readers.figures import NUMBER, evaluate, number
 from ledger.readers.findings import Findings
 
-_SERIAL = r"[0-9]{1,4}[A-Z]?\s?/\s?[0-9]{4}"
-_NUMBER = re.compile(rf"(?i)\b(?:number|notice\sno\.?)\s?:?\s?({_SERIAL})(?!\d)")
-_HEADING = re.compile(rf"\b(?:NOTICE NO\.?|N(?i:umber)\s?:)\s?:?\s?({_SERIAL})(?!\d)")
-_PUBLISHED = re.compile(rf"(?i:\bdate)\s?:\s?({DATE})|({DATE})")
-# A title ends with its ex-date or before the signatory. Failing both, it ends where the prose begins.
-_SUBJECT = re.compile(
-    r"(?i:\bsubject)\s?:\s?(.{1,300}?(?i:\(ex[-. ]{0,2}\s?date\))|.{1,300}?(?= Name and Surname| Designation:)"
-    r"|[^a-z]{1,300}(?= [A-Z][a-z]| A [a-z])(?<! A)|.{1,300}?(?= \w+ [a-z]+ [a-z]+ [a-z]+\b|$))"
-)
-_CODE = re.compile(r"\(([A-Z][A-Z0-9]{1,5})\)")
-_EX_DATE = re.compile(
-    rf"({DATE})\s?\((?i:ex[-. ]{{0,2}}\s?date)\)|(?i:\bex[-. ]{{0,2}}date)(?:\s(?:is|of)|\s?:)?\s({DATE})"
-)
+Section = tuple[Kind, int, int]
+
 _SECTION = re.compile(
     r"(?<!\S)(?<![a-z] )(?:\d[.)]?\s?)?(?=[A-Z])(?i:(?:single stock )?(future|option|cfd|contracts? for difference)s?'?"
     r"(?: contracts?)?)(?:\s?[.:]|(?= [A-Z][a-z]| [a-h]\. ))"
@@ -36,24 +23,10 @@ _FACTOR = re.compile(
     rf"(?:(?<![\d.,])(?P<over>{_OPERAND})\s?/\s?(?P<under>{_OPERAND})\s?=|(?i:factor)\s?(?:[=:]|is|of)|(?<=:\s)=)\s?"
     rf"(?P<factor>{NUMBER})(?!\s?[-+/x*] ?[\d(R])"
 )
-_ACTIONS: dict[Action, str] = {
-    "stock_dividend": r"scrip|capitali[sz]ation",
-    "special_dividend": r"special dividend|capital (?:reduction|repayment)|cash distribution",
-    "split": r"split|sub-?division",
-    "reverse_split": r"consolidation",
-    "distribution": r"unbundling",
-    "rights": r"rights",
-    "merger": r"merger|scheme of arrangement|take-?over",
-}
 _OTHER_TERMS = re.compile(
     r"(?i)\b(?:contract size|nominal)\b[^.]{0,80}\d|\bnew (?:contract|code)s?\b[^.]{0,60}\b(?:listed|created|loaded)"
     r"|\bstrikes?\b[^.]{0,40}\breduced by R?\d|\bpositions?\b[^.]{0,40}\bdivided"
 )
-_NOT_FINAL = re.compile(
-    r"(?i)\b(?:example only|for illustrat\w+|indicative|final factors? will|(?:has been|is) (?:withdrawn|postponed"
-    r"|cancelled))"
-)
-_REPLACES = re.compile(r"(?i)\b(?:replaces|supersedes|amends|corrects|updates)\b[^.]{0,40}\bnotice")
 _KINDS: dict[str, Kind] = {"future": "future", "option": "option"}
 
 
@@ -63,94 +36,17 @@ class Factor(NamedTuple):
     is_strike: bool
 
 
-def is_jse(text: Text) -> bool:
-    return bool(_NUMBER.search(text.body) and re.search(r"(?i)\bJSE\b|Johannesburg|market notice", text.body))
-
-
-def jse_numbers(text: Text) -> list[str]:
-    """The numbers of the notices that begin in the text. One cited in a sentence begins none."""
-    return [re.sub(r"\s", "", found[1]).upper() for found in _HEADING.finditer(text.body)]
-
-
-def read_jse(text: Text) -> Memo:
-    body, findings = text.body, Findings(text)
-    numbered = _NUMBER.search(body)
-    start = numbered.start() if numbered else 0
-    dated = _PUBLISHED.search(body, start) or _PUBLISHED.search(body)
-    if not (numbered and dated):
-        raise UnreadableFile("the JSE notice has no readable date. Check the line under its number")
-    try:
-        published = _day(dated[1] or dated[2])
-    except BadDate as error:
-        raise UnreadableFile(f"line {text.line_at(dated.start())}: {error}. Mend that line") from None
-    titled = _SUBJECT.search(body, start)
-    subject = " ".join(re.split(r"Name and Surname|Designation", titled[1])[0].split()) if titled else ""
-    flags = tuple(
-        re.findall(
-            r"\b(?:UPDATED?|AMENDED|AMENDMENT|REVISED|CORRECTION|CANCELLED|CANCELLATION|WITHDRAWN)\b",
-            subject.upper(),
-        )
-    )
-    memo = Memo(
-        venue="JSE",
-        number=re.sub(r"\s", "", numbered[1]).upper(),
-        published=published,
-        event="noted",
-        subject=subject,
-        flags=flags,
-    )
-    codes = [code for code in _CODE.findall(subject) if code not in ("LDT", "JSE", "EX", "PTY", "RF", "SA")]
-    sections = list(_sections(body, titled.end() if titled else start))
-    has_factors = bool(re.search(r"(?i)\bfactor\b", body)) and bool(sections or codes)
-    if not re.search(r"\w[.:]\s", body[titled.end() if titled else dated.end() :] + " "):
-        findings.add("the notice ends here, unfinished: is the file cut short?", len(body))
-        return memo.replace(mentions=tuple(dict.fromkeys(codes)), problems=findings.problems)
-    if not has_factors and not (codes and re.search(r"(?i)treatment|corporate (?:action|event)", subject)):
-        return memo
-    actions = tuple(action for action, pattern in _ACTIONS.items() if re.search(pattern, subject, re.I))
-    cites = tuple(
-        dict.fromkeys(re.findall(r"(?i)\bnotice\s(?:no\.?\s?|number\s)?(\d{1,4}/\d{4})", body[numbered.end() :]))
-    )
-    memo = memo.replace(actions=actions or ("adjustment",), cites=tuple(c for c in cites if c != memo.number))
-    if codes and any(flag.startswith(("CANCEL", "WITHDRAWN")) for flag in flags):
-        return memo.replace(event="cancelled", mentions=(codes[0],))
-    if len(set(codes)) != 1:
-        findings.add("the subject must name one share code in brackets", titled.start() if titled else start)
-    steps = tuple(_steps(text, sections, codes[0], _ex_date(text, published, findings), findings)) if codes else ()
-    _check_whole(body, memo, sections, codes, findings)
-    mentions = () if steps else tuple(dict.fromkeys(codes))
-    return memo.replace(
-        event="updated" if flags or _REPLACES.search(body) else "effective",
-        steps=steps,
-        mentions=mentions,
-        problems=findings.problems,
-    )
-
-
-def _day(spelled: str) -> date:
-    """South Africa writes the day first."""
-    return parse_date(re.sub(r"^(\d{1,2})([/-])(\d{1,2})(?=\2)", r"\3\2\1", spelled))
-
-
-def _sections(body: str, start: int) -> Iterator[tuple[Kind, int, int]]:
+def sections_in(body: str, start: int) -> Iterator[Section]:
     found = [each for each in _SECTION.finditer(body, start) if not each[0][0].islower()]
     for each, end in zip(found, [*(later.start() for later in found[1:]), len(body)], strict=False):
         yield _KINDS.get(each[1].lower(), "cfd"), each.start(), end
 
 
-def _ex_date(text: Text, published: date, findings: Findings) -> tuple[date | None, tuple[int, ...]]:
-    stated: dict[int, date] = {}
-    for found in _EX_DATE.finditer(text.body):
-        try:
-            stated[found.start()] = _day(found[1] or found[2])
-        except BadDate as error:
-            findings.add(str(error), found.start())
-    if len(set(stated.values())) > 1:
-        findings.add("the notice gives two ex-dates", *stated)
-    day = next(iter(stated.values()), None)
-    if day and abs((day - published).days) > 366:
-        findings.add(f"{day} is too far from the notice's own date, {published}", *stated)
-    return day, tuple(map(text.line_at, stated))
+def operands_in(body: str) -> Iterator[tuple[Decimal, ...]]:
+    """For each factor that is worked out: its two sides, then the figures that they are made of."""
+    for found in _FACTOR.finditer(body):
+        if found["over"] and (over := _operand(found["over"])) and (under := _operand(found["under"])):
+            yield over, under, *map(number, re.findall(NUMBER, f"{found['over']} {found['under']}"))
 
 
 def _factors(body: str, start: int, end: int, findings: Findings) -> Iterator[Factor]:
@@ -180,9 +76,9 @@ def _operand(spelled: str) -> Decimal | None:
     return number(digits) if re.fullmatch(NUMBER, digits) else evaluate(" ".join(digits.split()))
 
 
-def _steps(
+def factor_steps(
     text: Text,
-    sections: list[tuple[Kind, int, int]],
+    sections: list[Section],
     code: str,
     when: tuple[date | None, tuple[int, ...]],
     findings: Findings,
@@ -243,9 +139,7 @@ def _is_inverse(strike: PriceChange, factor: Decimal) -> bool:
     return abs(strike.exact(factor) - 1) <= slack
 
 
-def _check_whole(
-    body: str, memo: Memo, sections: list[tuple[Kind, int, int]], codes: list[str], findings: Findings
-) -> None:
+def check_sections(body: str, sections: list[Section], findings: Findings) -> None:
     if not sections:
         findings.add("no section gives factors for futures, options or CFDs", 0)
         return
@@ -260,13 +154,6 @@ def _check_whole(
         findings.add("the notice ends inside its terms: is the file cut short?", len(body) - 1)
     if other := _OTHER_TERMS.search(body, sections[0][1]):
         findings.add(f"this changes more than the factors: {findings.quote(other.start())}", other.start())
-    if doubt := _NOT_FINAL.search(body):
-        findings.add(f"the factors may not be final: {findings.quote(doubt.start())}", doubt.start())
     stated = {kind for kind, _, _ in sections}
     if "option" not in stated and (lost := re.compile(r"(?i)\bstrikes? will").search(body, sections[0][1])):
         findings.add("strikes change, but no section is for options", lost.start())
-    named = re.search(r"underlying of ([A-Z][A-Z0-9]{1,5})\b", body)
-    if named and codes and named[1] != codes[0]:
-        findings.add(f"the subject names {codes[0]}, but the body adjusts {named[1]}", named.start())
-    if not memo.number.endswith(str(memo.published.year)):
-        findings.add(f"notice {memo.number} is dated in another year, {memo.published}", 0)
