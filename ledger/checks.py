@@ -23,7 +23,8 @@ def admitted(memo: Memo) -> Memo:
 
 def checked(memo: Memo) -> Memo:
     """The memo with every failed check added to its problems."""
-    found = [*_shape(memo), *(problem for step in memo.steps for problem in _figures(step))]
+    currency = memo.currency or venue_of(memo.venue).currency or "USD"
+    found = [*_shape(memo), *(problem for step in memo.steps for problem in _figures(step, currency))]
     return memo.replace(problems=tuple(dict.fromkeys((*memo.problems, *found)))) if found else memo
 
 
@@ -42,7 +43,8 @@ def _shape(memo: Memo) -> Iterator[Problem]:
         if memo.event not in ("anticipated", "updated", "cancelled") and not step.effective:
             yield _problem(step, "effective", "no effective date was found")
         if memo.event == "cash_in_lieu_determined" and not step.paid:
-            yield _problem(step, "deliverable", "the cash in lieu amount was not found")
+            advice = "" if step.lines else ". Give the step `paid`, a list with each fraction's `symbol` and `amount`"
+            yield _problem(step, "deliverable", f"the cash in lieu amount was not found{advice}")
         is_whole_split = "split" in memo.actions and step.contract_factor and step.multiplier in (None, STANDARD_SIZE)
         if (
             is_whole_split
@@ -65,13 +67,13 @@ def _shape(memo: Memo) -> Iterator[Problem]:
             seen.add((step.kind, old, step.effective))
 
 
-def _figures(step: Step) -> Iterator[Problem]:
+def _figures(step: Step, currency: str) -> Iterator[Problem]:
     if step.deliverable is not None:
         yield from _components(step, step.deliverable)
         if step.formula and step.deliverable.is_described:
-            yield from _formula(step, step.formula, step.deliverable)
+            yield from _formula(step, step.formula, step.deliverable, currency)
     elif step.formula and step.recap and step.recap.deliverable.is_described and not step.paid:
-        yield from _formula(step, step.formula, step.recap.deliverable)
+        yield from _formula(step, step.formula, step.recap.deliverable, currency)
     if step.allocation:
         yield from _allocation(step, step.allocation)
     if step.strike:
@@ -79,7 +81,7 @@ def _figures(step: Step) -> Iterator[Problem]:
     if step.settlement_price:
         yield from _table(step, "settlement_price", step.settlement_price)
     if step.paid:
-        yield from _payment(step, step.paid)
+        yield from _payment(step, step.paid, currency)
     if step.acceleration and step.acceleration.to and step.effective and step.acceleration.to < step.effective:
         yield _problem(step, "acceleration", "expirations are moved to a day before the adjustment")
 
@@ -106,7 +108,7 @@ def _agrees(exact: Decimal, printed: Decimal, slack: Decimal = ZERO) -> bool:
     return -unit / 2 - slack <= exact - printed < above + slack
 
 
-def _formula(step: Step, formula: Formula, deliverable: Deliverable) -> Iterator[Problem]:
+def _formula(step: Step, formula: Formula, deliverable: Deliverable, currency: str) -> Iterator[Problem]:
     size = step.multiplier or STANDARD_SIZE
     weights = {bare(symbol): weight for symbol, weight in formula.weights.items()}
     shares = {bare(symbol): count for symbol, count in deliverable.shares.items()}
@@ -116,7 +118,10 @@ def _formula(step: Step, formula: Formula, deliverable: Deliverable) -> Iterator
         if not (count and weight and _agrees(count / size, weight, slack.get(symbol, ZERO) / size)):
             yield _disagreement(step, deliverable, symbol, f"{count:f} {symbol}", f"{trimmed(weight * size):f}")
     if not _agrees(deliverable.cash / size, formula.constant):
-        yield _disagreement(step, deliverable, "", money(deliverable.cash), money(formula.constant * size))
+        stated, implied = (
+            money(each, deliverable.currency or currency) for each in (deliverable.cash, formula.constant * size)
+        )
+        yield _disagreement(step, deliverable, "", stated, implied)
 
 
 def _disagreement(step: Step, deliverable: Deliverable, symbol: str, stated: str, implied: str) -> Problem:
@@ -147,14 +152,15 @@ def _table(step: Step, term: str, change: PriceChange) -> Iterator[Problem]:
             yield _problem(step, term, f"{row.old} {change} is {expected}, but the memo has {row.new}")
 
 
-def _payment(step: Step, paid: tuple[CashPart, ...]) -> Iterator[Problem]:
+def _payment(step: Step, paid: tuple[CashPart, ...], currency: str) -> Iterator[Problem]:
     for part in paid:
         if part.symbol is None:
             yield _problem(step, "paid", "the cash in lieu names no security")
         if part.quantity and part.price is not None:
             exact = part.quantity * part.price
             if abs(exact - part.amount) > _CENT / 2:
-                message = f"{part.quantity} x {money(part.price)} is {money(exact)}, not {money(part.amount)}"
+                price, product, amount = (money(each, currency) for each in (part.price, exact, part.amount))
+                message = f"{part.quantity} x {price} is {product}, not {amount}"
                 yield _problem(step, "paid", message)
     if step.deliverable is None or step.recap is None:
         return
@@ -172,7 +178,8 @@ def _payment(step: Step, paid: tuple[CashPart, ...]) -> Iterator[Problem]:
     total = before.cash + sum(part.amount for part in paid)
     is_explained = total < step.deliverable.cash if unaccounted else total == step.deliverable.cash
     if not is_explained and not any(part.type == "cash" and part.estimated for part in before):
-        message = f"the old cash and the cash in lieu make {money(total)}, not {money(step.deliverable.cash)}"
+        made, stated = (money(each, step.deliverable.currency or currency) for each in (total, step.deliverable.cash))
+        message = f"the old cash and the cash in lieu make {made}, not {stated}"
         yield _problem(step, "deliverable", message)
     if {(bare(part.symbol), part.quantity) for part in before.securities} != {
         (bare(part.symbol), part.quantity) for part in step.deliverable.securities

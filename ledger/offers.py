@@ -14,6 +14,7 @@ from ledger.formats.containers import unpacked
 from ledger.intake import Offer
 from ledger.model.memo import Memo
 from ledger.readers.document import is_chatter, read_document
+from ledger.readers.json_memo import explicit
 
 
 def offers_in(inputs: Iterable[Input], ledger: Path | None = None) -> Iterator[Offer | Refusal]:
@@ -68,7 +69,7 @@ def _read(found: Document | Memo | Refusal) -> Offer | Refusal:
     name = found.id if isinstance(found, Memo) else found.name
     try:
         if isinstance(found, Memo):
-            return Offer(name, admitted(found))
+            return Offer(name, admitted(explicit(found)))
         memo, lines = read_document(found.content)
     except UnreadableFile as error:
         return Refusal(name, f"{error}.")

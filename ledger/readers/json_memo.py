@@ -11,7 +11,9 @@ from pydantic import ValidationError
 from ledger import limits
 from ledger.errors import UnreadableFile
 from ledger.formats.text import check_length
-from ledger.model.memo import Memo
+from ledger.model.deliverable import Deliverable
+from ledger.model.memo import Memo, Step
+from ledger.venues import venue_of
 
 Path = tuple[int | str, ...]
 
@@ -21,6 +23,7 @@ _TOKENS = re.compile(r'"(?:[^"\\]|\\.)*+"?(\s*+:)?|[\[\]{},\n]')
 _DAYS = {"published", "effective", "since", "until", "to", "after", "expiry", "adjusted_on", "priced_expiry"}
 _CODES = {"symbol", "cusip", "currency", "venue"}
 _WORDS = {"kind", "event", "type", "operation", "right"}
+_FUTURES_PLACES = 4
 
 
 def is_json(text: str) -> bool:
@@ -49,10 +52,35 @@ def read_json(text: str) -> Memo:
         raise UnreadableFile("a JSON memo is one object. Give each memo a file of its own")
     data.pop("$schema", None)
     try:
-        return Memo.model_validate_json(json.dumps(data))
+        return explicit(Memo.model_validate_json(json.dumps(data)))
     except ValidationError as error:
         causes = "; ".join(_cause(lines, each["loc"], each["msg"], each["input"]) for each in error.errors()[:5])
         raise UnreadableFile(f"not a JSON memo: {causes}. `caledger schema` prints the format") from None
+
+
+def explicit(memo: Memo) -> Memo:
+    """The memo with what its writer left out filled in. The model's own defaults are those of stored events."""
+    currency = memo.currency or venue_of(memo.venue).currency
+    return memo.replace(steps=tuple(_explicit_step(step, currency) for step in memo.steps))
+
+
+def _explicit_step(step: Step, currency: str | None) -> Step:
+    if step.settlement_price and "places" not in step.settlement_price.model_fields_set:
+        step = step.replace(settlement_price=step.settlement_price.replace(places=_FUTURES_PLACES))
+    if currency and step.deliverable:
+        step = step.replace(deliverable=_in_currency(step.deliverable, currency))
+    if currency and step.recap:
+        step = step.replace(recap=step.recap.replace(deliverable=_in_currency(step.recap.deliverable, currency)))
+    return step
+
+
+def _in_currency(deliverable: Deliverable, currency: str) -> Deliverable:
+    return Deliverable(
+        tuple(
+            part.replace(currency=currency) if part.type == "cash" and "currency" not in part.model_fields_set else part
+            for part in deliverable
+        )
+    )
 
 
 def _lines_by_path(text: str) -> dict[Path, int]:
