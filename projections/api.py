@@ -12,7 +12,7 @@ from ledger.api import Ledger
 from ledger.errors import LedgerError
 from ledger.model.decimals import Number, to_price
 from ledger.model.moments import Day, Moment, to_day, to_knowledge
-from ledger.model.symbols import parse_symbol
+from ledger.venues import named
 from projections.fold.doubts import LONG_DELAY_DAYS
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import holdings
@@ -81,7 +81,7 @@ class Contracts:
         is_plain = known_on is None and recorded_at is None and held_since is None and settlement_price is None
         if is_plain and type(as_of) is date and (warm := self._session.warm((symbol, venue, kind), as_of)):
             return warm.copy()
-        parsed, since = parse_symbol(symbol), None if held_since is None else to_day(held_since)
+        parsed, since = named(symbol, venue, kind), None if held_since is None else to_day(held_since)
         price = None if settlement_price is None else holdings.starting_price(settlement_price, since)
 
         def query(view: View, clocks: Clocks) -> list[Terms]:
@@ -104,7 +104,7 @@ class Contracts:
         kind: str | None = None,
     ) -> list[Terms]:
         """Every version of the terms up to `as_of`, across renames, oldest first."""
-        root, kind = holdings.root_and_kind(symbol, kind)
+        root, venue, kind = holdings.root_and_market(symbol, venue, kind)
         return self._ask(lambda view, clocks: history_of(view, root, clocks, venue, kind), as_of, known_on, recorded_at)
 
     def delayed(
@@ -178,7 +178,7 @@ class Contracts:
         from projections.questions.exercise import exercise
         from projections.questions.price import only_live
 
-        parsed, day, since = parse_symbol(symbol), to_day(on), None if held_since is None else to_day(held_since)
+        parsed, day, since = named(symbol, venue), to_day(on), None if held_since is None else to_day(held_since)
         price = None if settlement_price is None else to_price(settlement_price, symbol)
 
         def query(view: View, clocks: Clocks) -> Exercise:
@@ -357,7 +357,7 @@ class Contracts:
         from ledger.outputs import replacing
         from projections.display.report import page
 
-        root, kind = holdings.root_and_kind(symbol, kind)
+        root, venue, kind = holdings.root_and_market(symbol, venue, kind)
         html = self._ask(lambda view, clocks: page(view, root, clocks, venue, kind), as_of, known_on, recorded_at)
         with replacing(Path(output)) as partial:
             partial.write_text(html, encoding="utf-8")

@@ -57,9 +57,11 @@ class Position(Stake):
     contract_id: str
     expired: bool
     multiplier: Decimal | None
+    currency: str | None = None
     deliverable: Deliverable
     assumed: tuple[str, ...]
     settlement: Settlement
+    cash_settled: Literal[True] | None = None
     old: Stake
     memos: tuple[str, ...]
     bookings: tuple[Booking, ...]
@@ -123,6 +125,7 @@ def _lot(view: View, line: Line, since: date, clocks: Clocks) -> _Lot:
 
 
 def _doubts(view: View, line: Line, holding: Holding, start: Clocks) -> Iterator[str]:
+    yield from answers.guess_warnings(view, line.root, line.venue)
     if holding.kind == "option" and not line.kind:
         yield f"{line.root} has no series and no kind, so it is taken as option contracts, not shares."
     terms = answers.terms_at(view, line.root, holding.venue, holding.kind, start) if line.multiplier else None
@@ -208,7 +211,9 @@ def _position(view: View, lot: _Lot, clocks: Clocks) -> Position:
         related=terms.related,
         expired=bool(terms.expired),
         multiplier=terms.multiplier,
+        currency=terms.currency,
         deliverable=terms.deliverable,
+        cash_settled=terms.cash_settled,
         assumed=terms.assumed,
         settlement=terms.settlement,
         old=_stake(lot.first),

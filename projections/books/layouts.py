@@ -11,7 +11,8 @@ from ledger.errors import LedgerError, UnreadableFile
 from ledger.formats.tabular import Row, Sheet, heading, plain, read_sheet
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Kind, Right
-from ledger.model.symbols import Series, parse_symbol
+from ledger.model.symbols import Series
+from ledger.venues import named as symbol_named
 from projections.books.cells import BLANKS, is_day_first, to_expiry, to_number
 
 _SYNONYMS = {
@@ -174,19 +175,23 @@ def _line(number: int, cells: dict[str, str], day_first: bool | None, comma_is_d
         raise LedgerError("it needs a symbol and a whole number of contracts")
     expiry = to_expiry(cells["expiry"], day_first) if cells.get("expiry") else None
     stated = (expiry, _RIGHTS.get(right), figure("strike"))
-    parsed = parse_symbol(symbol)
+    parsed, own_venue, own_kind, own_expiry = symbol_named(symbol, cells.get("venue"), _KINDS.get(named))
+    if own_kind == "future":
+        if stated[0] not in (None, own_expiry):
+            raise LedgerError(f"{symbol} expires on {own_expiry}, not on the row's expiry. Mend one of them")
+        stated = (own_expiry, *stated[1:])
     if isinstance(parsed, Series):
         if any(own not in (None, spelled) for own, spelled in zip(stated, parsed[1:], strict=True)):
             raise LedgerError(f"{symbol} disagrees with the row's expiry, right or strike. Mend one of them")
         stated = (parsed.expiry, parsed.right, parsed.strike)
         parsed = parsed.root
-    kind = _KINDS.get(named)
+    kind = own_kind or _KINDS.get(named)
     if stated[1] or stated[2] is not None:
         if kind not in (None, "option") or (stated[2] is not None and stated[2] <= 0):
             raise LedgerError("only an option has a right and a strike, and a strike is above zero")
         if stated[2] is None:
             raise LedgerError("an option with a right needs its strike")
         kind = "option"
-    venue = cells.get("venue", "").upper() or ("OCC" if is_export else None)
+    venue = own_venue or cells.get("venue", "").upper() or ("OCC" if is_export else None)
     figures = figure("settlementprice"), figure("mult")
     return Line(number, cells["account"], parsed, Decimal(int(quantity)), venue, kind, *stated, *figures)

@@ -6,7 +6,8 @@ from decimal import Decimal
 
 from ledger.errors import LedgerError
 from ledger.model.moments import Day, to_day
-from ledger.model.symbols import Series, parse_symbol
+from ledger.model.symbols import Series
+from ledger.venues import named
 from projections.books.carry import Position, carry
 from projections.books.layouts import Line
 from projections.questions.clocks import Clocks, known_by
@@ -50,7 +51,7 @@ class Portfolio:
 
 
 def _line(number: int, symbol: str, quantity: int, account: str = "") -> Line:
-    parsed, name = parse_symbol(symbol), account or "portfolio"
+    (parsed, venue, kind, expiry), name = named(symbol), account or "portfolio"
     if isinstance(parsed, Series):
-        return Line(number, name, parsed.root, Decimal(quantity), None, "option", *parsed[1:])
-    return Line(number, name, parsed, Decimal(quantity))
+        return Line(number, name, parsed.root, Decimal(quantity), venue, "option", *parsed[1:])
+    return Line(number, name, parsed, Decimal(quantity), venue, kind, expiry)

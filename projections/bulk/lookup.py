@@ -1,11 +1,13 @@
 """The terms as one table sorted by a single integer key, root then day, so that a join is a binary search."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from ledger.errors import LedgerError
-from ledger.model.symbols import parse_symbol
-from ledger.venues import venue_of
+from ledger.model.symbols import Series
+from ledger.venues import named, venue_of
 from ledger.venues.venue import STANDARD_SIZE
+from projections.bulk.aliases import Aliases, key_of, parts_of
 from projections.bulk.extra import EXACT, pl
 from projections.fold.contracts import longest_expiry
 from projections.fold.spans import FOREVER
@@ -42,23 +44,27 @@ class Lookup:
     def __init__(self, view: View, known_on: date | None, lag: int, venue: str | None, kind: str | None) -> None:
         check_kind(kind)
         check_lag(lag)
-        self._venue, self._known_on, self._lag = view.venue(venue), known_on, lag
-        stored = self._periods(view, "terms", kind, "1", *_STORED, "last_day")
-        doubts = self._periods(view, "doubts", kind, "NOT holders_only")
-        held = self._held(view)
-        named = view.tables.execute("SELECT DISTINCT symbol, venue FROM adjustments WHERE venue != 'OCC'").fetchall()
-        others = self._chosen(pl.DataFrame(named, schema={"root": pl.String, "venue": pl.String}, orient="row"))
-        places = pl.concat([frame.select("root", "venue") for frame in (stored, doubts, held, others)])
+        self._venue, self._kind, self._known_on, self._lag = view.venue(venue), kind, known_on, lag
+        self._aliases = Aliases(view, self._venue)
+        stored = self._aliases.added_to(self._periods(view, "terms", kind, "1", *_STORED, "last_day"))
+        doubts = self._aliases.added_to(self._periods(view, "doubts", kind, "NOT holders_only"))
+        held = self._aliases.added_to(self._held(view))
+        moved = view.tables.execute("SELECT DISTINCT symbol, venue FROM adjustments WHERE venue != 'OCC'").fetchall()
+        others = self._chosen(pl.DataFrame(moved, schema={"root": pl.String, "venue": pl.String}, orient="row"))
+        places = pl.concat(
+            [frame.select("root", "venue") for frame in (stored, doubts, held, others, self._aliases.places)]
+        )
         places = places.sort(pl.col("venue") != "OCC", "venue").unique("root", keep="first").sort("root")
         self.roots = places["root"]
-        defaults = self.defaults(self.roots, places["venue"])
+        defaults = self._defaults(self.roots, places["venue"])
         stored, doubts, held = (frame.join(places, on=["root", "venue"]) for frame in (stored, doubts, held))
         kinds = pl.concat([each.group_by("root").agg(pl.col("kind").min()) for each in (stored, doubts)])
         stored, doubts = (
             each.join(kinds.unique("root", keep="first"), on=["root", "kind"]) for each in (stored, doubts)
         )
         table = self._flagged(self._keyed(defaults, stored), held, doubts)
-        self.table, self.relistings = _with_relistings(table, defaults)
+        table, self.relistings = _with_relistings(table, defaults)
+        self.table = self._aliases.finished(table)
 
     def _chosen(self, frame: pl.DataFrame) -> pl.DataFrame:
         return frame.filter(pl.col("venue") == self._venue) if self._venue else frame
@@ -95,13 +101,22 @@ class Lookup:
         )
         return frame.with_columns(start=self._usable(frame["start"].str.to_date("%Y-%m-%d")))
 
-    def defaults(self, roots: pl.Series, venues: pl.Series | None = None) -> pl.DataFrame:
+    def defaults(self, roots: pl.Series) -> pl.DataFrame:
+        """The rows of roots that the table lacks."""
+        return self._aliases.finished(self._defaults(roots, [self._venue or "OCC"] * len(roots)))
+
+    def _ticker(self, key: str, code: str) -> str | None:
+        root, own_venue, own_kind = parts_of(key)
+        if own_venue and (self._venue not in (None, own_venue) or self._kind not in (None, own_kind)):
+            return None
+        venue = venue_of(own_venue or code)
+        return (
+            None if venue.is_adjusted(root) else self._aliases.share_of(root, own_venue or code) or venue.ticker(root)
+        )
+
+    def _defaults(self, roots: pl.Series, venues: Iterable[str]) -> pl.DataFrame:
         """What each root is while no memo applies: standard if it can be, and otherwise unknown."""
-        places = map(venue_of, [self._venue or "OCC"] * len(roots) if venues is None else venues)
-        tickers = [
-            None if root is None or venue.is_adjusted(root) else venue.ticker(root)
-            for root, venue in zip(roots, places, strict=True)
-        ]
+        tickers = [root and self._ticker(root, venue) for root, venue in zip(roots, venues, strict=True)]
         is_standard, size = pl.col("underlying").is_not_null(), str(STANDARD_SIZE)
         frame = pl.DataFrame({"root": roots, "underlying": pl.Series(tickers, dtype=pl.String)}).with_columns(
             basis=pl.when(is_standard).then(pl.lit("assumed")).otherwise(pl.lit("unknown")),
@@ -184,16 +199,17 @@ def expiry_number(day: date) -> int:
 
 def expiry_of(symbol: str) -> int | None:
     """For a symbol that parses."""
-    parsed = parse_symbol(symbol)
-    return None if isinstance(parsed, str) else expiry_number(parsed.expiry)
+    name = named(symbol)
+    expiry = name.symbol.expiry if isinstance(name.symbol, Series) else name.expiry
+    return expiry_number(expiry) if expiry else None
 
 
 def root_of(symbol: str | None) -> str | None:
     try:
-        parsed = parse_symbol(symbol or "")
+        name = named(symbol or "")
     except LedgerError:
         return None
-    return parsed if isinstance(parsed, str) else parsed.root
+    return key_of(name.root, name.venue, name.kind)
 
 
 def typed(table: pl.DataFrame) -> pl.DataFrame:

@@ -3,7 +3,7 @@
 from typing import TextIO
 
 from ledger.formats.spreadsheet import write_csv
-from ledger.model.decimals import money
+from ledger.model.decimals import money, trimmed
 from projections.books.carry import Book, Position, Stake
 from projections.display.console import table
 from projections.display.contracts import assumption, card, with_warnings
@@ -24,6 +24,19 @@ def _leg(leg: Leg, currency: str) -> str:
     return ", ".join([what + " (estimate)" * bool(leg.estimate), *when])
 
 
+def _future(result: Exercise) -> list[tuple[str, object]]:
+    if not (future := result.future):
+        return []
+    price, amount = (money(each, result.currency or "").strip() for each in (future.price, future.strike_amount))
+    return [
+        (
+            "Future",
+            f"{future.side} {trimmed(result.contracts)} {result.symbol} at {price}, each on {future.deliverable}",
+        ),
+        ("Strike", f"{amount} in all, not paid on exercise"),
+    ]
+
+
 def exercise(result: Exercise) -> str:
     currency = result.currency or ""
     verb = "delivery" if not result.right else "exercised" if result.side == "long" else "assigned"
@@ -31,6 +44,9 @@ def exercise(result: Exercise) -> str:
     rows: list[tuple[str, object]] = [
         *(("Deliver" if leg.type == "security" else "Pay", _leg(leg, currency)) for leg in result.pay),
         *(("Receive", _leg(leg, currency)) for leg in result.receive),
+    ]
+    rows = [
+        *(_future(result) or rows),
         ("Cash in all", has_several and result.total_cash and money(result.total_cash, currency)),
         (
             "Allocation",
@@ -47,12 +63,12 @@ def exercise(result: Exercise) -> str:
     )
 
 
-def _stake(stake: Stake) -> str:
-    price = stake.settlement_price and f"at {stake.settlement_price}"
+def _stake(stake: Stake, currency: str | None) -> str:
+    unit = f" {currency}" if currency else ""
+    strike = stake.strike and f"{stake.strike}{unit}"
+    price = stake.settlement_price and f"at {stake.settlement_price}{unit}"
     return " ".join(
-        str(part)
-        for part in (f"{stake.quantity:f}", stake.symbol, stake.expiry, stake.strike, stake.right, price)
-        if part
+        str(part) for part in (f"{stake.quantity:f}", stake.symbol, stake.expiry, strike, stake.right, price) if part
     )
 
 
@@ -68,9 +84,9 @@ def positions(book: Book) -> str:
         (
             p.account,
             p.kind,
-            _stake(p.old),
-            _stake(p) + " (expired)" * p.expired,
-            f"{p.deliverable}{' (assumed)' * ('deliverable' in p.assumed)}",
+            _stake(p.old, p.currency),
+            _stake(p, p.currency) + " (expired)" * p.expired,
+            f"{p.deliverable}{' (assumed)' * ('deliverable' in p.assumed)}{', in cash' * bool(p.cash_settled)}",
             cited(p.memos),
             _bookings(p),
         )
@@ -112,6 +128,7 @@ def positions_csv(book: Book, file: TextIO) -> None:
         "warnings",
         "contract_id",
         "related",
+        "currency",
     )
     rows = (
         (
@@ -127,6 +144,7 @@ def positions_csv(book: Book, file: TextIO) -> None:
                 " ".join(p.warnings),
                 p.contract_id,
                 " ".join(p.related),
+                p.currency,
             ),
         )
         for p in book.positions

@@ -138,6 +138,7 @@ def price(value: "Valuation") -> str:
         title,
         [
             *rows,
+            ("Currency", value.currency),
             ("Memos", cited(value.memos)),
             ("Related", " ".join(value.related)),
             *(("Warning", warning) for warning in value.warnings),

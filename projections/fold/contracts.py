@@ -115,7 +115,7 @@ def relisted(old: Terms, last_day: date) -> Terms:
         f"{old.symbol} is taken to be a new listing. The earlier {old.symbol} contract ({old.contract_id}) {fate} "
         f"{last_day} (#{old.memos[-1]})."
     )
-    return standard(old.venue, old.kind, old.symbol, last_day, warnings=(warning,))
+    return standard(old.venue, old.kind, old.symbol, last_day, warnings=(warning,), currency=old.currency)
 
 
 def vacated(before: Contract, moved: Contract, operation: Operation, old: str, day: date) -> Contract:
@@ -130,7 +130,8 @@ def vacated(before: Contract, moved: Contract, operation: Operation, old: str, d
         # While an election is open, the new option root is the only sign of the surviving ticker.
         or (kind == "option" and not terms.deliverable.is_described and venue.ticker(new) == ticker)
     )
-    left = {"memos": (notice.number,), "effective_from": day, "successor": new, "moved_on": day}
+    left: dict[str, object] = {"memos": (notice.number,), "effective_from": day, "successor": new, "moved_on": day}
+    left["currency"] = terms.currency if terms else None
     if still_trades and not venue.is_adjusted(old):
         fresh = standard(notice.venue, kind, old, day, **left)
         return Contract(fresh.contract_id, fresh, day)

@@ -57,6 +57,7 @@ def _effect(before: Contract, operation: Operation, day: date, corrections: Corr
     kept = None if operation.role is Role.RECITAL else was
     fields = (_inherited(kept, change, deliverable) if kept else {}) | _stated(change, deliverable)
     notes = [dispute] if dispute else list(paid.warnings) if paid and before.adjusted_terms else []
+    notes += _mixed_currencies(was, operation)
     warnings = (*fields.pop("warnings", ()), *operation.warnings, *notes)
     if operation.moves:
         fields["predecessor"] = operation.old
@@ -69,6 +70,7 @@ def _effect(before: Contract, operation: Operation, day: date, corrections: Corr
         contract_id=before.id,
         basis="memo",
         multiplier=change.multiplier or (kept.multiplier if kept else STANDARD_SIZE),
+        currency=notice.currency or (was.currency if was else None),
         deliverable=deliverable,
         settlement=settlement,
         obligations=tuple(each.id for each in account.open()) if settlement.state == "delayed" else None,
@@ -99,12 +101,13 @@ def _reckon(
 ) -> tuple[Deliverable, Paid | None, Settlement]:
     """The deliverable and the settlement, by way of the obligations."""
     operation, change = account.operation, account.operation.change
-    earlier, stated = _resized(was, change) if was else NOTHING, change.deliverable
+    earlier, stated = _recoded(_resized(was, change), operation) if was else NOTHING, change.deliverable
     settlement = was.settlement if was else regular()
     is_plain = not (change.paid or change.settlement or operation.waits or settlement.released or settlement.since)
     if is_plain and not account.paid() and (stated is None or stated.is_determined):
         return earlier if stated is None else stated, None, settlement
-    currency = earlier.currency or venue_of(operation.notice.venue).currency or "USD"
+    own = operation.notice.currency or (was.currency if was else None)
+    currency = earlier.currency or own or venue_of(operation.notice.venue).currency or "USD"
     paid = pay(account, earlier, is_disputed, corrections, currency) if change.paid else None
     deliverable = paid.deliverable if paid else earlier
     if stated is not None:
@@ -119,6 +122,30 @@ def _resized(was: Terms, change: Change) -> Deliverable:
     if "deliverable" in was.assumed and change.multiplier and change.deliverable is None:
         return Deliverable((was.deliverable[0].replace(quantity=change.multiplier), *was.deliverable.root[1:]))
     return was.deliverable
+
+
+def _recoded(deliverable: Deliverable, operation: Operation) -> Deliverable:
+    """Where the root is the share's code, a change of symbol renames the share too, whatever the contract's size."""
+    notice = operation.notice
+    if not (operation.moves and "symbol_change" in notice.actions and venue_of(notice.venue).roots_are_share_codes):
+        return deliverable
+    return Deliverable(
+        tuple(
+            part.replace(symbol=operation.new) if getattr(part, "symbol", None) == operation.old else part
+            for part in deliverable
+        )
+    )
+
+
+def _mixed_currencies(was: Terms | None, operation: Operation) -> list[str]:
+    """A deliverable has one sum of cash, and the ledger has no exchange rates."""
+    notice, held = operation.notice, was.deliverable.currency if was else None
+    if not (operation.change.paid and held and notice.currency and held != notice.currency):
+        return []
+    return [
+        f"Memo #{notice.number} pays cash in lieu in {notice.currency}, which is added unconverted to cash in {held}. "
+        "Correct it with the amount converted."
+    ]
 
 
 def _with_what_is_known(stated: Deliverable, worked_out: Deliverable) -> Deliverable:

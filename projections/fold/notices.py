@@ -75,6 +75,7 @@ class Notice(NamedTuple):
     fault: str | None
     """Why its figures cannot be used. Its changes then hold only roots and days."""
     doubts: tuple[str, ...] = ()
+    currency: str | None = None
 
     @property
     def roots(self) -> set[str]:
@@ -106,6 +107,7 @@ def notice_of(memo: Memo) -> Notice:
         tuple(Change(step.kind, step.symbols, step.effective) if fault else _change_of(step) for step in memo.steps),
         fault,
         tuple(doubt.message for doubt in memo.doubts) if memo.doubts else (),
+        memo.currency,
     )
 
 

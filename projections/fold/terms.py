@@ -76,8 +76,12 @@ class Terms(Frozen):
     contract_id: str = ""
     basis: Literal["memo", "assumed", "retired"]
     multiplier: Decimal | None = None
+    currency: str | None = None
+    """Of its strikes and prices, where a memo states it."""
     deliverable: Deliverable
     settlement: Settlement
+    cash_settled: Literal[True] | None = None
+    """Its code says that the deliverable only measures its value."""
     obligations: tuple[str, ...] | None = None
     """The ids of those that are open."""
     stale: bool | None = None

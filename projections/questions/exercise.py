@@ -7,12 +7,14 @@ from typing import Literal
 
 from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO, cents, trimmed
+from ledger.model.deliverable import Deliverable
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Right
 from ledger.venues import venue_of
 from projections.fold.terms import Terms
 from projections.questions.clocks import Clocks
 from projections.questions.owed import Owed
+from projections.questions.terms import terms_at
 from projections.tables.view import View
 
 
@@ -24,7 +26,7 @@ class Leg(Frozen):
 
     NULLABLE = ("settles",)
 
-    type: Literal["strike", "settlement_price", "security", "cash", "cash_in_lieu", "pending", "net_cash"]
+    type: Literal["strike", "settlement_price", "security", "cash", "cash_in_lieu", "pending", "net_cash", "future"]
     symbol: str | None = None
     quantity: Decimal | None = None
     amount: Decimal | None = None
@@ -36,6 +38,16 @@ class Leg(Frozen):
     delayed: bool = False
     released: date | None = None
     released_by: str | None = None
+
+
+class Future(Frozen):
+    """The position that an option on a future opens, at the strike. Its deliverable is for one contract."""
+
+    side: Literal["long", "short"]
+    price: Decimal
+    strike_amount: Decimal
+    """For all the contracts. It is not paid on exercise."""
+    deliverable: Deliverable
 
 
 class Exercise(Frozen):
@@ -54,6 +66,7 @@ class Exercise(Frozen):
     """The usual settlement day."""
     pay: tuple[Leg, ...]
     receive: tuple[Leg, ...]
+    future: Future | None = None
     total_cash: Decimal | None = None
     """All the cash of the deliverable, once none of it is pending."""
     allocation: dict[str, Decimal] | None = None
@@ -68,7 +81,7 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
     venue, contracts = venue_of(terms.venue), abs(int(count)) * (terms.contracts or 1)
     _check(terms, on, count)
     owed, settles = Owed(view, terms, Clocks(on, known_on)), venue.settlement_day(on)
-    currency = venue.currency or terms.deliverable.currency
+    currency = terms.currency or venue.currency or terms.deliverable.currency
     unit = terms.strike if terms.kind == "option" else price
     amount = None if unit is None else cents(unit * (terms.multiplier or ZERO)) * contracts
     allocation = _allocated(amount, terms.allocation)
@@ -95,7 +108,7 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
         leg = timed(Leg(type="net_cash", amount=abs(net), estimate=goods[0].estimate if goods else None), "cash")
         goods, payments = ([leg], []) if net >= 0 else ([], [leg])
     takes_delivery = (terms.right != "put") == (count > 0)
-    return Exercise(
+    result = Exercise(
         symbol=terms.symbol,
         contract_id=terms.contract_id,
         basis=terms.basis,
@@ -114,6 +127,48 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
         related=terms.related,
         warnings=tuple(dict.fromkeys((*terms.warnings, *_warnings(terms, settles, amount), *owed.warnings()))),
     )
+    if terms.kind == "option" and venue.options_deliver_futures:
+        return _into_futures(result, terms, terms_at(view, terms.symbol, terms.venue, "future", Clocks(on, known_on)))
+    return _in_cash(result, terms) if terms.cash_settled else result
+
+
+def _into_futures(result: Exercise, option: Terms, future: Terms | None) -> Exercise:
+    """One future for each option. No shares move and no strike is paid until that future is delivered."""
+    is_long = (option.right != "put") == (result.side == "long")
+    strike, legs = (
+        option.strike or ZERO,
+        (Leg(type="future", symbol=option.symbol, quantity=trimmed(result.contracts)),),
+    )
+    return result.replace(
+        pay=() if is_long else legs,
+        receive=legs if is_long else (),
+        future=Future(
+            side="long" if is_long else "short",
+            price=strike,
+            strike_amount=cents(cents(strike * (option.multiplier or ZERO)) * result.contracts),
+            deliverable=(future or option).deliverable,
+        ),
+        total_cash=None,
+        allocation=None,
+        warnings=tuple(dict.fromkeys((*option.warnings, *(future.warnings if future else ()), *_unrounded(option)))),
+    )
+
+
+def _in_cash(result: Exercise, terms: Terms) -> Exercise:
+    note = (
+        f"{terms.symbol} is taken from its code to be cash settled, so {terms.deliverable} is not delivered. "
+        "Only the last variation margin is paid, which the ledger does not know."
+    )
+    warnings = (*terms.warnings, note, *_unrounded(terms))
+    return result.replace(pay=(), receive=(), total_cash=None, allocation=None, warnings=warnings)
+
+
+def _unrounded(terms: Terms) -> Iterator[str]:
+    if venue_of(terms.venue).whole_contracts and (terms.contracts or 0) % 1:
+        yield (
+            f"Each contract held has become {terms.contracts:f}, and {terms.venue} rounds positions to whole "
+            "contracts. Use `caledger positions` for the number that you hold."
+        )
 
 
 def _check(terms: Terms, on: date, count: int) -> None:
@@ -124,7 +179,7 @@ def _check(terms: Terms, on: date, count: int) -> None:
     if terms.kind == "option" and not terms.series:
         raise LedgerError(f"{terms.symbol} is a root. Name a series, such as {terms.symbol}{on:%y%m%d}C00065000.")
     if terms.expiry and terms.expiry < on:
-        raise LedgerError(f"{terms.series} expired on {terms.expiry}, before {on}. Check --on.")
+        raise LedgerError(f"{terms.series or terms.symbol} expired on {terms.expiry}, before {on}. Check --on.")
     if on != terms.expiry and not venue_of(terms.venue).trades_on(on):
         raise LedgerError(f"{on} is not a trading day at {terms.venue}. Check --on.")
 
@@ -160,5 +215,6 @@ def _warnings(terms: Terms, settles: date | None, amount: Decimal | None) -> Ite
         yield f"The payment needs {terms.symbol}'s final settlement price. Add --settlement-price."
     if settles is None:
         yield f"The settlement cycle of {terms.venue} is not known, so no part has a settlement day."
+    yield from _unrounded(terms)
     if terms.settlement.method:
         yield "Settlement is broker to broker, so the day depends on the two clearing members."

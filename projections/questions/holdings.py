@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ledger.errors import LedgerError, UnknownContract
 from ledger.model.decimals import ONE, Number, to_price, trimmed
 from ledger.model.memo import Kind, Right
-from ledger.model.symbols import Series, parse_symbol
-from ledger.venues import venue_of
+from ledger.model.symbols import Series
+from ledger.venues import Named, named, venue_of
 from projections.fold.contracts import RELISTED_AFTER, longest_expiry, relisted
 from projections.fold.doubts import LASTING
 from projections.fold.rows import AdjustmentRow
@@ -220,13 +220,13 @@ def terms_of_holding(view: View, holding: Holding, clocks: Clocks, *, is_followe
     )
 
 
-def root_and_kind(symbol: str, kind: str | None) -> tuple[str, str | None]:
-    parsed = parse_symbol(symbol)
-    return (parsed, kind) if isinstance(parsed, str) else (parsed.root, "option")
+def root_and_market(symbol: str, venue: str | None, kind: str | None) -> tuple[str, str | None, str | None]:
+    name = named(symbol, venue, kind)
+    return name.root, name.venue or venue, "option" if isinstance(name.symbol, Series) else name.kind or kind
 
 
 def roots_of(symbols: Iterable[str]) -> set[str]:
-    return {root_and_kind(symbol, None)[0] for symbol in ([symbols] if isinstance(symbols, str) else symbols)}
+    return {named(symbol).root for symbol in ([symbols] if isinstance(symbols, str) else symbols)}
 
 
 def starting_price(given: Number, held_since: date | None) -> Decimal:
@@ -242,24 +242,39 @@ def check_order(held_since: date, clocks: Clocks) -> None:
 
 def terms_for(
     view: View,
-    symbol: str | Series,
+    name: Named,
     clocks: Clocks,
     held_since: date | None,
     venue: str | None,
     kind: str | None,
     price: Decimal | None = None,
 ) -> list[Terms]:
-    if isinstance(symbol, str) and held_since is None:
+    venue = name.venue or venue
+    found = _terms_for(view, name, clocks, held_since, venue, name.kind or kind, price)
+    guessed = answers.guess_warnings(view, name.root, venue)
+    return [each.replace(warnings=(*each.warnings, *guessed)) for each in found] if guessed else found
+
+
+def _terms_for(
+    view: View,
+    name: Named,
+    clocks: Clocks,
+    held_since: date | None,
+    venue: str | None,
+    kind: str | None,
+    price: Decimal | None,
+) -> list[Terms]:
+    symbol, root = name.symbol, name.root
+    if isinstance(symbol, str) and held_since is None and name.expiry is None:
         return answers.terms_of(view, symbol, clocks, venue, kind)
     check_order(held_since or clocks.as_of, clocks)
-    root = symbol if isinstance(symbol, str) else symbol.root
     if isinstance(symbol, Series) and kind not in (None, "option"):
         raise LedgerError(f"{symbol} is an option series, not a {kind}. Leave out the kind.")
     where = answers.markets(view, root, clocks.known_on, venue, kind if isinstance(symbol, str) else "option")
     found, lost = [], (root, clocks)
     for market in where:
         holding, at = Holding.since(held_since or clocks.as_of, *market, symbol), clocks
-        holding = holding._replace(price=price if market[1] != "option" else None)
+        holding = holding._replace(price=price if market[1] != "option" else None, expiry=holding.expiry or name.expiry)
         holding = identified(view, holding, clocks.known_on, is_held=held_since is not None)
         if held_since and not is_in_force(view, holding, clocks):
             at = Clocks(held_since, clocks.known_on)

@@ -20,6 +20,8 @@ class Valuation(Frozen):
     contract_id: str
     basis: str
     price: Decimal
+    currency: str | None = None
+    """Where a memo states it."""
     formula: str
     estimate: bool
     deliverable_value: Decimal
@@ -65,6 +67,7 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
         related=terms.related,
         basis=terms.basis,
         price=cents(exact),
+        currency=terms.currency,
         formula=str(formula),
         estimate=not terms.deliverable.is_determined,
         deliverable_value=cents(exact * multiplier),
@@ -94,7 +97,8 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
 
 def _formula(terms: Terms, as_of: date) -> Formula:
     formula = (terms.expiry_formula if terms.priced_expiry in (as_of, terms.expiry) else None) or terms.formula
-    if (currency := venue_of(terms.venue).currency) and terms.deliverable.currency not in (None, currency):
+    currency = terms.currency or venue_of(terms.venue).currency
+    if currency and terms.deliverable.currency not in (None, currency):
         raise LedgerError(
             f"{terms.symbol} cannot be priced in {currency}: it delivers {terms.deliverable}. Convert it yourself."
         )

@@ -13,6 +13,7 @@ from projections.fold.rows import AdjustmentRow, DeliveryRow, DoubtRow
 from projections.fold.terms import Terms, expires_by, has_expired, standard
 from projections.questions.clocks import Clocks
 from projections.questions.upcoming import upcoming_for
+from projections.tables.contract_codes import CODED_KINDS
 from projections.tables.graph import Key
 from projections.tables.root import HeldMemo, Root, Version, applies
 from projections.tables.view import View, among_roots, as_parameter
@@ -32,9 +33,12 @@ def markets(view: View, symbol: str, known_on: date, venue: str | None, kind: st
     rows: tuple[Version | AdjustmentRow, ...] = (*root.versions, *root.adjustments)
     named = {(row.venue, cast(Kind, row.kind)) for row in rows if row.known_from <= known < row.known_to}
     venues = {each for each, _ in named} | {held.venue for held in root.held if held.published <= known}
+    if root.code:
+        venues = {root.code.venue} if root.is_guessed else venues - {root.code.venue}
     found: list[tuple[str, Kind]] = []
     for code in [venue] if venue else sorted(venues, key=venue_order) or ["OCC"]:
-        kinds = [each for each in KINDS if (code, each) in named] or list(venue_of(code).kinds(root.symbol))
+        usual = CODED_KINDS if root.code_at(code) else venue_of(code).kinds(root.symbol)
+        kinds = [each for each in KINDS if (code, each) in named] or list(usual)
         if venue_of(code).is_root(root.symbol):
             found += [(code, each) for each in kinds if kind in (None, each)]
     if found:
@@ -63,6 +67,7 @@ def terms_at(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) ->
 def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = True) -> Terms:
     """The terms with what is upcoming, doubtful and related. What is stored about a root is not about a new listing."""
     root, venue, kind = view.root(terms.symbol), terms.venue, terms.kind
+    terms = under_its_code(root, terms)
     doubts = doubts_on(root, venue, kind, clocks) if is_stored else []
     warnings = (*terms.warnings, *held_warnings(root, venue, clocks), *(doubt.message for doubt in doubts))
     return terms.replace(
@@ -72,6 +77,26 @@ def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = 
         formula=formula_of(terms),
         stale=any(doubt.type == "long_delay" for doubt in doubts) if terms.settlement.state == "delayed" else None,
         ended=expires_by(terms) if has_expired(terms, clocks.as_of) else None,
+    )
+
+
+def under_its_code(root: Root, terms: Terms) -> Terms:
+    """A contract code is on its share, and says how the contract settles."""
+    if (code := root.code_at(terms.venue)) is None:
+        return terms
+    if terms.basis == "assumed":
+        terms = terms.replace(deliverable=standard(terms.venue, terms.kind, code.share).deliverable)
+    return terms.replace(cash_settled=code.is_cash or None)
+
+
+def guess_warnings(view: View, symbol: str, venue: str | None) -> tuple[str, ...]:
+    """BATS could as well be a US root that no memo names."""
+    root = view.root(symbol)
+    if venue or not (root.code and root.is_guessed):
+        return ()
+    code = root.code
+    return (
+        f"{symbol} is taken to be a {code.venue} contract on {code.share}. Name the venue to confirm or change that.",
     )
 
 

@@ -67,16 +67,19 @@ def described(terms: Terms) -> dict[str, str]:
         rows |= {
             "Series": terms.series
             and f"{terms.expiry} {terms.strike} {terms.right}{', expired' * bool(terms.expired)}",
+            "Expiry": not terms.series and terms.expiry and f"{terms.expiry}{', expired' * bool(terms.expired)}",
             "Contracts": terms.contracts not in (None, 1) and f"{terms.contracts:f} for each one held",
             "Settled at": terms.settlement_price,
             "Deliverable": f"{terms.deliverable}{assumed.get('deliverable', '')}",
             "Cash": " + ".join(cash),
             "CUSIPs": ", ".join(f"{part.symbol} {part.cusip}" for part in terms.deliverable.securities if part.cusip),
             "Multiplier": f"{terms.multiplier}{assumed.get('multiplier', '')}",
+            "Currency": terms.currency,
             "Adjustment": factors(terms),
             "Allocation": ", ".join(f"{symbol} {share}%" for symbol, share in (terms.allocation or {}).items()),
             "Price": terms.basis == "memo" and terms.formula,
-            "Settlement": settlement(terms.settlement),
+            "Settlement": settlement(terms.settlement)
+            + ", in cash (inferred from the code)" * bool(terms.cash_settled),
             "Expirations": terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
             "Formerly": terms.predecessor,
             "Ended": terms.ended,

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ledger.model.memo import Kind
+from ledger.venues import ContractCode
 from projections.fold.rows import AdjustmentRow, DeliveryRow, DoubtRow
 from projections.fold.terms import Terms
 
@@ -57,6 +58,18 @@ class Root:
             held,
         )
         self._departures: tuple[tuple[str, str, str], list[AdjustmentRow]] | None = None
+        self.code: ContractCode | None = None
+        """Set where, at that code's venue, the rows are its share's."""
+        self.is_guessed = False
+        """Whether a question that names no venue takes it for that code."""
+
+    @property
+    def venues(self) -> set[str]:
+        rows: tuple[Version | AdjustmentRow | HeldMemo, ...] = (*self.versions, *self.adjustments, *self.held)
+        return {row.venue for row in rows}
+
+    def code_at(self, venue: str) -> ContractCode | None:
+        return self.code if self.code and self.code.venue == venue else None
 
     def version(self, venue: str, kind: str, as_of: str, known_on: str) -> Version | None:
         return next((each for each in self.versions if applies(each, venue, kind, as_of, known_on)), None)

@@ -8,11 +8,12 @@ from typing import Any
 
 from ledger.errors import LedgerError
 from ledger.store.log import Log
-from ledger.venues import BUILT_IN
+from ledger.venues import BUILT_IN, contract_code
 from projections.fold.doubts import TYPES
 from projections.fold.rows import DeliveryRow, DoubtRow, ObligationRow
 from projections.tables import schema
 from projections.tables.catching_up import write_families
+from projections.tables.contract_codes import following
 from projections.tables.graph import LIVE, Key, StoredGraph
 from projections.tables.projection import scratch_database
 from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
@@ -86,7 +87,11 @@ class View:
                 self._roots.clear()
                 self._deliveries.clear()
                 self._subjects.clear()
-            root = self._roots[symbol] = self._load(symbol)
+            root = self._load(symbol)
+            # A code that its venue's memos name is what they say, however it is spelled.
+            if (code := contract_code(symbol)) and code.venue not in root.venues:
+                root = following(root, self._load(code.share), code)
+            self._roots[symbol] = root
         return root
 
     def _load(self, symbol: str) -> Root:
