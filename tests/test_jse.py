@@ -106,6 +106,9 @@ def test_a_rename_keeps_an_adjusted_size(ledger, contracts):
     [
         (RENAME, "The new code will be announced later."),
         (RENAME, f"{MOVE} The new share code is ZKC."),
+        (RENAME, "ZKA will be renamed to KUDU SANDS GROUP."),
+        (RENAME, "ZKA will be moved to ZKB and ZKC."),
+        (RENAME, "Futures on ZKA will be moved to ZKB. Options will be closed out."),
         (RENAME, f"{MOVE} This is subject to a vote."),
         (RENAME, "Open contracts on ZKA will not be transferred to ZKB."),
         (RENAME.replace("Name Change", "Name Change and Consolidation"), MOVE),
@@ -149,6 +152,15 @@ def test_terms_and_price_follow_the_share(brait):
     value = brait.price("Sep 15 BATQ 120.00 P", {"BAT": "110"}, "2015-08-03", held_since="2015-07-31")
     assert value.intrinsic_value == Decimal("899.00")
     assert [str(each.deliverable) for each in brait.history("Sep 15 BATQ F", "2015-08-03")] == ["100 BAT"] * 2
+
+
+def test_a_contract_code_chooses_its_shares_announcements(brait):
+    assert [each.memo for each in brait.upcoming("2015-07-30", symbols=["BATQ"])] == ["460/2015"]
+    assert {each.symbol for each in brait.replay(symbols=["BATQ"])} == {"BAT"}
+
+
+def test_a_title_needs_no_label():
+    assert read(notice().replace(b"Subject: ", b"")).steps[0].symbols == {"ZKA": "ZKB"}
 
 
 def test_a_future_that_has_expired_is_not_adjusted(brait):

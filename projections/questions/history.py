@@ -101,8 +101,9 @@ def _end(terms: Terms, following: Version | None, clocks: Clocks) -> date | None
 
 
 def with_successors(view: View, symbols: Collection[str]) -> list[str]:
-    """The roots, and every root that their contracts ever moved to."""
-    roots = dict.fromkeys(symbols)
+    """The roots, the shares that contract codes follow, and every root that their contracts ever moved to."""
+    shares = [root.code.share for root in map(view.root, symbols) if root.code and root.is_guessed]
+    roots = dict.fromkeys((*symbols, *shares))
     waiting = list(roots)
     for root in waiting:
         for successor in _successors(view, root):

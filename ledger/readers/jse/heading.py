@@ -53,7 +53,7 @@ def heading_of(text: Text, findings: Findings) -> Heading:
     elif spelled.isdigit() and len(spelled) == 6 and spelled.endswith(str(published.year)):
         findings.add(f"the number {spelled} could be {number} or {spelled[:2]}/{published.year}", numbered.start())
         number = spelled
-    return Heading(number, published, numbered.start(), max(numbered.end(), dated.end()))
+    return Heading(number, published, *numbered.span())
 
 
 def cited_in(body: str, heading: Heading) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """A change of name that moves every contract to a new share code."""
 
+import re
 from datetime import date
 
 from ledger.formats.text import Text
@@ -11,7 +12,9 @@ from ledger.venues import JSE
 
 _SHARE_CODE = r"(?:(?:JSE|share|alpha|ticker|underlying) ){0,2}code"
 _MOVED = either("moved", "transferred", "converted", "changed", "renamed", "rolled", "switched")
-_OLD, _NEW = rf"\(?\b(?P<old>{CODE})\b\)?", rf"[(\"]?\b(?P<new>{CODE})\b(?! (?-i:[A-Z][a-z]+ )?(?:Ltd|Limited))"
+# What follows shows a company's name, or a list of codes.
+_MORE = rf" (?-i:[A-Z][a-z]+ )?(?:Ltd|Limited)|(?:,| and| or)? {CODE}\b"
+_OLD, _NEW = rf"\(?\b(?P<old>{CODE})\b\)?", rf"[(\"]?\b(?P<new>{CODE})\b(?!{_MORE})"
 _NEW_NAME = r"(?:(?-i:[A-Z])[\w&'-]* ){1,6}(?=\()"
 _TO_NEW = rf"(?:to|into) (?:the (?:new )?{_SHARE_CODE} |{_NEW_NAME})?{_NEW}"
 
@@ -52,6 +55,10 @@ def new_codes(body: str, title: Title) -> dict[tuple[str, str], int]:
     return moves
 
 
+def _sentence_at(body: str, offset: int) -> str:
+    return re.split(r"[.)] (?=[A-Z])", body[:offset])[-1] + body[offset:].partition(".")[0]
+
+
 def rename_steps(
     text: Text, title: Title, when: tuple[date | None, tuple[int, ...]], findings: Findings
 ) -> tuple[Step, ...]:
@@ -67,5 +74,7 @@ def rename_steps(
         findings.add(f"{new} could be a share's code or a contract's", offset)
     if condition := HAS_CONDITIONS.regex.search(text.body, title.end):
         findings.add(f"the move may not be whole or final: {findings.quote(condition.start())}", condition.start())
+    if len({kind.lower() for kind in re.findall(r"(?i)\b(future|option|cfd)", _sentence_at(text.body, offset))}) == 1:
+        findings.add("the move is stated for one kind of contract only", offset)
     lines = {"effective": when[1], "symbols": (text.line_at(offset),)}
     return tuple(Step(kind=kind, symbols={old: new}, effective=when[0], lines=lines) for kind in JSE.kinds(old))

@@ -64,7 +64,7 @@ class Title(NamedTuple):
 
 
 def title_of(body: str, heading: Heading) -> Title:
-    """With no label, the title is what follows the number and the date."""
+    """With no label, the title is what follows the number."""
     label = _LABEL.search(body, heading.start)
     start = label.end() if label else heading.end
     words = body[start : start + _LONGEST].replace("\n", " ")
