@@ -22,6 +22,16 @@ from ledger.model.symbols import parse_symbol
         ("NVDA 02/23/2024 1,080.00 C", "NVDA 2024-02-23 call 1080.00"),
         ("AAPL 18DEC26 260 C", "AAPL 2026-12-18 call 260"),
         ("2CAG1 170120C00040000", "2CAG1 2017-01-20 call 40"),
+        ("TWTR Feb 15 '19 $41 Call", "TWTR 2019-02-15 call 41"),
+        ("SPY 9/29/2026 Call $660.00", "SPY 2026-09-29 call 660.00"),
+        ("NVDA 2/23/2024 Put $1,080.00", "NVDA 2024-02-23 put 1080.00"),
+        ("AAPL_051322C145", "AAPL 2022-05-13 call 145"),
+        ("GME1_101725C25.5", "GME1 2025-10-17 call 25.5"),
+        ("CALL (SPY) SPDR S&P 500 ETF JAN 25 19 $265 (100 SHS)", "SPY 2019-01-25 call 265"),
+        ("PUT (ZA1) ZED INCOCT 15 21 $7.5 (11 SHS)", "ZA1 2021-10-15 put 7.5"),
+        ("SPX 200320C3000000", "SPX 2020-03-20 call 3000"),
+        ("SPX200320C3000", "SPX 2020-03-20 call 3000"),
+        ("^SPX200320C03000000.OPRA", "SPX 2020-03-20 call 3000"),
         ("LGF A 18DEC26 10 P", "LGFA 2026-12-18 put 10"),
         ("LGF/A 12/18/2026 10.00 P", "LGFA 2026-12-18 put 10.00"),
     ],
@@ -100,3 +110,17 @@ def test_an_expired_series_is_not_adjusted(ledger, contracts):
 def test_a_root_cannot_be_held_from_before_it_existed(five):
     with pytest.raises(LedgerError, match="in force as of 2017-07-03"):
         five.terms("BTI1", "2017-08-01", held_since="2017-07-03")
+
+
+@pytest.mark.parametrize(
+    ("spelled", "both"),
+    [("ZA1 211015P15000", "15 or 15000"), ("ZA 211015P500", "0.5 or 500"), ("ZA211015P150000", "150 or 150000")],
+)
+def test_a_strike_that_could_be_dollars_or_thousandths_is_refused(spelled, both):
+    with pytest.raises(LedgerError, match=f"could be {both}. Write"):
+        parse_symbol(spelled)
+
+
+def test_a_strike_too_large_for_eight_digits_is_spelled_so_that_it_reads_back():
+    series = parse_symbol("ZA 10/15/2021 150000 P")
+    assert parse_symbol(str(series)) == series
