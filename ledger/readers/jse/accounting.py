@@ -40,7 +40,7 @@ _SENTENCE_END = re.compile(rf"(?<=[.?])\s(?=[A-Z]|\d\. |[a-h]\. |- )|= ?{NUMBER}
 _MILESTONE = r"(?:LDT|last da(?:y|te) (?:to|of) trad\w+|record date|pay(?:ment)? date)"
 TIMETABLE = Wording(
     rf"{DATE} ?\({_MILESTONE}\)",
-    rf"\b{_MILESTONE}\)?[:,]? {up_to(3)}{DATE}",
+    rf"\b{_MILESTONE}\)?[:,]? {up_to(6)}{DATE}",
     reads=("held on Friday, 31st July 2015 (LDT)", "The record date is 7 August 2015."),
     not_this="The contracts expire on 7 August 2015.",
 )
