@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 
 from ledger.model.memo import Kind
-from ledger.venues.venue import Venue, count_days
+from ledger.venues.venue import STANDARD_SIZE, Specification, Venue, count_days
 
 ROOT = r"\d?[A-Z]{1,6}(?:\d[A-Z]?)?"
 # A futures suffix is a product code. Monthlies (C, D, I, J, K) are standard with 1; weeklies
@@ -18,17 +18,45 @@ _TICKER = re.compile(r"[A-Z]+")
 _FUTURE = re.compile(r"[A-Z]\d[A-Z]$")
 
 # The exchanges closed at short notice on these days, and NSCC settled as usual.
-_CLOSED_BUT_SETTLING = {date(2018, 12, 5), date(2025, 1, 9)}
+_CLOSED_BUT_SETTLING = {date(2012, 10, 29), date(2018, 12, 5), date(2025, 1, 9)}
+
+_INDEXES = {
+    "SPX": "SPX SPXW",
+    "XSP": "XSP",
+    "NDX": "NDX NDXP",
+    "RUT": "RUT RUTW",
+    "VIX": "VIX VIXW",
+    "OEX": "OEX XEO",
+    "DJX": "DJX",
+}
+_FLEX_DIGITS = ("", "1", "2", "3", "4")
+_MINIS = ("AAPL", "AMZN", "GLD", "GOOG", "SPY")
+_SPECIFICATIONS = {
+    **{
+        digit + root: Specification(index, STANDARD_SIZE, is_cash_settled=True)
+        for index, roots in _INDEXES.items()
+        for root in roots.split()
+        for digit in _FLEX_DIGITS
+    },
+    "NANOS": Specification("NANOS", Decimal(1), is_cash_settled=True),
+    **{f"{ticker}7": Specification(ticker, Decimal(10), is_cash_settled=False) for ticker in _MINIS},
+}
 
 
 class Occ(Venue):
     currency = "USD"
+    specifications = _SPECIFICATIONS
+    former_rules = (
+        date(2010, 5, 17),
+        "Before the symbology of May 2010 a root was often not its ticker, and strikes were rounded to eighths. "
+        "These terms follow the later rules.",
+    )
 
     def is_root(self, root: str) -> bool:
         return bool(_ROOT.fullmatch(root))
 
     def is_adjusted(self, root: str) -> bool:
-        return not _STANDARD.fullmatch(root)
+        return not (_STANDARD.fullmatch(root) or root in _SPECIFICATIONS)
 
     def standard_root(self, root: str) -> str:
         return root.rstrip("0123456789")
@@ -46,12 +74,15 @@ class Occ(Venue):
     def settles_on(self, day: date) -> bool:
         return day in _CLOSED_BUT_SETTLING or (self.trades_on(day) and day not in _bank_holidays(day.year))
 
-    def settlement_day(self, exercised: date) -> date:
-        cycle = 1 if exercised >= date(2024, 5, 28) else 2 if exercised >= date(2017, 9, 5) else 3
+    def takes_exercises_on(self, day: date) -> bool:
+        return day in _CLOSED_BUT_SETTLING or self.trades_on(day)
+
+    def settlement_day(self, exercised: date, *, in_cash: bool = False) -> date:
+        cycle = 1 if in_cash or exercised >= date(2024, 5, 28) else 2 if exercised >= date(2017, 9, 5) else 3
         return count_days(exercised, cycle, self.settles_on)
 
     def exercise_threshold(self, day: date) -> Decimal:
-        return Decimal("0.01") if day >= date(2008, 6, 1) else Decimal("0.05")
+        return Decimal("0.01" if day >= date(2008, 6, 1) else "0.05" if day >= date(2006, 10, 1) else "0.25")
 
 
 @cache

@@ -1,8 +1,9 @@
 """The rules of a venue that caledger knows only through JSON memos."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ledger.model.memo import Kind
@@ -33,6 +34,14 @@ class Named(NamedTuple):
         return self.symbol if isinstance(self.symbol, str) else self.symbol.root
 
 
+class Specification(NamedTuple):
+    """A standard contract that is not 100 shares of its own ticker."""
+
+    underlying: str
+    multiplier: Decimal
+    is_cash_settled: bool
+
+
 class Venue:
     currency: str | None = None
     whole_contracts = False
@@ -42,6 +51,9 @@ class Venue:
     """Whether a change of symbol is a change of the share's own code."""
     suffixes: tuple[str, ...] = ()
     """What its contract codes add to a share's code."""
+    specifications: Mapping[str, Specification] = MappingProxyType({})
+    former_rules: tuple[date, str] | None = None
+    """The day from which today's spellings and rounding hold, and the warning for any day before it."""
 
     def contract_code(self, root: str) -> ContractCode | None:
         """What the spelling suggests. A memo that names the root itself overrules it."""
@@ -72,7 +84,10 @@ class Venue:
     def trades_on(self, day: date) -> bool:
         return day.weekday() < 5
 
-    def settlement_day(self, exercised: date) -> date | None:
+    def takes_exercises_on(self, day: date) -> bool:
+        return self.trades_on(day)
+
+    def settlement_day(self, exercised: date, *, in_cash: bool = False) -> date | None:
         return None
 
     def exercise_threshold(self, day: date) -> Decimal | None:

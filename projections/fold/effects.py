@@ -73,6 +73,7 @@ def _effect(before: Contract, operation: Operation, day: date, corrections: Corr
         currency=notice.currency or (was.currency if was else None),
         deliverable=deliverable,
         settlement=settlement,
+        cash_settled=kept.cash_settled if kept and change.deliverable is None else None,
         obligations=tuple(each.id for each in account.open()) if settlement.state == "delayed" else None,
         memos=tuple(dict.fromkeys((*(kept.memos if kept else ()), notice.number, *corrections_made)))[-MOST_MEMOS:],
         warnings=tuple(dict.fromkeys(warnings)),

@@ -5,11 +5,12 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
+from ledger.model.decimals import ONE, ZERO
 from ledger.model.deliverable import Deliverable, Formula, Security, bare
 from ledger.model.frozen import Frozen, trusted
 from ledger.model.memo import Acceleration, Kind, PriceChange, Right
 from ledger.venues import venue_of
-from ledger.venues.venue import STANDARD_SIZE
+from ledger.venues.venue import STANDARD_SIZE, Specification
 
 NOTHING = Deliverable.model_construct(())
 
@@ -81,7 +82,7 @@ class Terms(Frozen):
     deliverable: Deliverable
     settlement: Settlement
     cash_settled: Literal[True] | None = None
-    """Its code says that the deliverable only measures its value."""
+    """Only a difference in cash is paid. Any deliverable merely measures its value."""
     obligations: tuple[str, ...] | None = None
     """The ids of those that are open."""
     stale: bool | None = None
@@ -129,6 +130,8 @@ def has_expired(terms: Terms, day: date) -> bool:
 def is_standard(terms: Terms) -> bool:
     """Whether it delivers its multiplier in its own ticker, and nothing else."""
     parts = terms.deliverable.root
+    if terms.cash_settled and not parts:
+        return True
     if len(parts) != 1 or parts[0].type != "security" or parts[0].quantity != terms.multiplier:
         return False
     return bare(parts[0].symbol) == bare(venue_of(terms.venue).ticker(terms.symbol))
@@ -146,6 +149,8 @@ def regular() -> Settlement:
 
 def standard(venue: str, kind: Kind, root: str, after: date | None = None, **more: object) -> Terms:
     """What a plain root is taken to be when no memo says otherwise."""
+    usual = {"multiplier": STANDARD_SIZE, "deliverable": _shares(venue_of(venue).ticker(root), STANDARD_SIZE)}
+    specified = venue_of(venue).specifications.get(root)
     return trusted(
         Terms,
         venue=venue,
@@ -153,14 +158,21 @@ def standard(venue: str, kind: Kind, root: str, after: date | None = None, **mor
         symbol=root,
         contract_id=contract_id(venue, kind, root, after),
         basis="assumed",
-        multiplier=STANDARD_SIZE,
-        deliverable=_standard_shares(venue_of(venue).ticker(root)),
         settlement=regular(),
         assumed=("deliverable", "multiplier"),
+        **(_terms_of(specified) if specified else usual),
         **more,
     )
 
 
+def _terms_of(specified: Specification) -> dict[str, object]:
+    underlying, size, is_cash_settled = specified
+    if not is_cash_settled:
+        return {"multiplier": size, "deliverable": _shares(underlying, size)}
+    formula = Formula(weights={underlying: ONE}, constant=ZERO)
+    return {"multiplier": size, "deliverable": NOTHING, "cash_settled": True, "formula": formula}
+
+
 @lru_cache(maxsize=1024)
-def _standard_shares(ticker: str) -> Deliverable:
-    return Deliverable((Security(symbol=ticker, quantity=STANDARD_SIZE),))
+def _shares(ticker: str, count: Decimal) -> Deliverable:
+    return Deliverable((Security(symbol=ticker, quantity=count),))

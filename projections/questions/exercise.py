@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Literal
 
 from ledger.errors import LedgerError
-from ledger.model.decimals import ZERO, cents, trimmed
+from ledger.model.decimals import ZERO, cents, money, trimmed
 from ledger.model.deliverable import Deliverable
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Right
@@ -67,6 +67,8 @@ class Exercise(Frozen):
     pay: tuple[Leg, ...]
     receive: tuple[Leg, ...]
     future: Future | None = None
+    in_the_money: bool | None = None
+    """Known where the deliverable is all cash, or a settlement price is given."""
     total_cash: Decimal | None = None
     """All the cash of the deliverable, once none of it is pending."""
     allocation: dict[str, Decimal] | None = None
@@ -80,10 +82,11 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
     """`count` is negative for a short position."""
     venue, contracts = venue_of(terms.venue), abs(int(count)) * (terms.contracts or 1)
     _check(terms, on, count)
-    owed, settles = Owed(view, terms, Clocks(on, known_on)), venue.settlement_day(on)
+    is_index = bool(terms.cash_settled and not terms.deliverable.root)
+    owed, settles = Owed(view, terms, Clocks(on, known_on)), venue.settlement_day(on, in_cash=is_index)
     currency = terms.currency or venue.currency or terms.deliverable.currency
     unit = terms.strike if terms.kind == "option" else price
-    amount = None if unit is None else cents(unit * (terms.multiplier or ZERO)) * contracts
+    amount = _worth(terms, unit, contracts)
     allocation = _allocated(amount, terms.allocation)
 
     def timed(leg: Leg, part: str) -> Leg:
@@ -102,11 +105,18 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
         payments = [timed(payment, "")]
     cash = [None if leg.currency else leg.amount for leg in goods if leg.type != "security"]
     total_cash = sum(filter(None, cash), ZERO) if cash and None not in cash else None
-    if not owed.deliverable.securities and None not in cash and amount is not None:
+    is_all_cash = not owed.deliverable.securities and None not in cash
+    worth = (total_cash or ZERO) if is_all_cash and not is_index else _worth(terms, price, contracts)
+    net = None if worth is None or amount is None else worth - amount
+    if is_index or (is_all_cash and net is not None):
         # With nothing but cash to deliver, only the difference changes hands.
-        net = (total_cash or ZERO) - amount
-        leg = timed(Leg(type="net_cash", amount=abs(net), estimate=goods[0].estimate if goods else None), "cash")
-        goods, payments = ([leg], []) if net >= 0 else ([], [leg])
+        difference = None if net is None else abs(net)
+        leg = timed(Leg(type="net_cash", amount=difference, estimate=goods[0].estimate if goods else None), "cash")
+        is_gain = terms.right != "put" if net is None else net >= 0
+        goods, payments = ([leg], []) if is_gain else ([], [leg])
+    gain = None if net is None or not terms.right else net if terms.right == "call" else -net
+    lacks_price = amount is None or (is_index and price is None)
+    warnings = (*terms.warnings, *_moneyness(gain, currency), *_warnings(terms, settles, lacks_price), *owed.warnings())
     takes_delivery = (terms.right != "put") == (count > 0)
     result = Exercise(
         symbol=terms.symbol,
@@ -121,15 +131,27 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
         settles=settles,
         pay=tuple(payments if takes_delivery else goods),
         receive=tuple(goods if takes_delivery else payments),
+        in_the_money=None if gain is None else gain > 0,
         total_cash=total_cash,
         allocation=allocation,
         memos=tuple(dict.fromkeys((*terms.memos, *owed.memos))),
         related=terms.related,
-        warnings=tuple(dict.fromkeys((*terms.warnings, *_warnings(terms, settles, amount), *owed.warnings()))),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
     if terms.kind == "option" and venue.options_deliver_futures:
         return _into_futures(result, terms, terms_at(view, terms.symbol, terms.venue, "future", Clocks(on, known_on)))
-    return _in_cash(result, terms) if terms.cash_settled else result
+    return _in_cash(result, terms) if terms.cash_settled and not is_index else result
+
+
+def _worth(terms: Terms, price: Decimal | None, contracts: Decimal | int) -> Decimal | None:
+    """What the contracts deliver, at a price of their underlying."""
+    return None if price is None else cents(price * (terms.multiplier or ZERO)) * contracts
+
+
+def _moneyness(gain: Decimal | None, currency: str | None) -> Iterator[str]:
+    if gain is not None and gain < 0:
+        loss = money(-gain, currency or "")
+        yield f"The series is out of the money: an exercise loses its holder {loss}, so none is to be expected."
 
 
 def _into_futures(result: Exercise, option: Terms, future: Terms | None) -> Exercise:
@@ -180,7 +202,7 @@ def _check(terms: Terms, on: date, count: int) -> None:
         raise LedgerError(f"{terms.symbol} is a root. Name a series, such as {terms.symbol}{on:%y%m%d}C00065000.")
     if terms.expiry and terms.expiry < on:
         raise LedgerError(f"{terms.series or terms.symbol} expired on {terms.expiry}, before {on}. Check --on.")
-    if on != terms.expiry and not venue_of(terms.venue).trades_on(on):
+    if on != terms.expiry and not venue_of(terms.venue).takes_exercises_on(on):
         raise LedgerError(f"{on} is not a trading day at {terms.venue}. Check --on.")
 
 
@@ -210,8 +232,8 @@ def _allocated(amount: Decimal | None, allocation: dict[str, Decimal] | None) ->
     return shares
 
 
-def _warnings(terms: Terms, settles: date | None, amount: Decimal | None) -> Iterator[str]:
-    if amount is None:
+def _warnings(terms: Terms, settles: date | None, lacks_price: bool) -> Iterator[str]:
+    if lacks_price:
         yield f"The payment needs {terms.symbol}'s final settlement price. Add --settlement-price."
     if settles is None:
         yield f"The settlement cycle of {terms.venue} is not known, so no part has a settlement day."

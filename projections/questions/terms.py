@@ -70,6 +70,8 @@ def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = 
     terms = under_its_code(root, terms)
     doubts = doubts_on(root, venue, kind, clocks) if is_stored else []
     warnings = (*terms.warnings, *held_warnings(root, venue, clocks), *(doubt.message for doubt in doubts))
+    if (former := venue_of(venue).former_rules) and clocks.as_of < former[0]:
+        warnings += (former[1],)
     return terms.replace(
         upcoming=tuple(upcoming_for(view, root, venue, kind, clocks)) if is_stored else (),
         warnings=tuple(dict.fromkeys(warnings)),
@@ -125,6 +127,8 @@ def formula_of(terms: Terms) -> Formula | None:
 def turning_days(view: View, terms: Terms) -> set[date]:
     """The days on which the answer about these terms' root can change."""
     days = view.root(terms.symbol).turning_days(deliveries_of(view, terms.symbol, terms.venue))
+    if former := venue_of(terms.venue).former_rules:
+        days = days | {former[0]}
     for origin in {symbol for action in terms.upcoming for symbol in action.symbols} - {terms.symbol}:
         days |= view.root(origin).turning_days([])
     return days | {terms.expiry + timedelta(days=1)} if terms.expiry else days

@@ -77,9 +77,9 @@ def described(terms: Terms) -> dict[str, str]:
             "Currency": terms.currency,
             "Adjustment": factors(terms),
             "Allocation": ", ".join(f"{symbol} {share}%" for symbol, share in (terms.allocation or {}).items()),
-            "Price": terms.basis == "memo" and terms.formula,
+            "Price": (terms.basis == "memo" or terms.cash_settled) and terms.formula,
             "Settlement": settlement(terms.settlement)
-            + ", in cash (inferred from the code)" * bool(terms.cash_settled),
+            + (f", in cash{' (inferred from the code)' * bool(terms.deliverable.root)}" if terms.cash_settled else ""),
             "Expirations": terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
             "Formerly": terms.predecessor,
             "Ended": terms.ended,
