@@ -27,6 +27,7 @@ from ledger.venues.venue import STANDARD_SIZE
 
 _MOST = 10
 _QUOTED = 200
+_NEAR = Decimal("0.001")
 _COUNTS = "two three four five six seven eight nine ten eleven twelve fifteen twenty thirty forty fifty hundred"
 _IN_WORDS = dict(zip(_COUNTS.split(), (*range(2, 13), 15, 20, 30, 40, 50, 100), strict=True))
 _FIGURE = re.compile(
@@ -49,7 +50,9 @@ def doubts_in(reading: Reading, memo: Memo) -> tuple[Problem, ...] | None:
             quoted = words[:_QUOTED] + "..." * (len(words) > _QUOTED)
             message = f'no term accounts for {", ".join(left[:4])} in "{quoted}"'
             found.append(problem_at(message, *reading.lines(sentence)))
-    return tuple(found[:_MOST]) or None
+        if len(found) == _MOST:
+            break
+    return tuple(found) or None
 
 
 def _unread_settlement(sentence: Prose, memo: Memo) -> Iterator[str]:
@@ -163,9 +166,8 @@ class _Known:
 
 def _agrees(figure: Decimal, known: set[Decimal]) -> bool:
     """A long fraction can be cut short in one place and not in another."""
-    return figure in known or any(
-        abs(figure - each) < min(max(last_place(figure), last_place(each)), Decimal("0.001")) for each in known
-    )
+    near = (each for each in known if abs(figure - each) < _NEAR)
+    return figure in known or any(abs(figure - each) < max(last_place(figure), last_place(each)) for each in near)
 
 
 def _scaled(figure: Decimal, step: Step) -> tuple[Decimal, ...]:

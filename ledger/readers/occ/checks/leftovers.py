@@ -1,6 +1,7 @@
 """No item, field, table or flag of the text may be left out of the steps."""
 
 import re
+from itertools import islice
 
 from ledger.model.deliverable import bare
 from ledger.model.memo import Action, Step
@@ -15,6 +16,8 @@ from ledger.readers.occ.terms.reading import Reading
 from ledger.venues import OCC
 from ledger.venues.occ import ROOT
 
+_MOST_ITEMS = 30
+"""Trying an item is slow. The figures of any further ones in a passage are left to accounting."""
 _NUMBERED = re.compile(r"(?m)^\(?\d{1,2}\) ?")
 _UNKNOWN_LABEL = re.compile(
     r"\b(?=[A-Z][^\n:]{0,40}:)(?i:strike|deliver|multiplier|divisor|factor|contract size|unit of trad|cash)"
@@ -33,7 +36,7 @@ def check_text(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) 
     for passage in outline.passages:
         if passage.section == "disclaimer":
             continue
-        for found in _NUMBERED.finditer(passage.words):
+        for found in islice(_NUMBERED.finditer(passage.words), _MOST_ITEMS):
             start = passage.start + found.start()
             follows_items = any(piece.end + 1 == start for piece in outline.named("deliverable"))
             if not _in_recap(reading, start) and (

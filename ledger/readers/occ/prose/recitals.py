@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 from datetime import date
+from itertools import islice
 from typing import NamedTuple
 
 from ledger.model.deliverable import CashPart, Deliverable, bare
@@ -17,6 +18,8 @@ from ledger.readers.occ.prose.wordings import ADJUSTED_ON, CITATION, POLICY
 from ledger.venues import OCC
 
 _STANDING_MEMOS = {"23988"}
+_MOST_RECAPS = 30
+"""Reading one is slow. The figures of any further ones in a passage are left to accounting."""
 _RECAP = re.compile(
     r"(?i:(?:(?:deliverable|contract)\b[^.:$]{0,70}?\b(?:became|was|is|has\sbeen|consist(?:s|ed)\sof|deliver(?:s|ed))"
     r"|\b(?:has|have)\scalled\sfor)"
@@ -67,7 +70,7 @@ def recaps_in(
     tickers = {OCC.ticker(root) for root in roots}
     for passage in passages:
         since, limit = passage.start, passage.start + len(passage.words)
-        for found in _RECAP.finditer(body, passage.start, limit):
+        for found in islice(_RECAP.finditer(body, passage.start, limit), _MOST_RECAPS):
             before = body[max(passage.start, found.end() - 700) : found.end()]
             named = frozenset(split_roots(body[max(since, found.end() - 700) : found.end()])) & frozenset(roots)
             subject = body[max(passage.start, body.rfind("\n", 0, found.start()), found.start() - 80) : found.end()]
