@@ -305,6 +305,13 @@ def replay(db: str, as_json: bool, **question: Any) -> None:
     click.option("-o", "--output", required=True, metavar="FILE", help="A .parquet or .csv file."),
     click.option("--symbol", default="symbol", metavar="COLUMN", help="Of roots or series. Default: symbol."),
     click.option("--date", default="date", metavar="COLUMN", help="Default: date."),
+    click.option("--date-format", metavar="FORMAT", help="How the dates are written, such as %m/%d/%y."),
+    click.option("--expiry", metavar="COLUMN", help="With --strike and --right, a series that is given in parts."),
+    click.option("--strike", metavar="COLUMN"),
+    click.option("--right", metavar="COLUMN"),
+    click.option("--lineage", is_flag=True, help="Add ids that follow a series through adjustments."),
+    click.option("--prices", metavar="FILE", help="Symbol, date and close, to add each basket's price."),
+    click.option("--floats", is_flag=True, help="Give numbers as floats, not exact decimals."),
     *(known_on, lag, recorded_at, venue, kind),
 )
 def join(db: str, as_json: bool, **question: Any) -> None:
@@ -315,12 +322,8 @@ def join(db: str, as_json: bool, **question: Any) -> None:
         lambda contracts: contracts.join_file(**question),
         lambda done: f"Wrote {done.rows} rows to {done.output}.",
     )
-    if result.unknown:
-        console.tell(f"{result.unknown} rows have the basis 'unknown', such as: {', '.join(result.unknown_symbols)}")
-    if result.held:
-        console.tell(f"{result.held} rows name a root with a memo held for review. See `caledger held`.")
-    if result.warned:
-        console.tell(f"{result.warned} rows are marked in the column `warning`. `caledger terms` on one says why.")
+    for remark in result.remarks():
+        console.tell(remark)
 
 
 @command(

@@ -13,6 +13,7 @@ from ledger.errors import LedgerError
 from ledger.model.decimals import Number, to_price
 from ledger.model.moments import Day, Moment, to_day, to_knowledge
 from ledger.venues import named
+from projections.bulk.request import Request
 from projections.fold.doubts import LONG_DELAY_DAYS
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import holdings
@@ -247,10 +248,18 @@ class Contracts:
         recorded_at: Moment | None = None,
         venue: str | None = None,
         kind: str | None = None,
+        date_format: str | None = None,
+        expiry: str | None = None,
+        strike: str | None = None,
+        right: str | None = None,
+        lineage: bool = False,
+        prices: object = None,
+        floats: bool = False,
     ) -> _Frame:
         """A Polars or pandas frame with the terms known and in force on each row's date added as columns."""
+        request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats)
         joiner = self._joiner(known_on, lag, recorded_at, venue, kind, as_text=False)
-        return cast(_Frame, joiner.join(quotes, symbol, date))
+        return cast(_Frame, joiner.join(quotes, request))
 
     def join_file(
         self,
@@ -264,12 +273,20 @@ class Contracts:
         recorded_at: Moment | None = None,
         venue: str | None = None,
         kind: str | None = None,
+        date_format: str | None = None,
+        expiry: str | None = None,
+        strike: str | None = None,
+        right: str | None = None,
+        lineage: bool = False,
+        prices: object = None,
+        floats: bool = False,
     ) -> Joined:
         """`join` from one Parquet or CSV file to another, a batch at a time."""
         from projections.bulk.files import is_csv, join_file
 
+        request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats)
         joiner = self._joiner(known_on, lag, recorded_at, venue, kind, as_text=is_csv(Path(output)))
-        return join_file(joiner, Path(quotes), Path(output), symbol, date, self._session.projection.progress)
+        return join_file(joiner, Path(quotes), Path(output), request, self._session.projection.progress)
 
     def _joiner(
         self,

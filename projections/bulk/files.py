@@ -16,6 +16,7 @@ from ledger.store.log import Progress
 from projections.bulk.extra import pl
 from projections.bulk.join import Joiner, added_names
 from projections.bulk.quotes import reading, scanned
+from projections.bulk.request import Request
 
 _BATCH_ROWS = 500_000
 
@@ -29,6 +30,17 @@ class Joined(Frozen):
     unknown_symbols: tuple[str, ...]
     """Up to twenty of them."""
 
+    def remarks(self) -> list[str]:
+        """The lines for stderr."""
+        lines = []
+        if self.unknown:
+            lines.append(f"{self.unknown} rows have the basis 'unknown', such as: {', '.join(self.unknown_symbols)}")
+        if self.held:
+            lines.append(f"{self.held} rows name a root with a memo held for review. See `caledger held`.")
+        if self.warned:
+            lines.append(f"{self.warned} rows are marked in the column `warning`. `caledger terms` on one says why.")
+        return lines
+
 
 def is_csv(output: Path) -> bool:
     check_is_file(output)
@@ -37,7 +49,8 @@ def is_csv(output: Path) -> bool:
     return output.suffix.lower() == ".csv"
 
 
-def join_file(joiner: Joiner, source: Path, output: Path, symbol: str, date: str, progress: Progress | None) -> Joined:
+def join_file(joiner: Joiner, source: Path, output: Path, request: Request, progress: Progress | None) -> Joined:
+    symbol, date = request.symbol, request.date
     check_is_file(source)
     with suppress(OSError, ValueError):
         if output.samefile(source):
@@ -48,13 +61,13 @@ def join_file(joiner: Joiner, source: Path, output: Path, symbol: str, date: str
             schema = quotes.collect_schema()
             names = {heading(name): name for name in schema} | {name: name for name in schema}
             symbol, date = (names.get(name, names.get(heading(name), name)) for name in (symbol, date))
-            empty = joiner.join(pl.DataFrame(schema=schema), symbol, date)
+            empty = joiner.join(pl.DataFrame(schema=schema), Request(symbol, date))
         basis, held, warning = (added_names(schema)[name] for name in ("basis", "held", "warning"))
 
         def batches() -> Iterator[pl.DataFrame]:
             with reading(source):
                 for batch in _batches(quotes, is_parquet):
-                    joined = joiner.join(batch, symbol, date)
+                    joined = joiner.join(batch, Request(symbol, date))
                     unknown = joined[symbol].filter(joined[basis] == "unknown").cast(pl.String)
                     counts.update(
                         rows=len(joined),

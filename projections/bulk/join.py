@@ -8,6 +8,7 @@ from ledger.errors import LedgerError
 from ledger.formats.spreadsheet import inert_cell
 from projections.bulk.extra import pl
 from projections.bulk.lookup import COLUMNS, DAYS, EPOCH, Lookup, expiry_of, root_of, typed
+from projections.bulk.request import Request
 
 _LEAP_DAY = r"(?:[02468][048]|[13579][26])0229"
 _MONTH_DAY = r"(?:0[1-9]|1[0-2])(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)|(?:0[13578]|1[02])31"
@@ -31,11 +32,14 @@ class Joiner:
         self._keys = lookup.table["key"].rechunk().set_sorted()
         self._codes = pl.DataFrame({"root": lookup.roots}).with_row_index("code")
 
-    def join(self, frame: Any, symbol: str, date: str) -> Any:
+    def join(self, frame: Any, request: Request) -> Any:
+        return self._join(frame, request.symbol, request.date)
+
+    def _join(self, frame: Any, symbol: str, date: str) -> Any:
         if isinstance(frame, pl.LazyFrame):
-            schema = self.join(pl.DataFrame(schema=frame.collect_schema()), symbol, date).schema
+            schema = self._join(pl.DataFrame(schema=frame.collect_schema()), symbol, date).schema
             return frame.map_batches(
-                lambda batch: self.join(batch, symbol, date),
+                lambda batch: self._join(batch, symbol, date),
                 schema=schema,
                 streamable=True,
                 predicate_pushdown=False,
