@@ -1,0 +1,82 @@
+"""Which of a table's columns hold the symbol, the date and the parts of a series."""
+
+from ledger.errors import LedgerError
+from ledger.model.symbols import Series
+from projections.bulk.extra import pl
+from projections.bulk.parts import UNITS, PartNames, Parts
+from projections.bulk.request import Request
+from projections.bulk.source import Source
+from projections.bulk.symbols import is_ambiguous, name_of
+
+_ROOTS = ("root", "option_root")
+_STAND_INS = {"symbol": ("option_symbol", *_ROOTS), "date": ("quote_date", "trade_date", "data_date")}
+_USUAL = {
+    "expiry": ("expiry", "expiration", "expiration_date", "expiry_date", "option_expiration", "expir_date", "exdate"),
+    "right": ("right", "option_type", "call_put", "put_call", "cp_flag", "option_right", "type"),
+    "strike": ("strike", "strike_price"),
+}
+_TRIED_VALUES = 5
+
+
+def names_for(given: str) -> tuple[str, ...]:
+    """Where no column has the default name, one of the vendors' names for it will do."""
+    return (given, *_STAND_INS.get(given, ()))
+
+
+class Columns:
+    def __init__(self, source: Source, request: Request, venue: str | None) -> None:
+        self.symbol, self.date = (
+            source.require(names_for(name), "Name it with --symbol or --date.")
+            for name in (request.symbol, request.date)
+        )
+        self.remarks: list[str] = []
+        self.parts: Parts | None = None
+        better = self._better_symbol(source)
+        if better:
+            self.remarks.append(
+                f"The column {self.symbol!r} seems to hold the stock, and {better!r} the option. An adjusted series "
+                f"has been given the terms of the stock's standard contract. Add --symbol {better}."
+            )
+        is_asked = bool(request.expiry or request.strike or request.right)
+        if not is_asked and (better or self._holds_series(source, self.symbol)):
+            return
+        if names := _part_names(source, request, is_asked=is_asked):
+            try:
+                self.parts = Parts(source, names, request, venue)
+            except LedgerError as error:
+                # The terms need only the root, so columns that nobody asked for do not stop the join.
+                if is_asked or request.lineage:
+                    raise
+                self.remarks.append(f"Only the roots were read, not the series: {error}")
+
+    def _better_symbol(self, source: Source) -> str | None:
+        others = [name for name in source.names if name not in (self.symbol, self.date)]
+        if not others or self._holds_series(source, self.symbol):
+            return None
+        if series := next((name for name in source.sample.columns if self._holds_series(source, name)), None):
+            return series
+        root = source.find(_ROOTS)
+        if root is None or root == self.symbol or not source.is_text(root):
+            return None
+        roots, symbols = (set(source.distinct(name).cast(pl.String).drop_nulls()) for name in (root, self.symbol))
+        return root if roots - symbols else None
+
+    @staticmethod
+    def _holds_series(source: Source, name: str) -> bool:
+        if name not in source.sample.columns:
+            return False
+        values = source.sample[name]
+        likely = values.filter(values.str.contains(r"[A-Za-z].*\d.*\d.*\d")).head(_TRIED_VALUES)
+        return any(each and (isinstance(each.symbol, Series) or is_ambiguous(each)) for each in map(name_of, likely))
+
+
+def _part_names(source: Source, request: Request, *, is_asked: bool) -> PartNames | None:
+    strike, unit = request.strike, None
+    if strike and strike not in source.names and strike.rpartition(":")[2] in UNITS:
+        strike, _, unit = strike.rpartition(":")
+    found = []
+    for part, given in (("expiry", request.expiry), ("right", request.right), ("strike", strike)):
+        if not is_asked and source.find(_USUAL[part]) is None:
+            return None
+        found.append(source.require([given] if given else _USUAL[part], f"Name it with --{part}."))
+    return PartNames(found[0], found[1], found[2], unit)
