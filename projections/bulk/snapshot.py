@@ -1,0 +1,75 @@
+"""The rows that lineage and prices need, held in memory so that a lazy frame can be joined at any later time."""
+
+import sqlite3
+from collections import defaultdict
+from typing import Any
+
+from ledger.errors import StoreUnavailable
+from ledger.store.forks import using_sqlite
+from projections.fold.rows import DeliveryRow, DoubtRow
+from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
+from projections.tables.view import View
+
+_SELECTS = (
+    f"SELECT symbol, {VERSION_COLUMNS} FROM terms",
+    "SELECT symbol, * FROM adjustments UNION ALL SELECT new_symbol, * FROM adjustments WHERE new_symbol != symbol",
+    "SELECT symbol, * FROM doubts WHERE type = 'fault'",
+)
+_HELD = (
+    "SELECT DISTINCT symbol, venue, memo, published FROM readings CROSS JOIN links USING (position, venue) "
+    "WHERE kind = '' AND event = 'held' AND {live}"
+)
+_Rows = list[dict[str, list[Any]]]
+
+
+class Snapshot(View):
+    """A view whose roots need no database. It has no subjects, no deliveries, and of the doubts only the faults."""
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view.index, view.log, view.position, is_past=False)
+        try:
+            with using_sqlite():
+                self._rows = _at_its_position(view)
+        except sqlite3.Error as error:
+            raise StoreUnavailable(f"The ledger could not be read ({error}). Try the join again.") from error
+
+    def venue(self, given: str | None) -> str | None:
+        """The lookup has checked it."""
+        return given
+
+    def deliveries(self, ticker: str) -> list[DeliveryRow]:
+        return []
+
+    def subject(self, venue: str, number: str) -> str:
+        return ""
+
+    def _load(self, symbol: str) -> Root:
+        versions, adjustments, doubts, held = (table.get(symbol, ()) for table in self._rows)
+        return Root(
+            symbol,
+            sorted(map(Version, versions), key=lambda version: version.effective_from),
+            in_order(adjustments),
+            list(map(DoubtRow._make, doubts)),
+            list(map(HeldMemo._make, held)),
+        )
+
+
+def _at_its_position(view: View) -> _Rows:
+    """The view's transaction has ended. If an append has moved the tables on since, fold them again as they were."""
+    rows = _read(view)
+    if view.is_past or view.index.execute("SELECT position FROM projection").fetchall() == [(view.position,)]:
+        return rows
+    past = View(view.index, view.log, view.position, is_past=True)
+    try:
+        return _read(past)
+    finally:
+        past.close()
+
+
+def _read(view: View) -> _Rows:
+    tables: _Rows = []
+    for rows in (*(view.tables.execute(select).fetchall() for select in _SELECTS), view.live(_HELD)):
+        tables.append(defaultdict(list))
+        for row in rows:
+            tables[-1][row[0]].append(row[1:])
+    return tables
