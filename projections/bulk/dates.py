@@ -20,6 +20,7 @@ _FIRST_TICK_DAY, _LAST_TICK_DAY = -719_000, 3_000_000
 _TICKS_A_DAY = {"ms": 86_400 * 10**3, "us": 86_400 * 10**6}
 # From 1989 to 2033, so that the digits show the unit and 202109201530 is no epoch time.
 _FIRST_SECOND, _LAST_SECOND = 6 * 10**8, 2 * 10**9
+_EPOCH = r"^(\d{9,19}|\d{1,3}(?:[,.'\s]\d{3}){3,6})(?:\.\d*)?$"
 _ZONES = {"OCC": "America/New_York", "JSE": "Africa/Johannesburg"}
 
 
@@ -77,7 +78,8 @@ class Dates:
             days = _in_format(whole, self._format).fill_null(_in_format(text, self._format))
             refuse(written, days.is_null() & whole.is_not_null(), f"is not a date written as {self._format}. Check it.")
             return days
-        seconds = _seconds(text.str.extract(r"^(\d{9,19})(?:\.\d*)?$").cast(pl.Int64, strict=False))
+        digits = text.str.extract(_EPOCH).str.replace_all(r"\D", "")
+        seconds = _seconds(digits.cast(pl.Int64, strict=False))
         days = self._days_of(seconds) if seconds.count() else seconds.cast(pl.Date)
         is_unordered = text.str.contains(_UNORDERED)
         if is_unordered.any():
@@ -89,6 +91,11 @@ class Dates:
             written,
             text.str.contains(r"^\d[.,]\d+[eE]\+?\d+$"),
             "is not a date: a spreadsheet has rounded the time. Join the file as it was before.",
+        )
+        refuse(
+            written,
+            text.str.contains(r"^[34]\d{4}(?:[.,]\d+)?$"),
+            "is not a date, but perhaps a spreadsheet's count of days. Format the column as dates and save it again.",
         )
         refuse(
             written,

@@ -4,19 +4,21 @@ import io
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from ledger.errors import LedgerError
-from ledger.formats.tabular import heading
 from ledger.locations import check_is_file
 from ledger.model.frozen import Frozen
 from ledger.outputs import replacing
 from ledger.store.log import Progress
+from projections.bulk.columns import names_for
 from projections.bulk.extra import pl
-from projections.bulk.join import Joiner, added_names
-from projections.bulk.quotes import reading, scanned
+from projections.bulk.join import Joiner
+from projections.bulk.quotes import scanned
 from projections.bulk.request import Request
+from projections.bulk.source import Source
 
 _BATCH_ROWS = 500_000
 
@@ -29,16 +31,22 @@ class Joined(Frozen):
     warned: int
     unknown_symbols: tuple[str, ...]
     """Up to twenty of them."""
+    lacking_prices: tuple[str, ...] | None = None
+    """Up to twenty tickers that some row needed a close for."""
+    warnings: tuple[str, ...] | None = None
+    """About the file as a whole."""
 
     def remarks(self) -> list[str]:
         """The lines for stderr."""
-        lines = []
+        lines = list(self.warnings or ())
         if self.unknown:
             lines.append(f"{self.unknown} rows have the basis 'unknown', such as: {', '.join(self.unknown_symbols)}")
         if self.held:
             lines.append(f"{self.held} rows name a root with a memo held for review. See `caledger held`.")
         if self.warned:
             lines.append(f"{self.warned} rows are marked in the column `warning`. `caledger terms` on one says why.")
+        if self.lacking_prices:
+            lines.append(f"Some rows have no underlying_price, as a close is lacking: {', '.join(self.lacking_prices)}")
         return lines
 
 
@@ -50,24 +58,23 @@ def is_csv(output: Path) -> bool:
 
 
 def join_file(joiner: Joiner, source: Path, output: Path, request: Request, progress: Progress | None) -> Joined:
-    symbol, date = request.symbol, request.date
     check_is_file(source)
-    with suppress(OSError, ValueError):
-        if output.samefile(source):
-            raise LedgerError(f"{output} is also the input. Name another output.")
-    counts, strangers = Counter[str](), set[str]()
-    with replacing(output) as partial, scanned(source, (symbol, date)) as (quotes, is_parquet):
-        with reading(source):
-            schema = quotes.collect_schema()
-            names = {heading(name): name for name in schema} | {name: name for name in schema}
-            symbol, date = (names.get(name, names.get(heading(name), name)) for name in (symbol, date))
-            empty = joiner.join(pl.DataFrame(schema=schema), Request(symbol, date))
-        basis, held, warning = (added_names(schema)[name] for name in ("basis", "held", "warning"))
+    for given in (source, request.prices):
+        with suppress(OSError, ValueError):
+            if isinstance(given, str | PathLike) and output.samefile(given):
+                raise LedgerError(f"{output} is also the input. Name another output.")
+    counts, strangers, prices = Counter[str](), set[str](), joiner.prepare(request)
+    wanted = [names_for(request.symbol), names_for(request.date)]
+    with replacing(output) as partial, scanned(source, wanted, "Name them with --symbol and --date") as quotes:
+        with quotes.reading():
+            job = joiner.job(Source(quotes.rows), request, prices)
+            empty = job.onto(pl.DataFrame(schema=quotes.rows.collect_schema()))
+        symbol, (basis, held, warning) = job.columns.symbol, (job.names[name] for name in ("basis", "held", "warning"))
 
         def batches() -> Iterator[pl.DataFrame]:
-            with reading(source):
-                for batch in _batches(quotes, is_parquet):
-                    joined = joiner.join(batch, Request(symbol, date))
+            with quotes.reading():
+                for batch in _batches(quotes.rows, is_parquet=quotes.separator is None):
+                    joined = job.onto(batch)
                     unknown = joined[symbol].filter(joined[basis] == "unknown").cast(pl.String)
                     counts.update(
                         rows=len(joined),
@@ -95,6 +102,8 @@ def join_file(joiner: Joiner, source: Path, output: Path, request: Request, prog
         held=counts["held"],
         warned=counts["warned"],
         unknown_symbols=tuple(sorted(strangers)[:20]),
+        lacking_prices=tuple(job.lacking()[:20]) or None,
+        warnings=tuple(job.remarks()) or None,
     )
 
 

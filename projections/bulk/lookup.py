@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 from datetime import date
+from typing import NamedTuple
 
-from ledger.errors import LedgerError
-from ledger.model.symbols import Series
-from ledger.venues import named, venue_of
+from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
-from projections.bulk.aliases import Aliases, key_of, parts_of
+from projections.bulk.aliases import Aliases, parts_of
 from projections.bulk.extra import EXACT, pl
+from projections.bulk.symbols import expiry_number
 from projections.fold.contracts import longest_expiry
 from projections.fold.spans import FOREVER
+from projections.fold.terms import standard
 from projections.questions.clocks import check_lag, first_usable
 from projections.questions.terms import KINDS, check_kind
 from projections.tables.view import View
@@ -34,8 +35,16 @@ _STORED = (
     "successor",
     "memos",
 )
-COLUMNS = ("root", *_STORED, "held", "warning")
+_FLAGGED = ("root", *_STORED, "held", "warning")
+COLUMNS = (*_FLAGGED, "basket")
 _DATES = ("effective_from", "effective_to", "known_from", "known_to")
+
+
+class Choice(NamedTuple):
+    known_on: date | None
+    lag: int
+    venue: str | None
+    kind: str | None
 
 
 class Lookup:
@@ -45,6 +54,7 @@ class Lookup:
         check_kind(kind)
         check_lag(lag)
         self._venue, self._kind, self._known_on, self._lag = view.venue(venue), kind, known_on, lag
+        self.view, self.choice = view, Choice(known_on, lag, self._venue, kind)
         self._aliases = Aliases(view, self._venue)
         stored = self._aliases.added_to(self._periods(view, "terms", kind, "1", *_STORED, "last_day"))
         doubts = self._aliases.added_to(self._periods(view, "doubts", kind, "NOT holders_only"))
@@ -55,7 +65,7 @@ class Lookup:
             [frame.select("root", "venue") for frame in (stored, doubts, held, others, self._aliases.places)]
         )
         places = places.sort(pl.col("venue") != "OCC", "venue").unique("root", keep="first").sort("root")
-        self.roots = places["root"]
+        self.roots, self.venues = places["root"], places["venue"]
         defaults = self._defaults(self.roots, places["venue"])
         stored, doubts, held = (frame.join(places, on=["root", "venue"]) for frame in (stored, doubts, held))
         kinds = pl.concat([each.group_by("root").agg(pl.col("kind").min()) for each in (stored, doubts)])
@@ -64,7 +74,7 @@ class Lookup:
         )
         table = self._flagged(self._keyed(defaults, stored), held, doubts)
         table, self.relistings = _with_relistings(table, defaults)
-        self.table = self._aliases.finished(table)
+        self.table = _with_baskets(self._aliases.finished(table))
 
     def _chosen(self, frame: pl.DataFrame) -> pl.DataFrame:
         return frame.filter(pl.col("venue") == self._venue) if self._venue else frame
@@ -103,7 +113,7 @@ class Lookup:
 
     def defaults(self, roots: pl.Series) -> pl.DataFrame:
         """The rows of roots that the table lacks."""
-        return self._aliases.finished(self._defaults(roots, [self._venue or "OCC"] * len(roots)))
+        return _with_baskets(self._aliases.finished(self._defaults(roots, [self._venue or "OCC"] * len(roots))))
 
     def _ticker(self, key: str, code: str) -> str | None:
         root, own_venue, own_kind = parts_of(key)
@@ -116,7 +126,8 @@ class Lookup:
 
     def _defaults(self, roots: pl.Series, venues: Iterable[str]) -> pl.DataFrame:
         """What each root is while no memo applies: standard if it can be, and otherwise unknown."""
-        tickers = [root and self._ticker(root, venue) for root, venue in zip(roots, venues, strict=True)]
+        places = list(zip(roots, venues, strict=True))
+        tickers = [root and self._ticker(root, venue) for root, venue in places]
         is_standard, size = pl.col("underlying").is_not_null(), str(STANDARD_SIZE)
         frame = pl.DataFrame({"root": roots, "underlying": pl.Series(tickers, dtype=pl.String)}).with_columns(
             basis=pl.when(is_standard).then(pl.lit("assumed")).otherwise(pl.lit("unknown")),
@@ -135,7 +146,11 @@ class Lookup:
                 }.items()
             },
         )
-        return frame.select(COLUMNS)
+        specified = [_specified(root, venue) for root, venue in places if root in venue_of(venue).specifications]
+        if specified:
+            own = pl.DataFrame(specified, schema=dict.fromkeys(specified[0], pl.String))
+            frame = frame.update(own, on="root", include_nulls=True)
+        return frame.select(_FLAGGED)
 
     def _key(self, day: str) -> pl.Expr:
         code = pl.col("root").cast(pl.Enum(self.roots)).to_physical().cast(pl.Int64)
@@ -168,6 +183,25 @@ class Lookup:
         )
 
 
+def _specified(root: str, venue: str) -> dict[str, str | None]:
+    """An index or a mini. An index delivers no shares, and pays no fixed cash."""
+    terms = standard(venue, "option", root)
+    securities = terms.deliverable.securities
+    return {
+        "root": root,
+        "multiplier": f"{terms.multiplier:f}",
+        "deliverable": str(terms.deliverable),
+        "underlying": securities[0].symbol if securities else None,
+        "shares": f"{securities[0].quantity:f}" if securities else None,
+    }
+
+
+def _with_baskets(table: pl.DataFrame) -> pl.DataFrame:
+    """Mark each deliverable that is more than, or other than, `shares` of `underlying`."""
+    plain = pl.concat_str("shares", "underlying", separator=" ").fill_null("nothing")
+    return table.with_columns(basket=pl.col("deliverable") != plain)
+
+
 def _with_relistings(table: pl.DataFrame, defaults: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A series that expires long after its root's contract ended is of a new listing.
 
@@ -190,26 +224,7 @@ def _with_relistings(table: pl.DataFrame, defaults: pl.DataFrame) -> tuple[pl.Da
             else last_day.cast(pl.Int32),
         }
     )
-    return table.select("key", *COLUMNS), relistings
-
-
-def expiry_number(day: date) -> int:
-    return (day.year - 2000) * 10_000 + day.month * 100 + day.day
-
-
-def expiry_of(symbol: str) -> int | None:
-    """For a symbol that parses."""
-    name = named(symbol)
-    expiry = name.symbol.expiry if isinstance(name.symbol, Series) else name.expiry
-    return expiry_number(expiry) if expiry else None
-
-
-def root_of(symbol: str | None) -> str | None:
-    try:
-        name = named(symbol or "")
-    except LedgerError:
-        return None
-    return key_of(name.root, name.venue, name.kind)
+    return table.select("key", *_FLAGGED), relistings
 
 
 def typed(table: pl.DataFrame) -> pl.DataFrame:

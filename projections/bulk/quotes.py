@@ -4,21 +4,26 @@ import csv
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from ledger.errors import LedgerError, UnreadableFile
 from ledger.files import opened
+from ledger.formats.archive import lister_for
 from ledger.formats.decoding import decoded_blocks, lines_in
 from ledger.formats.tabular import DELIMITERS, MOST_COLUMNS, heading
 from projections.bulk.extra import pl
+from projections.bulk.unpacking import unpacked
+from projections.bulk.values import BadValue
 
 _LONGEST_ROW = 10_000_000
 _HEADER_LINES = 50
 _HEADER_CHARACTERS = 100_000
+_MOST_WRAPPINGS = 2
+"""As in a .tar.gz."""
 
 
 @contextmanager
@@ -35,22 +40,87 @@ def reading(source: Path) -> Iterator[None]:
         raise UnreadableFile(f"{source}: {str(error).removesuffix('.')}.") from None
 
 
+class Scanned(NamedTuple):
+    source: Path
+    rows: pl.LazyFrame
+    file: BinaryIO
+    """Unpacked."""
+    separator: str | None = None
+    """None for Parquet."""
+    header_line: int = 0
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """As `reading`, and a bad value is given its place."""
+        with reading(self.source):
+            try:
+                yield
+            except BadValue as error:
+                raise LedgerError(f"{self._place(error)}{error}") from None
+            except pl.exceptions.ComputeError:
+                self._check_widths()
+                raise
+
+    def _place(self, error: BadValue) -> str:
+        if self.separator is None:
+            cells = pl.selectors.by_name(error.column).cast(pl.String)
+            first = self.rows.select((cells == error.value).arg_true().first()).collect().item()
+            return "" if first is None else f"row {first + 1}: "
+        place = self.rows.collect_schema().names().index(error.column)
+        return next((f"line {line}: " for line, cells in self._records() if cells[place:][:1] == [error.value]), "")
+
+    def _check_widths(self) -> None:
+        width = len(self.rows.collect_schema()) if self.separator else 0
+        for line, cells in self._records():
+            if len(cells) > width:
+                raise UnreadableFile(
+                    f"line {line}: it cannot be joined, as it has {len(cells)} cells and the header has {width}. "
+                    f"Put any value with a {self.separator!r} in quotes"
+                )
+
+    def _records(self) -> Iterator[tuple[int, list[str]]]:
+        """A CSV's rows with their lines in the user's file, which is read again only to explain a fault."""
+        if self.separator is None:
+            return
+        self.file.seek(0)
+        lines = islice(lines_in(decoded_blocks(self.file, _LONGEST_ROW)), self.header_line, None)
+        reader = csv.reader(lines, delimiter=self.separator)
+        with suppress(csv.Error):
+            yield from ((self.header_line + reader.line_num, cells) for cells in reader)
+
+
 @contextmanager
-def scanned(source: Path, columns: Iterable[str]) -> Iterator[tuple[pl.LazyFrame, bool]]:
-    """The quotes, and whether they are Parquet. A CSV's header is the first line that names the `columns`."""
+def scanned(source: Path, columns: Sequence[Sequence[str]], advice: str) -> Iterator[Scanned]:
+    """A CSV's header is the first line that has one of the names for each of the `columns`."""
     with ExitStack() as stack:
+        path = source.absolute()
         with reading(source):
             file = stack.enter_context(_opened_file(source))
-            is_parquet = file.read(4) == b"PAR1"
-            file.seek(0)
-        if is_parquet:
-            yield pl.scan_parquet(source.absolute(), glob=False, hive_partitioning=False), True
+        for _ in range(_MOST_WRAPPINGS):
+            if members := lister_for(_opening(source, file)):
+                path = _temporary_copy(source, _under_its_name(source, unpacked(file, members)), stack)
+                file = stack.enter_context(path.open("rb"))
+        if _opening(source, file).startswith(b"PAR1"):
+            yield Scanned(source, pl.scan_parquet(path, glob=False, hive_partitioning=False), file)
             return
         with reading(source):
-            separator, line, blocks = _from_header(decoded_blocks(file, _LONGEST_ROW), set(map(heading, columns)))
-        copy = _temporary_copy(source, _without_blanks(source, blocks, separator, line), stack)
+            separator, line, blocks = _from_header(decoded_blocks(file, _LONGEST_ROW), columns, advice)
+        copy = _temporary_copy(source, map(str.encode, _without_blanks(source, blocks, separator, line)), stack)
         # Every column stays text, so that the user's own values come out as they went in.
-        yield pl.scan_csv(copy, separator=separator, infer_schema=False, glob=False), False
+        rows = pl.scan_csv(copy, separator=separator, infer_schema=False, glob=False)
+        yield Scanned(source, rows, file, separator, line)
+
+
+def _opening(source: Path, file: BinaryIO) -> bytes:
+    with reading(source):
+        opening = file.read(512)
+        file.seek(0)
+        return opening
+
+
+def _under_its_name(source: Path, blocks: Iterable[bytes]) -> Iterator[bytes]:
+    with reading(source):
+        yield from blocks
 
 
 def _opened_file(source: Path) -> BinaryIO:
@@ -60,11 +130,11 @@ def _opened_file(source: Path) -> BinaryIO:
     return opened(source)
 
 
-def _temporary_copy(source: Path, blocks: Iterable[str], stack: ExitStack) -> Path:
-    """Polars reads only UTF-8."""
+def _temporary_copy(source: Path, blocks: Iterable[bytes], stack: ExitStack) -> Path:
+    """Polars reads only UTF-8, and would unpack an archive in memory."""
     try:
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "quotes.csv")
-        with path.open("w", encoding="utf-8", newline="") as copy:
+        with path.open("wb") as copy:
             copy.writelines(blocks)
     except OSError as error:
         raise LedgerError(
@@ -74,21 +144,22 @@ def _temporary_copy(source: Path, blocks: Iterable[str], stack: ExitStack) -> Pa
     return path
 
 
-def _from_header(blocks: Iterator[str], wanted: set[str]) -> tuple[str, int, Iterator[str]]:
+def _from_header(
+    blocks: Iterator[str], columns: Sequence[Sequence[str]], advice: str
+) -> tuple[str, int, Iterator[str]]:
     """The separator, the header's line number, and the text from there on."""
-    rest = ""
+    rest, wanted = "", [set(map(heading, names)) for names in columns]
     for number in range(1, _HEADER_LINES + 1):
         line, _, rest = (rest or next(blocks, "")).partition("\n")
         line = line.replace("\ufeff", "")
         for separator in DELIMITERS:
             cells = next(csv.reader([line[:_HEADER_CHARACTERS].replace("\x00", "")], delimiter=separator), [])
-            if wanted <= set(map(heading, cells)):
+            if all(names.intersection(map(heading, cells)) for names in wanted):
                 if line.count(separator) >= MOST_COLUMNS:
                     raise UnreadableFile(f"line {number}: it has over {MOST_COLUMNS:,} columns. Check its line ends")
                 return separator, number, chain([f"{line}\n{rest}"], blocks)
-    raise UnreadableFile(
-        f"no header with the columns {' and '.join(sorted(wanted))} was found. Name them with --symbol and --date"
-    )
+    missing = " and ".join(sorted(heading(names[0]) for names in columns))
+    raise UnreadableFile(f"no header with the columns {missing} was found. {advice}")
 
 
 def _without_blanks(source: Path, blocks: Iterable[str], separator: str, number: int) -> Iterator[str]:

@@ -28,12 +28,11 @@ def refuse(written: pl.Series, is_bad: pl.Series, fault: str) -> None:
 
 def encoded(column: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The distinct values, null among them, and each row's place in them."""
-    values = column.to_frame("value")
-    distinct = values.lazy().unique().collect(engine="streaming")
-    places = values.lazy().join(
-        distinct.lazy().with_row_index(), on="value", how="left", nulls_equal=True, maintain_order="left"
-    )
-    return distinct["value"].alias(column.name), places.select("index").collect(engine="streaming").to_series()
+    # One pass of hashing, where `unique` and a join would take two slower ones.
+    rows = column.to_frame("value").with_row_index()
+    firsts = rows.select(pl.col("index").first().over("value")).to_series()
+    is_first = firsts == rows["index"]
+    return column.filter(is_first), (is_first.cum_sum() - 1).gather(firsts)
 
 
 def by_distinct(column: pl.Series, read: Callable[[pl.Series], pl.Series]) -> pl.Series:

@@ -1,0 +1,118 @@
+"""One request on one table: the columns to add to each batch of it, and what to tell the user afterwards."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from projections.bulk import baskets, lineage
+from projections.bulk.columns import Columns
+from projections.bulk.dates import Dates
+from projections.bulk.extra import EXACT, pl
+from projections.bulk.lookup import COLUMNS, NUMBERS
+from projections.bulk.matching import Matcher, for_spreadsheets
+from projections.bulk.request import Request
+from projections.bulk.source import Source
+from projections.bulk.symbols import taken_apart, without_series
+from projections.bulk.values import encoded
+
+_NUMBERS = (*NUMBERS, "contract_factor", baskets.COLUMN)
+Column = Callable[[str], pl.Series]
+
+
+class Added(NamedTuple):
+    """Columns as a small table, and each row's place in it."""
+
+    table: pl.DataFrame
+    rows: pl.Series
+
+
+class Job:
+    def __init__(
+        self, matcher: Matcher, source: Source, request: Request, prices: tuple[pl.DataFrame, list[str]] | None
+    ) -> None:
+        self._matcher, self._request, self._closes = matcher, request, prices[0] if prices else None
+        self.columns = Columns(source, request, matcher.venue)
+        self.dates = Dates(source, self.columns.date, request.date_format, matcher.venue)
+        self.names = _free_names((*COLUMNS, "series", *lineage.COLUMNS, baskets.COLUMN), source.names)
+        self._said = [*self.columns.remarks, *(prices[1] if prices else ())]
+        self._findings: dict[str, str] = {}
+        self._lacking: set[str] = set()
+
+    def onto(self, batch: pl.DataFrame) -> pl.DataFrame:
+        return batch.hstack([column for table, rows in self.added(batch.get_column) for column in table[rows]])
+
+    def added(self, column: Column) -> list[Added]:
+        symbols, days = column(self.columns.symbol).cast(pl.String), self.dates.read(column(self.columns.date))
+        more = []
+        if self.columns.parts:
+            series = self.columns.parts.series(symbols, column)
+            symbols = series.fill_null(symbols)
+            more.append(Added(series.to_frame("series"), pl.int_range(len(series), eager=True)))
+        if self._request.lineage or self._closes is not None:
+            distinct, places = encoded(symbols)
+            spelled = without_series(distinct).gather(places)
+            more += self._derived(taken_apart(distinct), places, days)
+        else:
+            spelled = without_series(symbols)
+        table, rows, ambiguity = self._matcher.rows(symbols, spelled, days)
+        if ambiguity:
+            self._findings.setdefault("strike", f"Some series were read as far as their root and expiry. {ambiguity}")
+        return [self._finished(each) for each in (Added(table, rows), *more)]
+
+    def _derived(self, series: pl.DataFrame, places: pl.Series, days: pl.Series) -> Iterable[Added]:
+        if self._request.lineage:
+            traced = self._matcher.lineage.of(series, places, days)
+            self._note(traced, has_series=series["right"].count() > 0 or series.is_empty())
+            yield Added(self._in_its_form(traced.table), traced.rows)
+        if self._closes is not None:
+            table, rows, lacking = baskets.priced(self._matcher.spans, series, places, days, self._closes)
+            self._lacking.update(lacking)
+            digits = pl.col(baskets.COLUMN).cast(pl.String).str.replace(r"(\.\d\d\d*?)0*$", "$1")
+            yield Added(table.select(digits if self._matcher.as_text else pl.all().cast(EXACT)), rows)
+
+    def _in_its_form(self, table: pl.DataFrame) -> pl.DataFrame:
+        if self._matcher.as_text:
+            return for_spreadsheets(table)
+        return table.with_columns(pl.col("contract_factor").cast(EXACT))
+
+    def _finished(self, added: Added) -> Added:
+        table = added.table
+        if self._request.floats:
+            numbers = [name for name in _NUMBERS if name in table.columns]
+            table = table.with_columns(pl.col(numbers).cast(pl.String).cast(pl.Float64))
+        return Added(table.rename({name: self.names[name] for name in table.columns}), added.rows)
+
+    def _note(self, traced: lineage.Traced, *, has_series: bool) -> None:
+        if not has_series:
+            self._findings["roots"] = (
+                "Rows that give only a root have no series_id. Name a column of series with --symbol, or their parts "
+                "with --expiry, --strike and --right."
+            )
+        if traced.rebased:
+            self._findings.setdefault(
+                "rebased",
+                f"The contract_factor of some series, such as {traced.rebased}, does not count their contracts "
+                "throughout: they join a contract with other past splits, or a split was published late. "
+                "`caledger terms --held-since` gives the count.",
+            )
+        if traced.merged:
+            self._findings.setdefault(
+                "merged",
+                f"Some series share a series_id on one day, such as {traced.merged}, because an acceleration, a "
+                "consolidation or rounding makes them one. Tell them apart by their symbols until then.",
+            )
+
+    def remarks(self) -> list[str]:
+        return [*self._said, *self.dates.remarks(), *self._findings.values()]
+
+    def lacking(self) -> list[str]:
+        """The tickers that some row needed a close for, and had none."""
+        return sorted(self._lacking)
+
+
+def _free_names(columns: Iterable[str], taken: list[Any]) -> dict[str, str]:
+    names = {}
+    for column in columns:
+        names[column] = column
+        while names[column] in taken:
+            names[column] += "_terms"
+    return names
