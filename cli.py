@@ -305,10 +305,12 @@ def replay(db: str, as_json: bool, **question: Any) -> None:
     click.option("-o", "--output", required=True, metavar="FILE", help="A .parquet or .csv file."),
     click.option("--symbol", default="symbol", metavar="COLUMN", help="Of roots or series. Default: symbol."),
     click.option("--date", default="date", metavar="COLUMN", help="Default: date."),
-    click.option("--date-format", metavar="FORMAT", help="How the dates are written, such as %m/%d/%y."),
+    click.option(
+        "--date-format", metavar="FORMAT", help="How the dates are written, such as %m/%d/%y, or a zone for epochs."
+    ),
     click.option("--expiry", metavar="COLUMN", help="With --strike and --right, a series that is given in parts."),
-    click.option("--strike", metavar="COLUMN"),
-    click.option("--right", metavar="COLUMN"),
+    click.option("--strike", metavar="COLUMN", help="Add :dollars or :thousandths if it could be either."),
+    click.option("--right", metavar="COLUMN", help="Of calls and puts."),
     click.option("--lineage", is_flag=True, help="Add ids that follow a series through adjustments."),
     click.option("--prices", metavar="FILE", help="Symbol, date and close, to add each basket's price."),
     click.option("--floats", is_flag=True, help="Give numbers as floats, not exact decimals."),

@@ -258,7 +258,7 @@ class Contracts:
     ) -> _Frame:
         """A Polars or pandas frame with the terms known and in force on each row's date added as columns."""
         request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats)
-        joiner = self._joiner(known_on, lag, recorded_at, venue, kind, as_text=False)
+        joiner = self._joiner(request, known_on, lag, recorded_at, venue, kind, as_text=False)
         return cast(_Frame, joiner.join(quotes, request))
 
     def join_file(
@@ -285,11 +285,12 @@ class Contracts:
         from projections.bulk.files import is_csv, join_file
 
         request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats)
-        joiner = self._joiner(known_on, lag, recorded_at, venue, kind, as_text=is_csv(Path(output)))
+        joiner = self._joiner(request, known_on, lag, recorded_at, venue, kind, as_text=is_csv(Path(output)))
         return join_file(joiner, Path(quotes), Path(output), request, self._session.projection.progress)
 
     def _joiner(
         self,
+        request: Request,
         known_on: Day | None,
         lag: int,
         recorded_at: Moment | None,
@@ -306,7 +307,9 @@ class Contracts:
         def query(view: View) -> Joiner:
             if not view.joiner or view.joiner[0] != (choice, as_text):
                 view.joiner = (choice, as_text), Joiner(Lookup(view, *choice), as_text=as_text)
-            return cast(Joiner, view.joiner[1])
+            joiner = cast(Joiner, view.joiner[1])
+            joiner.load(request)
+            return joiner
 
         return self._session.read(query, self._session.position(recorded_at))
 

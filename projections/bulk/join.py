@@ -20,10 +20,12 @@ class Joiner:
     def __init__(self, lookup: Lookup, *, as_text: bool = False) -> None:
         self._matcher = Matcher(lookup, as_text=as_text)
 
-    def prepare(self, request: Request) -> Prices:
-        """Read what the request needs besides its quotes: more of the ledger, and the prices."""
+    def load(self, request: Request) -> None:
+        """Read whatever more of the ledger the request needs. Call it inside the lookup's view's transaction."""
         if request.lineage or request.prices is not None:
             _ = self._matcher.spans
+
+    def prepare(self, request: Request) -> Prices:
         return None if request.prices is None else read_prices(request.prices, request.date_format, self._matcher.venue)
 
     def job(self, source: Source, request: Request, prices: Prices) -> Job:

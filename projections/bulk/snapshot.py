@@ -1,11 +1,8 @@
 """The rows that lineage and prices need, held in memory so that a lazy frame can be joined at any later time."""
 
-import sqlite3
 from collections import defaultdict
 from typing import Any
 
-from ledger.errors import StoreUnavailable
-from ledger.store.forks import using_sqlite
 from projections.fold.rows import DeliveryRow, DoubtRow
 from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
 from projections.tables.view import View
@@ -23,15 +20,14 @@ _Rows = list[dict[str, list[Any]]]
 
 
 class Snapshot(View):
-    """A view whose roots need no database. It has no subjects, no deliveries, and of the doubts only the faults."""
+    """A view whose roots need no database. It has no subjects, no deliveries, and of the doubts only the faults.
+
+    Make one inside the read transaction of the view that it copies.
+    """
 
     def __init__(self, view: View) -> None:
         super().__init__(view.index, view.log, view.position, is_past=False)
-        try:
-            with using_sqlite():
-                self._rows = _at_its_position(view)
-        except sqlite3.Error as error:
-            raise StoreUnavailable(f"The ledger could not be read ({error}). Try the join again.") from error
+        self._rows = _read(view)
 
     def venue(self, given: str | None) -> str | None:
         """The lookup has checked it."""
@@ -52,18 +48,6 @@ class Snapshot(View):
             list(map(DoubtRow._make, doubts)),
             list(map(HeldMemo._make, held)),
         )
-
-
-def _at_its_position(view: View) -> _Rows:
-    """The view's transaction has ended. If an append has moved the tables on since, fold them again as they were."""
-    rows = _read(view)
-    if view.is_past or view.index.execute("SELECT position FROM projection").fetchall() == [(view.position,)]:
-        return rows
-    past = View(view.index, view.log, view.position, is_past=True)
-    try:
-        return _read(past)
-    finally:
-        past.close()
 
 
 def _read(view: View) -> _Rows:
