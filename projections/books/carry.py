@@ -13,7 +13,7 @@ from ledger.model.deliverable import Deliverable
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Kind, Right
 from ledger.venues import venue_of
-from projections.books.layouts import Line, Skipped, refusal
+from projections.books.lines import Line, Skipped, refusal
 from projections.books.rounding import allocate
 from projections.fold.rows import AdjustmentRow
 from projections.fold.terms import Settlement

@@ -2,18 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from ledger.documents import File
 from ledger.errors import LedgerError, UnreadableFile
 from ledger.formats.tabular import Row, Sheet, heading, plain, read_sheet
-from ledger.model.frozen import Frozen
 from ledger.model.memo import Kind, Right
 from ledger.model.symbols import Series
 from ledger.venues import named as symbol_named
 from projections.books.cells import BLANKS, is_day_first, to_expiry, to_number
+from projections.books.lines import Line, Skipped, refusal
 
 _SYNONYMS = {
     "qty": "quantity",
@@ -33,34 +31,6 @@ _BROKERS_ONLY = {"description", "datadiscriminator"}
 _KINDS: dict[str, Kind] = {"option": "option", "future": "future", "cfd": "cfd"}
 _RIGHTS: dict[str, Right] = {"c": "call", "call": "call", "p": "put", "put": "put"}
 _LOOKS_LIKE_OPTION = re.compile(r"\d{6}[CP]\d|\d/\d+/\d|\d[A-Z]{3}\d\d .* [CP]$", re.I)
-
-
-class Line(NamedTuple):
-    """A position as its file states it."""
-
-    number: int
-    account: str
-    root: str
-    quantity: Decimal
-    venue: str | None = None
-    kind: Kind | None = None
-    expiry: date | None = None
-    right: Right | None = None
-    strike: Decimal | None = None
-    price: Decimal | None = None
-    multiplier: Decimal | None = None
-
-
-class Skipped(Frozen):
-    """A row that is not in the result. It is `refused` if it should have been."""
-
-    line: int
-    reason: str
-    refused: bool = False
-
-
-def refusal(line: int, cause: LedgerError | str) -> Skipped:
-    return Skipped(line=line, reason=str(cause).rstrip("."), refused=True)
 
 
 def _names(headings: list[str]) -> list[str]:

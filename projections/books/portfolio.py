@@ -9,7 +9,7 @@ from ledger.model.moments import Day, to_day
 from ledger.model.symbols import Series
 from ledger.venues import named
 from projections.books.carry import Position, carry
-from projections.books.layouts import Line
+from projections.books.lines import Line
 from projections.questions.clocks import Clocks, known_by
 from projections.tables.session import Session
 
