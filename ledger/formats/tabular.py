@@ -1,9 +1,10 @@
-"""The rows of a CSV file as spreadsheets save it, with their line numbers."""
+"""The rows of a workbook, or of a CSV file as spreadsheets save it, with their line numbers."""
 
 import csv
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from typing import NamedTuple
 from ledger.documents import File, load, name_of
 from ledger.errors import UnreadableFile
 from ledger.formats.decoding import blocks_of, decode, lines_in
+from ledger.formats.inert import inert
+from ledger.formats.workbook import is_workbook, worksheets
 
 DELIMITERS = ",;\t|"
 MOST_COLUMNS = 16_384
@@ -19,8 +22,11 @@ _MOST_BYTES = 200_000_000
 _LONGEST_LINE = 1_000_000
 # A statement names its columns once for each section, so its positions are among the first few mentions.
 _MOST_MENTIONS = 1000
+_OPENING, _OPENING_ROWS = 50_000, 50
 _NOT_LETTERS = bytes(byte for byte in range(128) if chr(byte) not in f"{ascii_lowercase}\n")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060"))
+
+IsHeader = Callable[[list[str]], bool]
 
 
 class Row(NamedTuple):
@@ -44,30 +50,67 @@ def heading(cell: str) -> str:
     return re.sub(r"[^a-z]", "", plain(cell).lower())
 
 
-def read_sheet(file: File, keyword: str, is_header: Callable[[list[str]], bool], wanted: str) -> Sheet:
+def read_sheet(file: File, keyword: str, is_header: IsHeader, wanted: str) -> Sheet:
     """The non-empty rows, split by the first delimiter under which one is a header. Every header has the `keyword`."""
-    name = name_of(file)
+    with content_of(file) as content:
+        return sheet_in(name_of(file), content, (keyword,), is_header, wanted)
+
+
+@contextmanager
+def content_of(file: File) -> Iterator[bytes]:
+    """The file's bytes. Whatever finds them unreadable has the file's name put before its message."""
     try:
         content = load(file, _MOST_BYTES).content
         if len(content) > _MOST_BYTES:
             raise UnreadableFile(f"it is over {_MOST_BYTES // 10**6} MB. Split it")
-        text = decode(content)
-        mentions = set(islice(_lines_with(keyword, text), _MOST_MENTIONS))
-        for delimiter in DELIMITERS:
-            if any(is_header(list(map(heading, cells))) for cells in _records_on(mentions, text, delimiter)):
-                return Sheet(name, delimiter, _rows(text, delimiter))
-        raise UnreadableFile(f"no header row was found. It needs columns named {wanted}")
+        yield content
     except UnreadableFile as error:
-        raise UnreadableFile(f"{name}: {error}.") from None
+        raise UnreadableFile(f"{name_of(file)}: {error}.") from None
 
 
-def _lines_with(keyword: str, text: str) -> Iterator[int]:
-    """The lines where a cell could have this heading. A header can be anywhere, and trying every row is slow."""
-    first, wanted = 1, keyword.encode()
+def sheet_in(name: str, content: bytes, keywords: Sequence[str], is_header: IsHeader, wanted: str) -> Sheet:
+    """Of a CSV file or a workbook. Every header has one of the `keywords`."""
+    if is_workbook(content):
+        return Sheet(name, ",", _worksheet(content, is_header, wanted))
+    text = decode(content)
+    mentions = set(islice(_lines_with(keywords, text), _MOST_MENTIONS))
+    for delimiter in DELIMITERS:
+        if any(is_header(list(map(heading, cells))) for cells in _records_on(mentions, text, delimiter)):
+            return Sheet(name, delimiter, _rows(text, delimiter))
+    opening = text[:_OPENING].splitlines()[:_OPENING_ROWS]
+    raise _no_header((next(csv.reader([line], delimiter=each)) for line in opening for each in DELIMITERS), wanted)
+
+
+def _worksheet(content: bytes, is_header: IsHeader, wanted: str) -> list[Row]:
+    sheets = worksheets(content)
+    fitting = [title for title, rows in sheets.items() if any(is_header(list(map(heading, row))) for _, row in rows)]
+    if len(fitting) > 1:
+        raise UnreadableFile(f"the sheets {listed(fitting)} each have a header. Save the one that you mean by itself")
+    if not fitting:
+        raise _no_header((cells for rows in sheets.values() for _, cells in rows[:_OPENING_ROWS]), wanted)
+    return [Row(*row) for row in sheets[fitting[0]]]
+
+
+def _no_header(opening: Iterable[list[str]], wanted: str) -> UnreadableFile:
+    """The row with the most short words in it is the likeliest header."""
+    found = max(opening, key=lambda row: sum(cell.strip()[:1].isalpha() and len(cell) < 40 for cell in row), default=[])
+    return UnreadableFile(f"no header row was found among its columns ({listed(found)}). It needs columns named {wanted}")
+
+
+def listed(names: Iterable[str]) -> str:
+    """Enough of a file's columns for a message."""
+    shown = [inert(" ".join(name.split())[:40]) for name in names if name.strip()]
+    return ", ".join(shown[:30]) + f" and {len(shown) - 30} more" * (len(shown) > 30)
+
+
+def _lines_with(keywords: Sequence[str], text: str) -> Iterator[int]:
+    """The lines where a cell could have such a heading. A header can be anywhere, and trying every row is slow."""
+    first = 1
     for block in blocks_of(text, _LONGEST_LINE):
         letters = unicodedata.normalize("NFKC", block).lower().encode("ascii", "ignore").translate(None, _NOT_LETTERS)
-        if wanted in letters:
-            yield from (number for number, line in enumerate(letters.split(b"\n"), first) if wanted in line)
+        if wanted := [word for word in map(str.encode, keywords) if word in letters]:
+            lines = enumerate(letters.split(b"\n"), first)
+            yield from (number for number, line in lines if any(word in line for word in wanted))
         first += block.count("\n")
 
 
