@@ -94,7 +94,9 @@ def _worksheet(content: bytes, is_header: IsHeader, wanted: str) -> list[Row]:
 def _no_header(opening: Iterable[list[str]], wanted: str) -> UnreadableFile:
     """The row with the most short words in it is the likeliest header."""
     found = max(opening, key=lambda row: sum(cell.strip()[:1].isalpha() and len(cell) < 40 for cell in row), default=[])
-    return UnreadableFile(f"no header row was found among its columns ({listed(found)}). It needs columns named {wanted}")
+    return UnreadableFile(
+        f"no header row was found among its columns ({listed(found)}). It needs columns named {wanted}"
+    )
 
 
 def listed(names: Iterable[str]) -> str:

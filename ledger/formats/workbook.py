@@ -43,12 +43,14 @@ def _worksheets(content: bytes) -> dict[str, Grid]:
         if sheet.sheet_state != "visible":
             continue
         for each in (sheet, written):
-            each.reset_dimensions()  # type: ignore[attr-defined]  # Some programs state a wrong size.
+            each.reset_dimensions()  # Some programs state a wrong size.
         for number, (row, sources) in enumerate(zip(sheet.iter_rows(), written.iter_rows(), strict=True), start=1):
             if (count := count + len(row) + 1) > _MOST_CELLS:
                 raise UnreadableFile(f"it has over {_MOST_CELLS:,} cells. Save the sheet as CSV")
             cells = [
-                UNCALCULATED if (cell.value, cell.data_type, source.data_type) == (None, "n", "f") else _text(cell.value)
+                UNCALCULATED
+                if (cell.value, cell.data_type, source.data_type) == (None, "n", "f")
+                else _text(cell.value)
                 for cell, source in zip(row, sources, strict=True)
             ]
             if any(cells):

@@ -2,15 +2,19 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ledger.errors import LedgerError
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Kind, Right
 
+Event = Literal["open", "close", "assignment", "exercise", "expiry", "adjustment", "notice", "cash"]
+"""What a history's row does. An `adjustment` is a signed half of the broker's close-and-open pair, and a `notice` only
+tells of one. `cash` moves no contracts."""
+
 
 class Line(NamedTuple):
-    """A position as its file states it."""
+    """A position or a trade as its file states it."""
 
     number: int
     account: str
@@ -23,6 +27,14 @@ class Line(NamedTuple):
     strike: Decimal | None = None
     price: Decimal | None = None
     multiplier: Decimal | None = None
+    day: date | None = None
+    """The day of a trade, or the day on which the file says that a position was held."""
+    event: Event | None = None
+    closes: bool | None = None
+    """Which half of an adjustment it is, where the broker says."""
+    may_be_shares: bool = False
+    columns: dict[str, str] | None = None
+    """The cells that the layout has no use for, by their headings."""
 
 
 class Skipped(Frozen):
