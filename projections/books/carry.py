@@ -13,10 +13,11 @@ from ledger.model.deliverable import Deliverable
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Kind, Right
 from ledger.venues import venue_of
+from projections.books.delayed_cash import DelayedCash
 from projections.books.lines import Line, Skipped, refusal
 from projections.books.rounding import allocate
 from projections.fold.rows import AdjustmentRow
-from projections.fold.terms import Settlement
+from projections.fold.terms import Settlement, Upcoming
 from projections.questions import holdings
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
@@ -35,6 +36,8 @@ class Booking(Frozen):
     quantity: Decimal
     strike: Decimal | None = None
     value: Decimal = ZERO
+    symbol: str | None = None
+    """Set where the root changes."""
 
 
 class Stake(Frozen):
@@ -67,15 +70,23 @@ class Position(Stake):
     bookings: tuple[Booking, ...]
     warnings: tuple[str, ...]
     related: tuple[str, ...]
+    upcoming: tuple[Upcoming, ...] = ()
+    columns: dict[str, str] | None = None
+    """The user's own columns, as the file had them."""
 
 
 class Book(Frozen):
     positions: tuple[Position, ...]
     skipped: tuple[Skipped, ...]
+    layout: str = "plain"
+    held_since: date | None = None
+    """None for a trade history."""
+    delayed_cash: tuple[DelayedCash, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass
-class _Lot:
+class Lot:
     line: Line
     first: Holding
     now: Holding
@@ -84,22 +95,50 @@ class _Lot:
 
 def carry(view: View, rows: Iterable[tuple[Line | Skipped, date]], clocks: Clocks) -> Book:
     """Each row comes with the day since which it is held."""
-    lots, positions = [], []
+    lots = []
     skipped: list[Skipped] = []
     for row, since in rows:
         if isinstance(row, Skipped):
             skipped.append(row)
             continue
         try:
-            lots.append(_lot(view, row, since, clocks))
+            lots.append(lot_of(view, row, since, clocks))
         except LedgerError as error:
             skipped.append(refusal(row.number, error))
     for adjustment, group in _in_time_order(view, lots, clocks):
-        before = [lot.now for lot in group]
-        for lot in group:
-            lot.now = holdings.adjust(view, lot.now, adjustment, clocks)
-        if venue_of(adjustment.venue).whole_contracts:
-            _round(group, before, adjustment)
+        adjust(view, group, adjustment, clocks)
+    return book_of(view, lots, skipped, clocks)
+
+
+def adjust(view: View, group: list[Lot], adjustment: AdjustmentRow, clocks: Clocks) -> None:
+    before = [lot.now for lot in group]
+    for lot in group:
+        lot.now = holdings.adjust(view, lot.now, adjustment, clocks)
+    if venue_of(adjustment.venue).whole_contracts:
+        _round(group, before, adjustment)
+    for lot, old in zip(group, before, strict=True):
+        lot.bookings += _bookings(old, lot.now, adjustment)
+
+
+def _bookings(old: Holding, new: Holding, adjustment: AdjustmentRow) -> list[Booking]:
+    """A series that gets another root or strike is closed and reopened. Otherwise only the difference is booked."""
+    if (old.root, old.strike) != (new.root, new.strike):
+        trades = [("close", -old.quantity, old), ("reopen", new.quantity, new)]
+    else:
+        kind = "additional" if abs(new.quantity) > abs(old.quantity) else "reduction"
+        trades = [(kind, new.quantity - old.quantity, old)] if new.quantity != old.quantity else []
+    booked = {"on": adjustment.effective, "memo": adjustment.memo}
+    return [
+        Booking.model_validate(
+            {"type": kind, "quantity": size, "strike": held.strike, **booked}
+            | ({"symbol": held.root} if old.root != new.root else {})
+        )
+        for kind, size, held in trades
+    ]
+
+
+def book_of(view: View, lots: list[Lot], left_out: list[Skipped], clocks: Clocks) -> Book:
+    positions, skipped = [], list(left_out)
     for lot in lots:
         try:
             positions.append(_position(view, lot, clocks))
@@ -108,12 +147,14 @@ def carry(view: View, rows: Iterable[tuple[Line | Skipped, date]], clocks: Clock
     return Book(positions=tuple(positions), skipped=tuple(sorted(skipped, key=lambda each: each.line)))
 
 
-def _lot(view: View, line: Line, since: date, clocks: Clocks) -> _Lot:
+def lot_of(view: View, line: Line, since: date, clocks: Clocks) -> Lot:
     where = answers.markets(view, line.root, clocks.known_on, line.venue, line.kind)
     if len({venue for venue, _ in where}) > 1:
         raise LedgerError(f"{line.root} trades at {where[0][0]} and {where[-1][0]}. Add a venue column")
     # A JSE code with no strike and no kind is its future.
     venue, kind = next((market for market in where if market[1] == "future"), where[0])
+    if line.may_be_shares and kind == "option":
+        raise LedgerError(f"{line.root} could be shares or contracts. Add a kind column, with stock or option")
     holding = Holding.since(since, venue, kind, line.root)._replace(
         quantity=line.quantity, expiry=line.expiry, right=line.right, strike=line.strike, price=line.price
     )
@@ -121,7 +162,7 @@ def _lot(view: View, line: Line, since: date, clocks: Clocks) -> _Lot:
     if not holdings.is_in_force(view, holding, clocks):
         only_live(answers.terms_of(view, line.root, Clocks(since, clocks.known_on), venue, kind))
     holding = holding._replace(warnings=tuple(_doubts(view, line, holding, Clocks(since, clocks.known_on))))
-    return _Lot(line, holding, holding)
+    return Lot(line, holding, holding)
 
 
 def _doubts(view: View, line: Line, holding: Holding, start: Clocks) -> Iterator[str]:
@@ -133,9 +174,9 @@ def _doubts(view: View, line: Line, holding: Holding, start: Clocks) -> Iterator
         yield f"The file gives {line.root} a multiplier of {line.multiplier}, but the ledger has {terms.multiplier}."
 
 
-def _in_time_order(view: View, lots: list[_Lot], clocks: Clocks) -> Iterator[tuple[AdjustmentRow, list[_Lot]]]:
+def _in_time_order(view: View, lots: list[Lot], clocks: Clocks) -> Iterator[tuple[AdjustmentRow, list[Lot]]]:
     """Each adjustment with all the lots that it is next for. The caller applies it before asking for more."""
-    waiting: dict[AdjustmentRow, list[_Lot]] = {}
+    waiting: dict[AdjustmentRow, list[Lot]] = {}
     queue: list[tuple[tuple[str, int], int, AdjustmentRow]] = []
     group, count = lots, 0
     while True:
@@ -151,9 +192,9 @@ def _in_time_order(view: View, lots: list[_Lot], clocks: Clocks) -> Iterator[tup
         yield row, group
 
 
-def _round(group: list[_Lot], before: list[Holding], adjustment: AdjustmentRow) -> None:
+def _round(group: list[Lot], before: list[Holding], adjustment: AdjustmentRow) -> None:
     factor = effect_of(adjustment.change).contract_factor
-    series: dict[tuple[object, ...], dict[str, list[tuple[_Lot, Holding]]]] = {}
+    series: dict[tuple[object, ...], dict[str, list[tuple[Lot, Holding]]]] = {}
     for lot, old in zip(group, before, strict=True):
         account = lot.line.account or f"line {lot.line.number}"
         series.setdefault((old.expiry, old.right, old.strike), {}).setdefault(account, []).append((lot, old))
@@ -163,24 +204,15 @@ def _round(group: list[_Lot], before: list[Holding], adjustment: AdjustmentRow) 
             held = {account: abs(size) for account, size in net.items() if (size >= 0) == (side > 0)}
             sizes, ties = allocate(held, factor)
             for account, size in sizes.items():
-                _share_out(accounts[account], side * size, ties.get(account), adjustment)
+                _share_out(accounts[account], side * size, ties.get(account))
 
 
-def _share_out(lots: list[tuple[_Lot, Holding]], size: Decimal, tie: str | None, adjustment: AdjustmentRow) -> None:
+def _share_out(lots: list[tuple[Lot, Holding]], size: Decimal, tie: str | None) -> None:
     """An account is one holder, however many rows it has. Its first row takes what rounding adds."""
     sizes = [Decimal(int(lot.now.quantity)) for lot, _ in lots]
     sizes[0] += size - sum(sizes)
-    booked = {"on": adjustment.effective, "memo": adjustment.memo}
-    for (lot, old), quantity in zip(lots, sizes, strict=True):
+    for (lot, _), quantity in zip(lots, sizes, strict=True):
         lot.now = lot.now._replace(quantity=quantity, warnings=(*lot.now.warnings, *filter(None, [tie])))
-        if old.strike != lot.now.strike:
-            trades = [("close", -old.quantity, old.strike), ("reopen", quantity, lot.now.strike)]
-        else:
-            kind = "additional" if abs(quantity) > abs(old.quantity) else "reduction"
-            trades = [(kind, quantity - old.quantity, old.strike)] if quantity != old.quantity else []
-        lot.bookings += [
-            Booking.model_validate({"type": t, "quantity": q, "strike": s, **booked}) for t, q, s in trades
-        ]
 
 
 def _stake(holding: Holding) -> Stake:
@@ -195,7 +227,7 @@ def _stake(holding: Holding) -> Stake:
     )
 
 
-def _position(view: View, lot: _Lot, clocks: Clocks) -> Position:
+def _position(view: View, lot: Lot, clocks: Clocks) -> Position:
     now = lot.now
     terms = holdings.terms_of_holding(view, now, clocks, is_followed=True)
     if terms is None:
@@ -220,4 +252,9 @@ def _position(view: View, lot: _Lot, clocks: Clocks) -> Position:
         memos=terms.memos if terms.basis == "memo" else now.memos,
         bookings=tuple(lot.bookings),
         warnings=(*terms.warnings, *is_fractional),
+        # What takes effect after a series expires does not touch it.
+        upcoming=tuple(
+            each for each in terms.upcoming if (each.effective or clocks.as_of) <= (terms.expiry or date.max)
+        ),
+        columns=lot.line.columns,
     )

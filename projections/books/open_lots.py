@@ -1,0 +1,90 @@
+"""The open positions of a trade history, one for each account and series, as the days go by."""
+
+import heapq
+from datetime import date
+from decimal import Decimal
+from itertools import count
+from typing import NamedTuple
+
+from ledger.model.decimals import ZERO
+from ledger.model.symbols import Series
+from projections.books.carry import Lot, adjust, lot_of
+from projections.books.lines import Line
+from projections.fold.rows import AdjustmentRow
+from projections.questions import holdings
+from projections.questions.clocks import Clocks
+from projections.questions.holdings import Holding
+from projections.tables.view import View
+
+
+class Key(NamedTuple):
+    account: str
+    series: Series
+
+
+class Move(NamedTuple):
+    """What one of the ledger's adjustments did to one position."""
+
+    on: date
+    old: Key
+    new: Key
+    was: Decimal
+    now: Decimal
+
+
+def key_of(account: str, held: Line | Holding) -> Key:
+    if not (held.expiry and held.right and held.strike is not None):
+        raise ValueError("A history holds only series.")
+    return Key(account, Series(held.root, held.expiry, held.right, held.strike))
+
+
+class OpenLots:
+    def __init__(self, view: View, clocks: Clocks) -> None:
+        self._view, self._clocks = view, clocks
+        self.lots: dict[Key, Lot] = {}
+        self._waiting: dict[AdjustmentRow, list[Key]] = {}
+        self._queue: list[tuple[tuple[str, int], int, AdjustmentRow]] = []
+        self._count = count()
+
+    def held(self, key: Key) -> Decimal:
+        return self.lots[key].now.quantity if key in self.lots else ZERO
+
+    def add(self, key: Key, quantity: Decimal, line: Line, day: date) -> None:
+        """The position is from now on as this row left it."""
+        line = line._replace(quantity=self.held(key) + quantity, **key.series._asdict())
+        if not line.quantity:
+            self.lots.pop(key, None)
+        elif lot := self.lots.get(key):
+            now = lot.now._replace(quantity=line.quantity)
+            self.lots[key] = Lot(line, now, now)
+        else:
+            self._keep(key, lot_of(self._view, line, day, self._clocks))
+
+    def _keep(self, key: Key, lot: Lot) -> None:
+        if other := self.lots.pop(key, None):  # Rounding can give two series one strike.
+            lot.now = lot.now._replace(quantity=lot.now.quantity + other.now.quantity)
+        if not lot.now.quantity:
+            return
+        self.lots[key] = lot
+        if row := holdings.next_adjustment(self._view, lot.now, self._clocks):
+            if row not in self._waiting:
+                heapq.heappush(self._queue, (holdings.place_of(row), next(self._count), row))
+            self._waiting.setdefault(row, []).append(key)
+
+    def advance(self, day: date) -> list[Move]:
+        """Apply the ledger's adjustments up to the day's open."""
+        moves = []
+        while self._queue and self._queue[0][0][0] <= day.isoformat():
+            (effective, _), _, row = heapq.heappop(self._queue)
+            # All leave before any arrives, since one's new strike can be another's old one.
+            due = {key: self.lots.pop(key) for key in self._waiting.pop(row) if self._is_due(key, row)}
+            for key, lot in due.items():
+                was = lot.now.quantity
+                adjust(self._view, [lot], row, self._clocks)
+                new = key_of(key.account, lot.now)
+                moves.append(Move(date.fromisoformat(effective), key, new, was, lot.now.quantity))
+                self._keep(new, lot)
+        return moves
+
+    def _is_due(self, key: Key, row: AdjustmentRow) -> bool:
+        return key in self.lots and holdings.next_adjustment(self._view, self.lots[key].now, self._clocks) == row
