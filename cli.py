@@ -260,24 +260,29 @@ def exercise(count: int, short: bool, db: str, as_json: bool, **question: Any) -
 @command(
     "positions book.csv --held-since 2017-07-03 --as-of 2017-07-27",
     click.argument("file"),
-    click.option("--held-since", type=DATE, required=True, help="The day on which the file was right."),
+    click.option("--held-since", type=DATE, help="The day on which the file was right, if it does not say."),
+    click.option("--delayed-cash", is_flag=True, help="List only the cash that a history's assignments left delayed."),
     click.option("--csv", "as_csv", is_flag=True, help="Print CSV."),
     *(as_of, known_on, recorded_at),
 )
-def positions(file: str, as_csv: bool, db: str, as_json: bool, **question: Any) -> None:
-    """Carry a book of positions (plain CSV, Schwab, Fidelity or IBKR) through adjustments."""
+def positions(file: str, as_csv: bool, delayed_cash: bool, db: str, as_json: bool, **question: Any) -> None:
+    """Carry positions or a trade history, plain or from a broker, through adjustments."""
     from projections.display import books
 
     if as_csv and as_json:
         raise click.UsageError("Choose one of --csv and --json.")
     with contracts_in(db) as contracts:
         book = contracts.positions(document(file), **question)
+    if delayed_cash and book.held_since:
+        raise LedgerError(f"{file}: it lists positions, not assignments. Give --delayed-cash a trade history.")
     if as_csv:
-        books.positions_csv(book, sys.stdout)
+        (books.delayed_cash_csv if delayed_cash else books.positions_csv)(book, sys.stdout)
+    elif delayed_cash:
+        printed(book.delayed_cash, as_json, lambda _: books.delayed_cash(book))
     else:
         printed(book.positions, as_json, lambda _: books.positions(book))
-    for row in book.skipped:
-        console.tell(f"{file}: line {row.line}: {'refused' if row.refused else 'skipped'}: {row.reason}.")
+    for note in books.notes(book, is_cash_shown=delayed_cash or not (as_csv or as_json)):
+        console.tell(f"{file}: {note}")
     sys.exit(1 if any(row.refused for row in book.skipped) else 0)
 
 

@@ -192,20 +192,24 @@ class Contracts:
     def positions(
         self,
         file: File,
-        held_since: Day,
+        held_since: Day | None = None,
         as_of: Day | None = None,
         *,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> Book:
-        """A CSV of positions, as they stood on `held_since`, carried to `as_of`. Check the result's `skipped`."""
-        from projections.books.carry import carry
-        from projections.books.layouts import read_book
+        """A file of positions or trades, carried to `as_of`. Check the result's `skipped`.
 
-        since = to_day(held_since)
-        holdings.check_order(since, Clocks.of(as_of, known_on, recorded_at))
-        rows = [(row, since) for row in read_book(file)]
-        return self._ask(lambda view, clocks: carry(view, rows, clocks), as_of, known_on, recorded_at)
+        `held_since` is the day on which positions were right. A history, or a file that states its date, needs none.
+        """
+        from projections.books.book import carry_file
+        from projections.books.reading import read_book
+
+        since = None if held_since is None else to_day(held_since)
+        if since:
+            holdings.check_order(since, Clocks.of(as_of, known_on, recorded_at))
+        found = read_book(file)
+        return self._ask(lambda view, clocks: carry_file(view, found, since, clocks), as_of, known_on, recorded_at)
 
     def portfolio(
         self, held: Mapping[str, int], start: Day, *, lag: int = 0, recorded_at: Moment | None = None

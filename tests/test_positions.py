@@ -58,7 +58,7 @@ def carried(ledger, contracts):
     [
         (SCHWAB, ["Individual ...123", "Roth ...456"], [1, 6, 7, 8]),
         (FIDELITY, ["X1", "X2"], [2, 6]),
-        (IBKR, ["U77", "U77"], [1, 2, 3, 6, 8, 10]),
+        (IBKR, ["U77", "U77"], [1, 2, 3, 4, 6, 8, 10]),
         (PLAIN, ["A", "B"], []),
         (PLAIN.replace("\n", "\r\n").encode("utf-16"), ["A", "B"], []),
     ],

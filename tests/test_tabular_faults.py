@@ -14,7 +14,7 @@ from ledger import Ledger, LedgerError
 from ledger.formats import tabular
 from ledger.readers.occ import index
 from ledger.store import archive
-from projections.books import layouts
+from projections.books import recognising
 from projections.bulk import quotes
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files and limits")
@@ -35,7 +35,7 @@ def samples(ledger):
 @pytest.mark.parametrize("last", ["", "symbol,title\n"])
 def test_rows_are_not_studied_until_a_header_is_found(run, monkeypatch, command, last):
     studied = []
-    for module in (tabular, layouts, index):
+    for module in (tabular, recognising, index):
         monkeypatch.setattr(module, "heading", lambda cell: studied.append(cell) or cell)
     Path("in.csv").write_text(ROW * 5000 + last)
     assert ("no header row" in run(*command, "in.csv").err, len(studied) < 20) == (True, True)

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 from ledger.errors import LedgerError
 from ledger.readers.dates import dates_in
 
 BLANKS = ("", "--", "-", "N/A", "n/a")
 _SLASHED = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)")
-_TIME = re.compile(r"[T ]\d{1,2}:\d\d.*")
+_TIME = re.compile(r"(?:T|,? |;)\d{1,2}:\d\d.*|;\d{6}$")
+DATE = r"\d{1,4}[/.-]\d{1,2}[/.-]\d{2,4}|[A-Za-z]{3,9}[ -]\d{1,2},?[ -]\d{4}"
+"""A date among other words."""
 
 
 def to_number(cell: str, name: str, *, comma_is_decimal: bool) -> Decimal:
@@ -36,7 +40,8 @@ def is_day_first(cells: Iterable[str]) -> bool | None:
     return signs.pop() if len(signs) == 1 else None
 
 
-def to_expiry(cell: str, day_first: bool | None) -> date:
+def to_date(cell: str, name: str, day_first: bool | None, *, is_american: bool = False) -> date:
+    """`is_american` says that months come first where nothing shows otherwise."""
     text = _TIME.sub("", cell)
     if found := re.fullmatch(r"(\d{4})[/.-]?(\d\d)[/.-]?(\d\d)|(\d{4})[/.-](\d\d?)[/.-](\d\d?)", text):
         text = "{}-{:0>2}-{:0>2}".format(*filter(None, found.groups()))
@@ -44,11 +49,21 @@ def to_expiry(cell: str, day_first: bool | None) -> date:
         first, mark, second, year = found.groups()
         if day_first is None and mark == ".":
             day_first = True
-        if day_first is None and int(first) != int(second):
-            raise LedgerError(f"the expiry {cell!r} could be day first or month first. Write it as YYYY-MM-DD")
+        if day_first is None and not is_american and int(first) != int(second):
+            raise LedgerError(f"the {name} {cell!r} could be day first or month first. Write it as YYYY-MM-DD")
         text = f"{second}/{first}/{year}" if day_first else f"{first}/{second}/{year}"
     elif found := re.fullmatch(r"(\d{1,2})[ -]?([A-Za-z]{3,9})[ -]?(?:20)?(\d\d)", text):
         text = "{} {} 20{}".format(*found.groups())
+    elif found := re.fullmatch(r"([A-Za-z]{3,9})[ -](\d{1,2}),?[ -](\d{4})", text):
+        text = "{} {}, {}".format(*found.groups())
     if len(days := dates_in(text)) != 1:
-        raise LedgerError(f"the expiry {cell!r} is not a date. Write it as YYYY-MM-DD")
+        raise LedgerError(f"the {name} {cell!r} is not a date. Write it as YYYY-MM-DD")
     return days[0]
+
+
+def in_new_york(cell: str) -> str:
+    """A time with an offset as the market's day: in Sydney, Monday's trades are made on Tuesday."""
+    if re.search(r":\d\d(\.\d+)? ?(Z|[-+]\d\d:?\d\d)$", cell):
+        with suppress(ValueError, OverflowError):
+            return datetime.fromisoformat(cell).astimezone(ZoneInfo("America/New_York")).date().isoformat()
+    return cell

@@ -1,167 +1,238 @@
-"""Position files: our plain CSV, and the exports of Schwab, Fidelity and IBKR."""
+"""Each broker's layout, as data. Headings are written without case, spaces or punctuation."""
 
-import re
-from collections.abc import Iterator
-from decimal import Decimal
+from collections.abc import Collection, Mapping
+from typing import Literal, NamedTuple
 
-from ledger.documents import File
-from ledger.errors import LedgerError, UnreadableFile
-from ledger.formats.tabular import Row, Sheet, heading, plain, read_sheet
-from ledger.model.memo import Kind, Right
-from ledger.model.symbols import Series
-from ledger.venues import named as symbol_named
-from projections.books.cells import BLANKS, is_day_first, to_expiry, to_number
-from projections.books.lines import Line, Skipped, refusal
+from projections.books.cells import DATE
+from projections.books.lines import Event
 
-_SYNONYMS = {
-    "qty": "quantity",
-    "qtyquantity": "quantity",
-    "accountnumber": "account",
-    "expiration": "expiry",
-    "expirationdate": "expiry",
-    "expirydate": "expiry",
-    "strikeprice": "strike",
-    "putcall": "right",
-    "securitytype": "category",
-    "assettype": "category",
-    "assetcategory": "category",
+
+class Action(NamedTuple):
+    """The first whose `words` start a row's action says what the row does."""
+
+    words: str
+    event: Event
+    sign: Literal[1, -1] | None = None
+    """Bought or sold. Without it, the quantity has its own sign."""
+    closes: bool | None = None
+
+
+class Layout(NamedTuple):
+    name: str
+    headers: tuple[str, ...]
+    """It is recognised by a row that has all the headings of one of these, or else by its `title`."""
+    columns: Mapping[str, str] = {}
+    """The headings of each field, the best first, where they are not the `COLUMNS`."""
+    title: str | None = None
+    sections: Literal["none", "titled", "prefixed", "flex"] = "none"
+    section: str = ""
+    """The one that holds the positions."""
+    account: str | None = None
+    """Finds the account in a line outside the table."""
+    titles_name_accounts: bool = False
+    """Whether, failing that, the line just above a header is its account."""
+    dated: str | None = None
+    """Finds the file's own date in such a line."""
+    is_american: bool = True
+    actions: tuple[Action, ...] = ()
+    """Only a trade history has them."""
+    action_columns: str = "action"
+
+    def fits(self, headings: Collection[str]) -> bool:
+        return any(all(name in headings for name in header.split()) for header in self.headers)
+
+
+COLUMNS = {
+    "account": "accountnumber account",
+    "symbol": "symbol",
+    "quantity": "quantity qty qtyquantity",
+    "venue": "venue",
+    "kind": "kind",
+    "expiry": "expiry expiration expirationdate expirydate",
+    "right": "right putcall",
+    "strike": "strike strikeprice",
+    "settlementprice": "settlementprice",
+    "multiplier": "mult",
 }
-_USED = ("account", "symbol", "quantity", "venue", "kind", "expiry", "right", "strike", "settlementprice")
-_BROKERS_ONLY = {"description", "datadiscriminator"}
-_KINDS: dict[str, Kind] = {"option": "option", "future": "future", "cfd": "cfd"}
-_RIGHTS: dict[str, Right] = {"c": "call", "call": "call", "p": "put", "put": "put"}
-_LOOKS_LIKE_OPTION = re.compile(r"\d{6}[CP]\d|\d/\d+/\d|\d[A-Z]{3}\d\d .* [CP]$", re.I)
+REMARKS = {
+    "description": "description securitydescription",
+    "category": "securitytype assettype assetcategory assetclass instrumenttype sectype type",
+    "currency": "currency currencyprimary",
+    "side": "side longshort",
+    "level": "levelofdetail datadiscriminator",
+}
+"""Fields that help to read a row, and stay among the user's own columns."""
 
+_OPENS_AND_CLOSES = (
+    Action("buy to open", "open", 1),
+    Action("sell to open", "open", -1),
+    Action("buy to close", "close", 1),
+    Action("sell to close", "close", -1),
+)
+_REORGANISED = "((reverse|forward) split|symbol change|stock merger|special dividend|acquisition|spin ?off)"
+_FLEX_COLUMNS = {
+    "account": "clientaccountid accountid",
+    "quantity": "quantity position",
+    "multiplier": "multiplier",
+    "date": "reportdate",
+}
 
-def _names(headings: list[str]) -> list[str]:
-    return [_SYNONYMS.get(name, name) for name in headings]
+PLAIN = Layout(
+    "plain",
+    ("symbol quantity", "symbol qty", "symbol qtyquantity"),
+    account=r"^positions for (?:account )?(.*?)(?: as of .*)?$",
+    titles_name_accounts=True,
+    is_american=False,
+)
+FLEX_XML = Layout("IBKR Flex XML", (), _FLEX_COLUMNS, is_american=False)
+BROKERS = (
+    Layout(
+        "IBKR Flex CSV",
+        ("clientaccountid", "conid assetclass", "levelofdetail", "currencyprimary", "header post"),
+        _FLEX_COLUMNS,
+        title=r"^BO[FS] ",
+        sections="flex",
+        section="POST",
+        account=r"^BOA (\S+)",
+        dated=r"^BOF .* \d+ [\d/-]{6,10} ([\d/-]{6,10}) ",
+        is_american=False,
+    ),
+    Layout(
+        "IBKR activity statement",
+        ("header symbol",),
+        sections="prefixed",
+        section="Open Positions",
+        account=r"^Account Information Data Account (?!Type|Capabilities|Alias)(\S+)",
+        dated=rf"^Statement Data Period .*?({DATE})$",
+        is_american=False,
+    ),
+    Layout(
+        "thinkorswim statement",
+        ("symbol optioncode qty",),
+        {"symbol": "optioncode", "expiry": "exp", "right": "type", "category": "", "ticker": "symbol"},
+        title=r"^Account Statement for .* since ",
+        sections="titled",
+        section="Options",
+        account=r"^Account Statement for (\S+)",
+        dated=rf"^Account Statement for .* through ({DATE})",
+    ),
+    Layout(
+        "Tastytrade history",
+        ("date type action symbol instrumenttype quantity",),
+        {"date": "date", "multiplier": "multiplier", "category": "instrumenttype", "right": "callorput"},
+        action_columns="type subtype action description",
+        actions=(
+            *(each._replace(words=f"trade .*{each.words}") for each in _OPENS_AND_CLOSES),
+            # A cash settlement has a second row that removes the contracts.
+            Action("money movement|receive deliver .*cash settle(d|ment)", "cash"),
+            Action("receive deliver (assignment|.*due to assignment)", "assignment", 1),
+            Action("receive deliver (exercise|.*due to exercise)", "exercise", -1),
+            Action("receive deliver (expiration|.*due to expiration)", "expiry"),
+            *(
+                Action(f"receive deliver (?=.*{_REORGANISED}).*{words}", "adjustment", sign, event == "close")
+                for words, event, sign, _ in _OPENS_AND_CLOSES
+            ),
+            *(
+                each._replace(words=f"receive deliver (?=.*(acat|transfer)).*{each.words}")
+                for each in _OPENS_AND_CLOSES
+            ),
+        ),
+    ),
+    Layout(
+        "Schwab history",
+        ("date action symbol quantity feescomm",),
+        {"date": "date"},
+        account=r"^Transactions +for account (.*?)(?: as of .*| from .*)?$",
+        actions=(
+            *_OPENS_AND_CLOSES,
+            Action("buy$", "open", 1),
+            Action("sell$", "open", -1),
+            Action("assigned$", "assignment", 1),
+            Action("exchange or exercise$", "exercise", -1),
+            Action("expired$", "expiry"),
+            Action("options frwd split( adj)?$|stock split$", "notice"),
+            Action("(reverse split|name change|stock merger)$", "adjustment"),
+            Action("(journal|journaled shares|security transfer|internal transfer)$", "open"),
+        ),
+    ),
+    Layout(
+        "Fidelity history",
+        ("rundate action symbol quantity",),
+        {"date": "rundate", "category": ""},  # Its types are Cash and Margin.
+        actions=(
+            Action("you bought closing", "close", 1),
+            Action("you sold closing", "close", -1),
+            Action("you bought", "open", 1),
+            Action("you sold", "open", -1),
+            Action("assigned", "assignment", 1),
+            Action("exercised", "exercise", -1),
+            Action("expired", "expiry"),
+            Action("distribution", "notice"),
+            Action("reverse split|merger|name changed", "adjustment"),
+            Action("transferred|transfer of assets|journaled|(buy|sell) cancel", "open"),
+        ),
+    ),
+    Layout(
+        "Robinhood history",
+        ("activitydate instrument description transcode quantity",),
+        {"date": "activitydate", "symbol": "instrument"},
+        action_columns="transcode",
+        actions=(
+            Action("bto$", "open", 1),
+            Action("sto$", "open", -1),
+            Action("btc$", "close", 1),
+            Action("stc$", "close", -1),
+            Action("oasgn$", "assignment", 1),
+            Action("(oexcs|oexer)$", "exercise", -1),
+            Action("oexp$", "expiry"),
+            Action("oca$", "notice"),
+            Action("occ$", "cash"),
+        ),
+    ),
+    Layout(
+        "Fidelity statement",
+        ("symbolcusip description quantity",),
+        {"symbol": "symbolcusip"},
+        account=r"^([A-Z]?\d{8,9})$",
+    ),
+    Layout(
+        "Fidelity positions",
+        ("accountnumber accountname symbol description quantity", "accountnamenumber symbol description quantity"),
+        {"account": "accountnumber accountnamenumber", "category": ""},
+        dated=rf"^Date downloaded ({DATE})",
+    ),
+    Layout(
+        "E*Trade positions",
+        ("symbol quantity pricepaid", "symbol qty pricepaid"),
+        account=r"^(\D.* ?-\d{4}) -?[\d.,]+ ",
+        dated=rf"^Generated at:? ({DATE})",
+    ),
+    Layout(
+        "Tastytrade positions",
+        ("symbol type quantity dte", "symbol type quantity expdate callput"),
+        {"expiry": "expdate", "right": "callput"},
+    ),
+    Layout(
+        "Schwab positions",
+        ("symbol description qtyquantity", "symbol description quantity securitytype"),
+        title=r"^Positions for .* as of ",
+        account=r"^Positions for account (.*?)(?: as of .*)?$",
+        titles_name_accounts=True,
+        dated=rf"^Positions for .* as of .*?({DATE})",
+    ),
+)
 
-
-def _is_header(headings: list[str]) -> bool:
-    return {"symbol", "quantity"} <= set(_names(headings))
-
-
-def read_book(file: File) -> Iterator[Line | Skipped]:
-    sheet = read_sheet(file, "symbol", _is_header, "symbol and quantity")
-    is_statement = any(row.cells[1:2] == ["Header"] for row in sheet.rows)
-    if is_statement and not any(row.cells[0] == "Open Positions" for row in sheet.rows):
-        raise UnreadableFile(f"{sheet.name}: the statement has no Open Positions section. Export it with that section.")
-    rows = list(_statement_rows(sheet) if is_statement else _table_rows(sheet))
-    day_first = is_day_first(row[1].get("expiry", "") for row in rows if not isinstance(row, Skipped))
-    for row in rows:
-        if isinstance(row, Skipped):
-            yield row
-            continue
-        try:
-            yield _line(*row, day_first, sheet.delimiter != ",")
-        except LedgerError as error:
-            yield refusal(row[0], error)
-
-
-Cells = tuple[int, dict[str, str]]
-
-
-def _header(sheet: Sheet, row: Row) -> list[str]:
-    names = _names(list(map(heading, row.cells)))
-    if twice := [name for name in _USED if names.count(name) > 1]:
-        raise UnreadableFile(f"{sheet.name}: line {row.line}: two columns are named {twice[0]}. Rename one.")
-    return names
-
-
-def _cells(names: list[str], row: Row, account: str) -> Cells | Skipped:
-    if any(row.cells[len(names) :]):
-        reason = "it has more cells than the header. Put quotes around any value with a comma"
-        return refusal(row.line, reason)
-    cells = dict.fromkeys(names, "") | {
-        name: "" if cell in BLANKS else cell if name == "account" else plain(cell)
-        for name, cell in zip(names, row.cells, strict=False)
-    }
-    return row.line, {"account": account} | cells
-
-
-def _table_rows(sheet: Sheet) -> Iterator[Cells | Skipped]:
-    """Schwab repeats the header for each account, under a line that names the account."""
-    names: list[str] = []
-    account = ""
-    for row, following in zip(sheet.rows, [*sheet.rows[1:], None], strict=True):
-        is_alone = sum(map(bool, row.cells)) == 1
-        if _is_header(list(map(heading, row.cells))):
-            names = _header(sheet, row)
-        elif is_alone and following and _is_header(list(map(heading, following.cells))):
-            account = re.sub(r"(?i)^positions for (?:account )?| as of .*", "", "".join(row.cells))
-        elif not names or (is_alone and re.search(r"^[#`]|[a-z]{2}.* ", "".join(row.cells))):
-            yield Skipped(line=row.line, reason="a title or a note")
-        else:
-            yield _cells(names, row, account)
-
-
-def _statement_rows(sheet: Sheet) -> Iterator[Cells | Skipped]:
-    names: list[str] = []
-    account = section = ""
-    for row in sheet.rows:
-        if row.cells[:3] == ["Account Information", "Data", "Account"] and len(row.cells) > 3:
-            account = row.cells[3]
-        if row.cells[0] != "Open Positions":
-            if row.cells[0] != section:
-                yield Skipped(line=row.line, reason=f"the {row.cells[0]!r} section holds no open positions")
-        elif row.cells[1:2] == ["Header"]:
-            names = _header(sheet, row)
-        elif row.cells[1:2] != ["Data"]:
-            yield Skipped(line=row.line, reason="a total")
-        elif "Lot" in row.cells[2:3]:
-            yield Skipped(line=row.line, reason="a lot, which its summary row already counts")
-        else:
-            yield _cells(names, row, account)
-        section = row.cells[0]
-
-
-def _line(number: int, cells: dict[str, str], day_first: bool | None, comma_is_decimal: bool) -> Line | Skipped:
-    def figure(name: str) -> Decimal | None:
-        return to_number(cells[name], name, comma_is_decimal=comma_is_decimal) if cells.get(name) else None
-
-    symbol, named = cells.get("symbol", ""), heading(cells.get("kind", "")).removesuffix("s")
-    category = cells.get("category", "").lower()
-    is_export = bool(_BROKERS_ONLY & cells.keys()) and "kind" not in cells
-    if is_export and "option" not in category and "future" in category and re.fullmatch(r"[A-Z]+\d[A-Z]", symbol):
-        named = "future"
-    elif is_export and "option" not in category and not (_LOOKS_LIKE_OPTION.search(symbol) or cells.get("strike")):
-        return Skipped(line=number, reason=f"{symbol or 'the row'} is not an option or a single stock future")
-    if is_export and (
-        ("future" in category and "option" in category) or cells.get("currency", "USD") not in ("USD", "")
-    ):
-        return Skipped(line=number, reason=f"{symbol} is not cleared by OCC. For another venue, use the plain layout")
-    if named in ("stock", "share", "equity", "cash") or "total" in (
-        heading(symbol),
-        not symbol and heading(cells["account"]),
-    ):
-        return Skipped(line=number, reason=f"{symbol or 'the row'} is shares, cash or a total")
-    if named and named not in _KINDS:
-        raise LedgerError(f"the kind {cells['kind']!r} is not option, future or cfd")
-    right = heading(cells.get("right", ""))
-    if right and right not in _RIGHTS:
-        raise LedgerError(f"the right {cells['right']!r} is not call or put")
-    quantity = figure("quantity")
-    if not symbol or quantity is None or quantity % 1:
-        raise LedgerError("it needs a symbol and a whole number of contracts")
-    expiry = to_expiry(cells["expiry"], day_first) if cells.get("expiry") else None
-    stated = (expiry, _RIGHTS.get(right), figure("strike"))
-    parsed, own_venue, own_kind, own_expiry = symbol_named(symbol, cells.get("venue"), _KINDS.get(named))
-    if own_kind == "future":
-        if stated[0] not in (None, own_expiry):
-            raise LedgerError(f"{symbol} expires on {own_expiry}, not on the row's expiry. Mend one of them")
-        stated = (own_expiry, *stated[1:])
-    if isinstance(parsed, Series):
-        if any(own not in (None, spelled) for own, spelled in zip(stated, parsed[1:], strict=True)):
-            raise LedgerError(f"{symbol} disagrees with the row's expiry, right or strike. Mend one of them")
-        stated = (parsed.expiry, parsed.right, parsed.strike)
-        parsed = parsed.root
-    kind = own_kind or _KINDS.get(named)
-    if stated[1] or stated[2] is not None:
-        if kind not in (None, "option") or (stated[2] is not None and stated[2] <= 0):
-            raise LedgerError("only an option has a right and a strike, and a strike is above zero")
-        if stated[2] is None:
-            raise LedgerError("an option with a right needs its strike")
-        kind = "option"
-    venue = own_venue or cells.get("venue", "").upper() or ("OCC" if is_export else None)
-    figures = figure("settlementprice"), figure("mult")
-    return Line(number, cells["account"], parsed, Decimal(int(quantity)), venue, kind, *stated, *figures)
+HISTORY_HEADINGS = frozenset(
+    (
+        *("action", "buysell", "transcode", "transactioncode", "transactiontype", "poseffect", "openclose"),
+        *("tradedate", "rundate", "activitydate", "transactiondate", "exectime", "filledtime", "ibcommission"),
+    )
+)
+TRADE_WORDS = r"(you )?(buy|sell|bought|sold|bot|sld|[bs]t[oc])([ _]to[ _](open|close)| short)?"
+"""A column of these makes a trade history, whatever its heading."""
+HOLDING_HEADINGS = frozenset(
+    ("markprice", "positionvalue", "costbasisprice", "openprice", "percentofnav", "side", "fifopnlunrealized")
+)
+"""Only the positions have these, among the sections of a Flex file."""
+VALUATION_HEADINGS = frozenset(("marketvalue", "currentvalue", "costbasis", "lastprice", "averagecost", "shares"))
+"""These suggest some broker's list, in which a bare ticker is shares."""

@@ -1,10 +1,12 @@
 """Exercises and books of positions as text and CSV."""
 
+from collections.abc import Iterator
 from typing import TextIO
 
-from ledger.formats.spreadsheet import write_csv
+from ledger.formats.spreadsheet import inert_cell, write_csv
 from ledger.model.decimals import money, trimmed
 from projections.books.carry import Book, Position, Stake
+from projections.books.delayed_cash import DelayedCash
 from projections.display.console import table
 from projections.display.contracts import assumption, card, with_warnings
 from projections.questions.exercise import Exercise, Leg
@@ -74,9 +76,54 @@ def _stake(stake: Stake, currency: str | None) -> str:
 
 def _bookings(position: Position) -> str:
     return "; ".join(
-        f"{each.type} {each.quantity:+f}{f' strike {each.strike}' if each.strike else ''} at zero value"
+        f"{each.type} {each.quantity:+f}{f' {each.symbol}' if each.symbol else ''}"
+        f"{f' strike {each.strike}' if each.strike else ''} at zero value"
         for each in position.bookings
     )
+
+
+def _upcoming(position: Position) -> list[str]:
+    return [f"#{each.memo} {each.effective or 'undated'} {each.subject}".strip() for each in position.upcoming]
+
+
+def delayed_cash(book: Book) -> str:
+    rows = [
+        (
+            each.account,
+            f"{each.event} of {each.contracts:f} {each.series}",
+            each.on,
+            f"{'is owed' if each.direction == 'owed' else 'owes'} "
+            + ("an amount not yet known" if each.amount is None else money(each.amount, each.currency or "").strip())
+            + " (estimate)" * bool(each.estimate),
+            each.type.replace("_", " "),
+            f"{each.released} by #{each.released_by}" if each.released else "not yet",
+        )
+        for each in book.delayed_cash
+    ]
+    text = table(("Account", "Event", "On", "Delayed cash", "As", "Released"), rows) if rows else "No cash was delayed."
+    return with_warnings(text, (warning for each in book.delayed_cash for warning in each.warnings))
+
+
+def delayed_cash_csv(book: Book, file: TextIO) -> None:
+    rows = ([" ".join(v) if isinstance(v, tuple) else v for _, v in each] for each in book.delayed_cash)
+    write_csv(file, list(DelayedCash.model_fields), rows)
+
+
+def notes(book: Book, *, is_cash_shown: bool) -> Iterator[str]:
+    """For stderr: how the file was read, each refused row, and the skipped ones summed up by reason."""
+    yield f"layout: {book.layout}{f', held since {book.held_since}' if book.held_since else ''}."
+    yield from book.warnings
+    reasons: dict[str, list[int]] = {}
+    for row in book.skipped:
+        if row.refused:
+            yield f"line {row.line}: refused: {row.reason}."
+        else:
+            reasons.setdefault(row.reason, []).append(row.line)
+    for reason, lines in reasons.items():
+        some, s = ", ".join(map(str, lines[:5])) + ", ..." * (len(lines) > 5), "s" * (len(lines) > 1)
+        yield f"skipped {len(lines):,} row{s} (line{s} {some}): {reason}."
+    if book.delayed_cash and not is_cash_shown:
+        yield "Assignments or exercises left cash delayed. See --delayed-cash."
 
 
 def positions(book: Book) -> str:
@@ -98,7 +145,10 @@ def positions(book: Book) -> str:
     related = dict.fromkeys(
         f"{p.symbol}'s ticker is also delivered by {', '.join(p.related)}." for p in book.positions if p.related
     )
-    return with_warnings("\n".join([text, *related]), (warning for each in book.positions for warning in each.warnings))
+    upcoming = dict.fromkeys(f"Upcoming for {p.symbol}: {each}" for p in book.positions for each in _upcoming(p))
+    warnings = (warning for each in book.positions for warning in each.warnings)
+    text = with_warnings("\n".join([text, *related, *upcoming]), warnings)
+    return f"{text}\n\n{delayed_cash(book)}" if book.delayed_cash else text
 
 
 def positions_csv(book: Book, file: TextIO) -> None:
@@ -129,7 +179,11 @@ def positions_csv(book: Book, file: TextIO) -> None:
         "contract_id",
         "related",
         "currency",
+        "upcoming",
     )
+    own = list(dict.fromkeys(name for p in book.positions for name in p.columns or ()))
+    if {"old_symbol", "contract_id"} <= set(own):  # An earlier output, whose answers these replace.
+        own = [name for name in own if name not in header]
     rows = (
         (
             *(getattr(p, name) for name in plain),
@@ -145,8 +199,11 @@ def positions_csv(book: Book, file: TextIO) -> None:
                 p.contract_id,
                 " ".join(p.related),
                 p.currency,
+                "; ".join(_upcoming(p)),
             ),
+            *((p.columns or {}).get(name) for name in own),
         )
         for p in book.positions
     )
-    write_csv(file, header, rows)
+    titles = [inert_cell(f"{name}_input" if name.lower() in header else name) for name in own]
+    write_csv(file, [*header, *titles], rows)

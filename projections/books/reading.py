@@ -1,0 +1,177 @@
+"""A file of positions or trades, as lines to carry."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.documents import File, name_of
+from ledger.errors import LedgerError
+from ledger.formats.decoding import decode, encoding_of
+from ledger.formats.elements import elements_in
+from ledger.formats.tabular import content_of, heading, sheet_in
+from ledger.model.memo import Kind, Right
+from ledger.model.symbols import Series
+from ledger.venues import named
+from projections.books.cells import DATE, in_new_york, is_day_first, to_date, to_number
+from projections.books.instruments import LeftOut, in_brokers_row, in_plain_row
+from projections.books.layouts import PLAIN, VALUATION_HEADINGS, Layout
+from projections.books.lines import Line, Skipped, refusal
+from projections.books.recognising import KEYWORDS, PLAIN_COLUMNS, is_header, recognise
+from projections.books.records import Contents, Record, flex_contents, table_contents
+
+_RIGHTS: dict[str, Right] = {"c": "call", "call": "call", "p": "put", "put": "put"}
+_AS_OF = re.compile(rf"as of ({DATE})", re.I)
+
+
+class BookFile(NamedTuple):
+    name: str
+    layout: Layout
+    rows: list[Line | Skipped]
+    day: date | None
+    """The day for which a file of positions says that it is right."""
+
+
+def read_book(file: File) -> BookFile:
+    with content_of(file) as content:
+        if re.match(r"\ufeff?\s*<[?!A-Za-z]", content[:400].decode(encoding_of(content[:4096])[0], "ignore")):
+            contents, delimiter = flex_contents(elements_in(decode(content))), ","
+        else:
+            sheet = sheet_in(name_of(file), content, KEYWORDS, is_header, PLAIN_COLUMNS)
+            contents, delimiter = table_contents(recognise(sheet.rows), sheet.rows), sheet.delimiter
+    reader = _Reader(contents, comma_is_decimal=delimiter != ",")
+    rows = [row if isinstance(row, Skipped) else reader.line(row) for row in contents.rows]
+    return BookFile(name_of(file), contents.layout, rows, reader.own_day)
+
+
+def _when(record: Record) -> str:
+    """What was booked late says as of which day it happened."""
+    day = record.fields.get("date", "")
+    late = day and _AS_OF.search(f"{day} {record.fields['action']}")
+    return late[1] if late else in_new_york(day)
+
+
+class _Reader:
+    """Reads each row by what the whole file shows about its dates, numbers and lots."""
+
+    def __init__(self, contents: Contents, *, comma_is_decimal: bool) -> None:
+        self._layout, self._comma_is_decimal = contents.layout, comma_is_decimal
+        records = [row for row in contents.rows if isinstance(row, Record)]
+        expiries = [each.fields.get("expiry", "") for each in records]
+        days = [each.fields.get("date", "").partition(" as of ")[0] for each in records]
+        self._day_first = is_day_first([*expiries, *days])
+        self._has_summaries = any(heading(each.fields.get("level", "")) == "summary" for each in records)
+        self._latest: dict[str, date] = {}
+        for each in () if self._layout.actions else records:
+            if day := self._stated(_when(each)):
+                self._latest[each.fields["account"]] = max(day, self._latest.get(each.fields["account"], day))
+        # A spreadsheet respells the dates that have a cell to themselves, and not those in a title.
+        stated = self._stated(contents.day, is_in_words=self._layout.is_american)
+        self.own_day = max(self._latest.values(), default=stated)
+
+    def _stated(self, cell: str, *, is_in_words: bool = False) -> date | None:
+        """A date that cannot be read is not stated, and --held-since is asked for."""
+        try:
+            return self._date(cell, "date", is_in_words=is_in_words) if cell else None
+        except LedgerError:
+            return None
+
+    def _date(self, cell: str, name: str, *, is_in_words: bool = False) -> date:
+        return to_date(cell, name, None if is_in_words else self._day_first, is_american=self._layout.is_american)
+
+    def _number(self, fields: dict[str, str], name: str) -> Decimal | None:
+        return to_number(fields[name], name, comma_is_decimal=self._comma_is_decimal) if fields.get(name) else None
+
+    def line(self, record: Record) -> Line | Skipped:
+        try:
+            line = self._contract(record)
+            return self._trade(line, record) if self._layout.actions else self._position(line, record)
+        except LeftOut as reason:
+            return Skipped(line=record.line, reason=str(reason))
+        except LedgerError as error:
+            return refusal(record.line, error)
+
+    def _contracts(self, fields: dict[str, str]) -> Decimal:
+        quantity = self._number(fields, "quantity")
+        if quantity is None or quantity % 1:
+            raise LedgerError("it needs a symbol and a whole number of contracts")
+        return Decimal(int(quantity))
+
+    def _position(self, line: Line, record: Record) -> Line:
+        fields, day = record.fields, self._stated(_when(record))
+        if self._has_summaries and heading(fields.get("level", "")) == "lot":
+            raise LeftOut("a lot, which its summary row already counts")
+        if day and day < self._latest[line.account]:
+            raise LeftOut("a position of an earlier day than the account's last")
+        quantity = self._contracts(fields)
+        sides = {heading(fields.get("side", "")), heading(fields.get("category", ""))}
+        if sides & {"short", "s"}:
+            quantity = -abs(quantity)
+        is_valued = not line.kind and any(heading(name) in VALUATION_HEADINGS for name in record.own)
+        return line._replace(quantity=quantity, day=day, columns=record.own or None, may_be_shares=is_valued)
+
+    def _trade(self, line: Line, record: Record) -> Line:
+        fields = record.fields
+        words = " ".join(fields["action"].lower().replace("_", " ").split())[:300]
+        action = next((each for each in self._layout.actions if re.match(each.words, words)), None)
+        if action is None:
+            raise LedgerError(
+                f"the action {fields['action'][:80]!r} is not known in a {self._layout.name}, so this row of "
+                f"{line.root} is not counted. Reword it as the trade that it amounts to"
+            )
+        if action.event == "cash":
+            raise LeftOut("cash that moves no contracts")
+        if action.event not in ("open", "close", "adjustment"):
+            # Robinhood marks some removals with an S. The event gives their direction.
+            fields = fields | {"quantity": fields.get("quantity", "").removesuffix("S")}
+        quantity = self._contracts(fields)
+        if action.sign == 1 and quantity < 0 and action.event in ("open", "close"):
+            raise LedgerError("it is a purchase of a negative quantity. Mend the action or the quantity")
+        when = _when(record)
+        day = self._date(when, "date", is_in_words=when != fields.get("date"))
+        quantity = action.sign * abs(quantity) if action.sign else quantity
+        return line._replace(quantity=quantity, day=day, event=action.event, closes=action.closes)
+
+    def _contract(self, record: Record) -> Line:
+        fields = record.fields
+        # In a list with descriptions and no kinds, a bare ticker is shares.
+        is_export = self._layout is not PLAIN or ("description" in fields and "kind" not in fields)
+        symbol, kind = in_brokers_row(fields) if is_export else in_plain_row(fields)
+        venue = fields.get("venue", "").upper() or ("OCC" if is_export else None)
+        line = Line(record.line, fields["account"], "", Decimal(0), venue, kind)
+        line = line._replace(
+            price=self._number(fields, "settlementprice"), multiplier=self._number(fields, "multiplier")
+        )
+        if isinstance(symbol, Series) and self._layout is not PLAIN:
+            return line._replace(**symbol._asdict())
+        if not symbol:
+            raise LedgerError("it needs a symbol and a whole number of contracts")
+        return self._in_columns(line, str(symbol), kind, fields)
+
+    def _in_columns(self, line: Line, symbol: str, kind: Kind | None, fields: dict[str, str]) -> Line:
+        """The symbol, completed by the expiry, right and strike columns, which must agree with it."""
+        if (right := heading(fields.get("right", ""))) and right not in _RIGHTS:
+            raise LedgerError(f"the right {fields['right']!r} is not call or put")
+        expiry = self._date(fields["expiry"], "expiry") if fields.get("expiry") else None
+        stated = (expiry, _RIGHTS.get(right), self._number(fields, "strike"))
+        parsed, own_venue, own_kind, own_expiry = named(symbol, fields.get("venue"), kind)
+        if own_kind == "future":
+            if stated[0] not in (None, own_expiry):
+                raise LedgerError(f"{symbol} expires on {own_expiry}, not on the row's expiry. Mend one of them")
+            stated = (own_expiry, *stated[1:])
+        if isinstance(parsed, Series):
+            if any(own not in (None, spelled) for own, spelled in zip(stated, parsed[1:], strict=True)):
+                raise LedgerError(f"{symbol} disagrees with the row's expiry, right or strike. Mend one of them")
+            stated = (parsed.expiry, parsed.right, parsed.strike)
+            parsed = parsed.root
+        kind = own_kind or kind
+        if stated[1] or stated[2] is not None:
+            if kind not in (None, "option") or (stated[2] is not None and stated[2] <= 0):
+                raise LedgerError("only an option has a right and a strike, and a strike is above zero")
+            if stated[2] is None:
+                raise LedgerError("an option with a right needs its strike")
+            kind = "option"
+        if self._layout.actions and None in stated:
+            raise LedgerError(f"{symbol} spells no series. Write its symbol as XYZ250117C00050000")
+        venue = own_venue or line.venue
+        return line._replace(root=parsed, venue=venue, kind=kind, expiry=stated[0], right=stated[1], strike=stated[2])

@@ -1,0 +1,191 @@
+"""Finding a file's rows of positions or trades, among its titles, sections, totals and footers."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ledger.errors import UnreadableFile
+from ledger.formats.elements import Element
+from ledger.formats.tabular import Row, heading, listed, plain
+from projections.books.cells import BLANKS
+from projections.books.layouts import COLUMNS, FLEX_XML, HISTORY_HEADINGS, HOLDING_HEADINGS, PLAIN, REMARKS, Layout
+from projections.books.lines import Skipped, refusal
+from projections.books.recognising import PLAIN_COLUMNS, words_of
+
+_NOTE = "a title, a total or a note"
+_ELSEWHERE = "in a section that holds no open positions"
+
+
+class Record(NamedTuple):
+    line: int
+    fields: dict[str, str]
+    own: dict[str, str]
+    """The other cells, by their headings as written."""
+
+
+class Header:
+    def __init__(self, layout: Layout, row: Row) -> None:
+        self.width, names = len(row.cells), list(map(heading, row.cells))
+        self._places: dict[str, int] = {}
+        used = {**COLUMNS, **layout.columns}
+        for name, choices in (REMARKS | used).items():
+            found = [index for choice in choices.split() for index, each in enumerate(names) if each == choice]
+            if name in COLUMNS and len(found) > 1 and (layout is PLAIN or names[found[0]] == names[found[1]]):
+                raise UnreadableFile(f"line {row.line}: two columns are named {name}. Rename one")
+            if found:
+                self._places[name] = found[0]
+        self._actions = [names.index(name) for name in layout.action_columns.split() if name in names]
+        taken = {index for name, index in self._places.items() if name in used}
+        self._own: dict[str, int] = {}
+        for index, title in enumerate(row.cells):
+            if title and index not in taken and not layout.actions:
+                self._own[f"{title} ({index + 1})" if title in self._own else title] = index
+
+    def record(self, row: Row, account: str) -> Record | Skipped:
+        if any(row.cells[self.width :]):
+            return refusal(row.line, "it has more cells than the header. Put quotes around any value with a comma")
+        cells = row.cells + [""] * (self.width - len(row.cells))
+        fields = {
+            name: "" if cells[index] in BLANKS else cells[index] if name == "account" else plain(cells[index])
+            for name, index in self._places.items()
+        }
+        fields["action"] = " ".join(plain(cells[index]) for index in self._actions)
+        return Record(row.line, {"account": account} | fields, {name: cells[at] for name, at in self._own.items()})
+
+
+@dataclass
+class Contents:
+    layout: Layout
+    rows: list[Record | Skipped] = field(default_factory=list)
+    day: str = ""
+    """The file's own date, as written."""
+
+
+def table_contents(layout: Layout, rows: list[Row]) -> Contents:
+    found, account = Contents(layout), ""
+    header: Header | None = None
+    for row, role in _roles(layout, rows):
+        if role == "header":
+            header = Header(layout, row)
+        elif role == "data" and header:
+            found.rows.append(header.record(row, account))
+        else:
+            words = words_of(row)[:500]
+            if layout.account and (named := re.search(layout.account, words, re.I)):
+                account = named[1]
+            elif role == "title" and layout.titles_name_accounts:
+                account = re.sub(r"(?i)^positions for | as of .*", "", words)
+            if layout.dated and (dated := re.search(layout.dated, words, re.I)):
+                found.day = dated[1]
+            if role != "title":
+                found.rows.append(Skipped(line=row.line, reason=_ELSEWHERE if role == "elsewhere" else _NOTE))
+    if header is None:
+        raise _no_positions(layout, layout.section or "positions")
+    return found
+
+
+def _no_positions(layout: Layout, section: str) -> UnreadableFile:
+    return UnreadableFile(
+        f"the {layout.name} has no {section} section. Export it with its open positions, or with columns named "
+        f"{PLAIN_COLUMNS}"
+    )
+
+
+def _roles(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
+    """Each row as a header, data, a note, the title just above a header, or part of another section."""
+    walk = {"none": _unsectioned, "titled": _titled, "prefixed": _prefixed, "flex": _flex}[layout.sections]
+    return walk(layout, rows)
+
+
+def _is_alone(row: Row) -> bool:
+    return sum(map(bool, row.cells)) == 1
+
+
+def _unsectioned(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
+    """The header can repeat for each account, under a line that names the account."""
+    headings = (set(map(heading, row.cells)) for row in rows)
+    is_header = [layout.fits(each) or PLAIN.fits(each) for each in headings]
+    has_begun = False
+    for row, is_one, precedes_one in zip(rows, is_header, [*is_header[1:], False], strict=True):
+        if is_one:
+            has_begun = True
+            yield row, "header"
+        elif _is_alone(row) and precedes_one:
+            yield row, "title"
+        elif layout is PLAIN:
+            is_note = _is_alone(row) and bool(re.search(r"^[#`]|[a-z]{2}.* ", "".join(row.cells)))
+            yield row, "note" if is_note or not has_begun else "data"
+        else:
+            # A series by itself is a row that was cut short. A footer's commas can split it into cells.
+            is_note = _is_alone(row) and not re.search(r"\d{6}[CP]\d|\d [CP]$", "".join(row.cells))
+            is_footer = layout.dated and re.search(layout.dated, words_of(row)[:500], re.I)
+            yield row, "note" if is_note or is_footer or not has_begun else "data"
+
+
+def _titled(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
+    """Each section is a title, a header and its rows."""
+    is_inside = False
+    for above, row in zip([None, *rows], rows, strict=False):
+        if _is_alone(row):
+            is_inside = False
+            yield row, "note"
+        elif layout.fits(set(map(heading, row.cells))):
+            is_inside = above is None or not _is_alone(above) or heading(words_of(above)) == heading(layout.section)
+            yield row, "header" if is_inside else "elsewhere"
+        else:
+            yield row, "data" if is_inside else "elsewhere"
+
+
+def _prefixed(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
+    """Each row starts with its section and its role."""
+    for row in rows:
+        if row.cells[0] != layout.section:
+            yield row, "elsewhere"
+        else:
+            role = {"Header": "header", "Data": "data"}.get("".join(row.cells[1:2]), "note")
+            yield Row(row.line, ["", "", *row.cells[2:]]) if role != "note" else row, role
+
+
+def _flex(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
+    """The user chooses whether BOS rows, a prefix on each row, or nothing but its header marks a section."""
+    code, is_inside, is_first = "", False, False
+    for row in rows:
+        if row.cells[0] in ("BOF", "BOA", "BOS", "EOS", "EOA", "EOF"):
+            is_first, is_inside = row.cells[0] == "BOS", False
+            code = "".join(row.cells[1:2]) if is_first else ""
+            yield row, "note"
+            continue
+        if row.cells[0] in ("HEADER", "DATA"):
+            code, is_first = "".join(row.cells[1:2]), row.cells[0] == "HEADER"
+            row = Row(row.line, ["", "", *row.cells[2:]])
+        headings = set(map(heading, row.cells))
+        if is_first or layout.fits(headings) or PLAIN.fits(headings):
+            has_quantity = bool(headings & {"quantity", "position"})
+            is_holding = has_quantity and bool(headings & HOLDING_HEADINGS) and not headings & HISTORY_HEADINGS
+            is_first, is_inside = False, code == layout.section if code else is_holding
+            if is_inside and not has_quantity:
+                raise UnreadableFile(f"line {row.line}: no quantity is among {listed(row.cells)}. Add it to the query")
+            yield row, "header" if is_inside else "elsewhere"
+        else:
+            yield row, "data" if is_inside else "elsewhere"
+
+
+def flex_contents(elements: list[Element]) -> Contents:
+    """The user chooses the attributes, so a position takes what it lacks from its statement."""
+    if not any(each.tag.startswith("Flex") for each in elements):
+        tags = listed(dict.fromkeys(each.tag for each in elements))
+        raise UnreadableFile(f"it is XML ({tags}), but no IBKR Flex statement. Save CSV with columns {PLAIN_COLUMNS}")
+    if not any(each.tag.startswith("OpenPosition") for each in elements):
+        raise _no_positions(FLEX_XML, "OpenPositions")
+    found, statement = Contents(FLEX_XML), dict[str, str]()
+    for line, tag, attributes in elements:
+        if tag == "FlexStatement":
+            statement = {"accountId": attributes.get("accountId", ""), "reportDate": attributes.get("toDate", "")}
+            found.day = statement["reportDate"]
+        elif tag == "OpenPosition":
+            cells = statement | {name: value.strip() for name, value in attributes.items() if value}
+            found.rows.append(Header(FLEX_XML, Row(line, list(cells))).record(Row(line, list(cells.values())), ""))
+        elif "symbol" in attributes:
+            found.rows.append(Skipped(line=line, reason=_ELSEWHERE))
+    return found
