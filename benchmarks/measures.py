@@ -17,7 +17,7 @@ from statistics import median
 import generator
 import sqlite_utils  # noqa: F401 (loaded before any timing, since a fixed cost would flatter the small runs)
 
-from ledger import Ledger, read
+from ledger import Ledger, Memo, read
 from projections import Contracts
 
 
@@ -80,6 +80,25 @@ def long_chain():
 
     long, short = ([read(text) for text in generator.chain(length)] for length in (1000, 100))
     return in_turns(5, lambda: whole_life(long), lambda: whole_life(short))
+
+
+def trades(per_day):
+    """Purchases and sales in 20 series of a root that splits on the twentieth day."""
+
+    def trade(how_many):
+        portfolio = contracts.portfolio({}, generator.FIRST)
+        for number in range(how_many):
+            if number % per_day == 0:
+                portfolio.advance(portfolio.day + timedelta(days=1))
+            portfolio.trade(f"ZQ301220C{100 + number % 20}", 1 if number % 60 < 40 else -1)
+
+    step = {"symbols": {"ZQ": "ZQ"}, "effective": generator.FIRST + timedelta(days=20), "contract_factor": 2}
+    memo = {"venue": "OCC", "number": "1", "published": generator.FIRST, "event": "effective", "actions": ["split"]}
+    halved = {"strike": {"operation": "divide", "by": 2}}
+    with tempfile.TemporaryDirectory() as folder, Ledger.open(Path(folder, "trades.db")) as ledger:
+        ledger.append(Memo.model_validate(memo | {"steps": [step | halved]}))
+        contracts = Contracts(ledger)
+        return in_turns(5, lambda: trade(4000), lambda: trade(400))
 
 
 def plain_roots(path, how_many):

@@ -100,7 +100,12 @@ def fold(work, size, rows):
     yield row("one root: 1,000 adjustments / 100", *fresh(measures.long_chain), "s", at_most=15)
 
 
-PARTS = {part.__name__: part for part in (scale, join, stream, terms, append, fold)}
+def portfolio(work, size, rows):
+    for name, per_day in (("on one day", 4000), ("ten a day, advancing", 10)):
+        yield row(f"portfolio: 4,000 trades / 400, {name}", *fresh(measures.trades, per_day), "s", at_most=12)
+
+
+PARTS = {part.__name__: part for part in (scale, join, stream, terms, append, fold, portfolio)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)

@@ -12,6 +12,10 @@ from projections.books.carry import Position, carry
 from projections.books.lines import Line
 from projections.questions.clocks import Clocks, known_by
 from projections.tables.session import Session
+from projections.tables.view import View
+
+_Trade = tuple[Line, date]
+_Key = tuple[object, ...]
 
 
 class Portfolio:
@@ -21,33 +25,83 @@ class Portfolio:
         self._session, self._lag, self._position = session, lag, position
         self.day = start
         self._trades = [(_line(number, *each), start) for number, each in enumerate(held.items(), start=1)]
-        self.positions: list[Position] = self._carried(self._trades, start)
+        self._view: View | None = None
+        self._runs: dict[_Key, _Trade] = {}
+        self._net: dict[_Key, Position] = {}
+        self.positions: list[Position] = []
+        self.advance(start)
 
     def advance(self, day: Day) -> list[Position]:
         """Move on to a later day, and return the positions at its open."""
-        day = to_day(day)
-        if day < self.day:
-            raise LedgerError(f"The portfolio is at {self.day} and cannot go back to {day}. Start a new one.")
-        self.positions, self.day = self._carried(self._trades, day), day
+        later = to_day(day)
+        if later < self.day:
+            raise LedgerError(f"The portfolio is at {self.day} and cannot go back to {later}. Start a new one.")
+        self._session.read(lambda view: self._carry_all(view, later), self._position)
+        self.positions, self.day = list(self._net.values()), later
         return self.positions
 
     def trade(self, symbol: str, quantity: int, *, account: str = "") -> list[Position]:
         """Buy, or with a negative quantity sell, what the symbol means on the current day."""
-        trades = [*self._trades, (_line(len(self._trades) + 1, symbol, quantity, account), self.day)]
-        self.positions, self._trades = self._carried(trades, self.day), trades
+        trade = (_line(len(self._trades) + 1, symbol, quantity, account), self.day)
+
+        def carried(view: View) -> tuple[_Key, tuple[Position, ...]]:
+            if view is not self._view:
+                self._carry_all(view, self.day)
+            return _run_of(view, trade), self._carried(view, [trade], self.day)
+
+        run, positions = self._session.read(carried, self._position)
+        self._trades.append(trade)
+        _join(self._runs, run, trade)
+        _net(self._net, positions)
+        self.positions = list(self._net.values())
         return self.positions
 
-    def _carried(self, trades: list[tuple[Line, date]], day: date) -> list[Position]:
-        # Every trade is carried again from its own day, which is what lets a backdated memo or an update take hold.
-        clocks = Clocks(day, known_by(day, self._lag))
-        book = self._session.read(lambda view: carry(view, trades, clocks), self._position)
+    def _carry_all(self, view: View, day: date) -> None:
+        # Every run is carried again from its own day, which is what lets a backdated memo or an update take hold.
+        runs = self._runs
+        if view is not self._view:
+            runs = {}
+            for trade in self._trades:
+                _join(runs, _run_of(view, trade), trade)
+        positions = self._carried(view, list(runs.values()), day)
+        self._view, self._runs, self._net = view, runs, {}
+        _net(self._net, positions)
+
+    def _carried(self, view: View, trades: list[_Trade], day: date) -> tuple[Position, ...]:
+        book = carry(view, trades, Clocks(day, known_by(day, self._lag)))
         if book.skipped:
             raise LedgerError(f"{book.skipped[0].reason}.")
-        net: dict[tuple[object, ...], Position] = {}
-        for each in book.positions:
-            earlier = net.get(key := (each.account, each.contract_id, each.symbol, each.series))
-            net[key] = earlier.replace(quantity=earlier.quantity + each.quantity) if earlier else each
-        return [position for position in net.values() if position.quantity]
+        return book.positions
+
+
+def _run_of(view: View, trade: _Trade) -> _Key:
+    """An account's trades in a series fare alike if nothing in the ledger falls between them, so they go as one."""
+    line, day = trade
+    root, today = view.root(line.root), day.isoformat()
+    turns = (
+        *(row.effective for row in root.adjustments),
+        *(version.effective_from for version in root.versions),
+        *(doubt.effective_from for doubt in root.doubts),
+    )
+    since = max((turn for turn in turns if turn and turn <= today), default="") if line.expiry else today
+    return line.account, line.venue, line.kind, line.root, line.expiry, line.right, line.strike, since
+
+
+def _join(runs: dict[_Key, _Trade], run: _Key, trade: _Trade) -> None:
+    if run in runs:
+        line, day = runs[run]
+        trade = line._replace(quantity=line.quantity + trade[0].quantity), day
+    runs[run] = trade
+    if not trade[0].quantity:
+        del runs[run]
+
+
+def _net(net: dict[_Key, Position], positions: tuple[Position, ...]) -> None:
+    for each in positions:
+        earlier = net.get(key := (each.account, each.contract_id, each.symbol, each.series))
+        net[key] = earlier.replace(quantity=earlier.quantity + each.quantity) if earlier else each
+        if not net[key].quantity:
+            del net[key]
 
 
 def _line(number: int, symbol: str, quantity: int, account: str = "") -> Line:
