@@ -20,6 +20,7 @@ U1,USD,FOP,ESM2 C4500,20220301,1,9,SUMMARY"""
 FLEX_TRADES = "ClientAccountID,AssetClass,Symbol,TradeDate,Quantity\nU1,OPT,ZA    220617C00040000,20220225,-2"
 DATED = [
     ("IBKR Flex CSV", "U1", f"BOA,U1\nBOS,TRNT\n{FLEX_TRADES}\nEOS,TRNT\nBOS,POST\n{FLEX}\n{FLEX_ROWS}\nEOS,POST"),
+    ("IBKR Flex CSV", "U1", f"BOS,POST\nMy positions\n{FLEX}\n{FLEX_ROWS}\n{FLEX_TRADES}"),
     ("IBKR Flex CSV", "U1", f"{FLEX}\n{FLEX_ROWS}\n{FLEX_TRADES}"),
     ("IBKR Flex CSV", "U1", f"HEADER,POST,{FLEX}\n" + "".join(f"DATA,POST,{row}\n" for row in FLEX_ROWS.split("\n"))),
     (
@@ -188,6 +189,7 @@ def test_flex_xml_takes_what_a_position_lacks_from_its_statement(read):
         ("Ticker,Units\nZA,2", r"\(Ticker, Units\).*plain book"),
         ("Trade Date,Symbol,Quantity\n2022-03-01,ZA220617C40,2", r"Trade Date, Symbol, Quantity.*trade history"),
         ("When,What,Symbol,Qty\n2022-03-01,Sold,ZA220617C40,2", "trade history"),
+        ("Date,Symbol,Quantity,Fees & Comm\n03/01/2022,ZA220617C40,2,1", "trade history"),
         (FLEX_TRADES, "no POST section"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><FlexQueryResponse>&b;</FlexQueryResponse>', "declares a DTD"),
         (XML[:150], "line 2: not valid XML"),
@@ -195,7 +197,7 @@ def test_flex_xml_takes_what_a_position_lacks_from_its_statement(read):
         (as_workbook([["symbol", "quantity"]], [["symbol", "quantity"]]), "each have a header"),
         (as_workbook([["symbol", "quantity"]])[:-40], "cannot be read"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_fits_no_layout_is_refused(read, text, cause):
     with pytest.raises(UnreadableFile, match=cause):

@@ -226,6 +226,7 @@ HISTORY_HEADINGS = frozenset(
     (
         *("action", "buysell", "transcode", "transactioncode", "transactiontype", "poseffect", "openclose"),
         *("tradedate", "rundate", "activitydate", "transactiondate", "exectime", "filledtime", "ibcommission"),
+        *("feescomm", "commissions"),
     )
 )
 TRADE_WORDS = r"(you )?(buy|sell|bought|sold|bot|sld|[bs]t[oc])([ _]to[ _](open|close)| short)?"

@@ -160,10 +160,13 @@ def _flex(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
             code, is_first = "".join(row.cells[1:2]), row.cells[0] == "HEADER"
             row = Row(row.line, ["", "", *row.cells[2:]])
         headings = set(map(heading, row.cells))
-        if is_first or layout.fits(headings) or PLAIN.fits(headings):
+        if is_first and _is_alone(row):
+            yield row, "note"
+        elif is_first or layout.fits(headings) or PLAIN.fits(headings):
             has_quantity = bool(headings & {"quantity", "position"})
             is_holding = has_quantity and bool(headings & HOLDING_HEADINGS) and not headings & HISTORY_HEADINGS
-            is_first, is_inside = False, code == layout.section if code else is_holding
+            # A code speaks only for the header just after it, in case the end of its section is lost.
+            is_first, is_inside = False, code == layout.section if is_first else is_holding
             if is_inside and not has_quantity:
                 raise UnreadableFile(f"line {row.line}: no quantity is among {listed(row.cells)}. Add it to the query")
             yield row, "header" if is_inside else "elsewhere"
