@@ -83,7 +83,7 @@ def long_chain():
 
 
 def trades(per_day):
-    """Purchases and sales in 20 series of a root that splits on the twentieth day."""
+    """Purchases and sales in 20 series of a root that splits on the third day, so both runs carry a book of one size."""
 
     def trade(how_many):
         portfolio = contracts.portfolio({}, generator.FIRST)
@@ -92,13 +92,13 @@ def trades(per_day):
                 portfolio.advance(portfolio.day + timedelta(days=1))
             portfolio.trade(f"ZQ301220C{100 + number % 20}", 1 if number % 60 < 40 else -1)
 
-    step = {"symbols": {"ZQ": "ZQ"}, "effective": generator.FIRST + timedelta(days=20), "contract_factor": 2}
+    step = {"symbols": {"ZQ": "ZQ"}, "effective": generator.FIRST + timedelta(days=3), "contract_factor": 2}
     memo = {"venue": "OCC", "number": "1", "published": generator.FIRST, "event": "effective", "actions": ["split"]}
     halved = {"strike": {"operation": "divide", "by": 2}}
     with tempfile.TemporaryDirectory() as folder, Ledger.open(Path(folder, "trades.db")) as ledger:
         ledger.append(Memo.model_validate(memo | {"steps": [step | halved]}))
         contracts = Contracts(ledger)
-        return in_turns(5, lambda: trade(4000), lambda: trade(400))
+        return in_turns(3, lambda: trade(4000), lambda: trade(400))
 
 
 def plain_roots(path, how_many):
