@@ -83,7 +83,7 @@ def long_chain():
 
 
 def trades(per_day):
-    """Purchases and sales in 20 series of a root that splits on the third day, so both runs carry a book of one size."""
+    """Trades in 20 series of a root that splits on the third day, so both runs carry a book of one size."""
 
     def trade(how_many):
         portfolio = contracts.portfolio({}, generator.FIRST)
