@@ -14,8 +14,6 @@ from stories import SAMPLES, dividend, memo, split, step
 
 from ledger import LedgerError
 from ledger.model.symbols import Series
-from projections.bulk.lookup import Lookup
-from projections.bulk.snapshot import Snapshot
 
 
 def quotes(*rows):
@@ -110,12 +108,13 @@ def test_what_cannot_be_followed_has_no_id(ledger, contracts):
     assert groups(contracts, *rows, "ZA220617C5 ")[0] == "-----"
 
 
-def test_lineage_is_read_at_the_position_of_the_lookup(ledger, contracts):
+def test_a_lazy_frame_keeps_the_lineage_of_the_moment_it_was_joined(ledger, contracts):
     ledger.append(split(1, "2022-03-01", "ZA", "2022-03-02"))
-    lookup = contracts._session.read(lambda view: Lookup(view, None, 0, None, None))
+    quotes = pl.LazyFrame({"symbol": ["ZA220617C10", "ZA220617C5"], "date": ["2022-03-01", "2022-03-02"]})
+    joined = contracts.join(quotes, lineage=True)
     ledger.retract("1", reason="a test")
     contracts.catch_up()
-    assert Snapshot(lookup.view).root("ZA").adjustments
+    assert joined.collect()["series_id"].n_unique() == 1
 
 
 @pytest.mark.parametrize("form", ["eager", "lazy", "pandas", "file"])
