@@ -13,7 +13,7 @@ from weakref import WeakSet
 
 from ledger import intake
 from ledger.documents import File, Input, Refusal, as_text
-from ledger.errors import DamagedLog, LedgerError
+from ledger.errors import DamagedLog, LedgerError, UnreadableFile
 from ledger.intake import Known, Offer, Outcome
 from ledger.locations import is_url, location_of
 from ledger.model.events import MemoHistory
@@ -40,7 +40,12 @@ def read(document: File) -> Memo:
     """The reading of a file, or of its bytes. Nothing is stored. It is held if it has `problems`."""
     from ledger.offers import only_offer
 
-    return only_offer(document).memo
+    offer = only_offer(document)
+    if not isinstance(offer.memo, Memo):
+        raise UnreadableFile(
+            f"{offer.name}: it is not a memo but OCC's {offer.memo.subject.lower()}. Append it as it is."
+        )
+    return offer.memo
 
 
 class Ledger:
@@ -69,9 +74,9 @@ class Ledger:
         self.close()
 
     def append(self, *inputs: Input, each: Callable[[Outcome], None] | None = None) -> list[Outcome]:
-        """Store files, folders, archives, bytes or memos. A bad one is refused and the rest go on.
+        """Store memos, reports and indexes: as files, folders, archives, bytes or `Memo`s.
 
-        `each` is called with every outcome as soon as it is durable.
+        A bad one is refused and the rest go on. `each` is called with every outcome as soon as it is durable.
         """
         from ledger.offers import offers_in
 
@@ -149,7 +154,7 @@ class Ledger:
         last = LATEST if known_on is None else to_knowledge(known_on)
         shown: set[str] = set()
         for event in self._log.events(until=self._position(recorded_at)):
-            if event.memo.published <= last if event.memo else event.originator_id in shown:
+            if event.reading.published <= last if event.reading else event.originator_id in shown:
                 shown.add(event.originator_id)
                 yield LogEntry.of(event)
 

@@ -36,8 +36,8 @@ class LogEntry(Frozen):
             event=event.type,
             venue=venue,
             memo=number,
-            published=event.memo.published if event.memo else None,
-            subject=event.memo.subject if event.memo else None,
+            published=event.reading.published if event.reading else None,
+            subject=event.reading.subject if event.reading else None,
             recorded_at=event.recorded_at,
             recorded_by=event.recorded_by,
             reason=event.reason,
@@ -60,7 +60,10 @@ class Evidence(Frozen):
 
 
 class Dossier(Frozen):
-    """`reading` is null once the memo is retracted. `text` is the source, as its line numbers count it."""
+    """`reading` is null for a report, an index or a retracted memo.
+
+    `text` is the source, as its line numbers count it.
+    """
 
     NULLABLE = ("reading",)
 
@@ -95,7 +98,7 @@ def document_of(log: Log, history: MemoHistory) -> tuple[bytes | None, dict[int,
 
 
 def dossier_of(log: Log, history: MemoHistory) -> Dossier:
-    lines, memo = document_of(log, history)[1], history.reading
+    lines, memo = document_of(log, history)[1], history.events[-1].memo
     entries = tuple(map(LogEntry.of, history.events))
     return Dossier(
         venue=entries[0].venue,

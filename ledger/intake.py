@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 from ledger.documents import Document, Refusal
 from ledger.model.events import Corrected, MemoHistory, SourceRef, first_event_for
+from ledger.model.evidence import Reading, remarks_on
 from ledger.model.facts import differences, notes_of
 from ledger.model.frozen import Frozen
-from ledger.model.memo import Memo
 from ledger.store.log import Entry
 
 Status = Literal["appended", "duplicate", "held", "refused", "corrected", "retracted", "unchanged"]
@@ -31,7 +31,7 @@ class Outcome(Frozen):
 
 class Offer(NamedTuple):
     name: str
-    memo: Memo
+    memo: Reading
     document: Document | None = None
     source: SourceRef | None = None
     lines: list[tuple[int, str]] | None = None
@@ -61,7 +61,7 @@ def refused(refusal: Refusal) -> Outcome:
     return Outcome(source=refusal.name, status="refused", reasons=(refusal.cause,))
 
 
-def problems_of(memo: Memo) -> list[str]:
+def problems_of(memo: Reading) -> list[str]:
     return [problem.message for problem in memo.problems]
 
 
@@ -69,13 +69,13 @@ class Known(NamedTuple):
     """What the log, and the batch so far, hold about one memo number."""
 
     version: int
-    readings: tuple[Memo | None, ...]
+    readings: tuple[Reading | None, ...]
     sources: frozenset[str]
 
     @classmethod
     def of(cls, history: MemoHistory) -> "Known":
         sources = frozenset(event.source.sha256 for event in history.events if event.source)
-        return cls(history.version, tuple(event.memo for event in history.events), sources)
+        return cls(history.version, tuple(event.reading for event in history.events), sources)
 
     def after(self, entry: Entry) -> "Known":
         sources = self.sources | {entry.source.sha256} if entry.source else self.sources
@@ -88,7 +88,7 @@ NOTHING = Known(0, (), frozenset())
 def decide(offer: Offer, known: Known) -> tuple[Outcome, Entry | None]:
     memo = offer.memo
     if not known.version:
-        outcome = offer.outcome("held" if memo.problems else "appended", *problems_of(memo))
+        outcome = offer.outcome("held" if memo.problems else "appended", *problems_of(memo), *remarks_on(memo))
         return outcome, Entry(first_event_for(memo), memo.id, 1, memo, offer.source)
     current = known.readings[-1]
     is_same_file = offer.source is not None and offer.source.sha256 in known.sources

@@ -14,6 +14,7 @@ from ledger.formats.containers import unpacked
 from ledger.intake import Offer
 from ledger.model.memo import Memo
 from ledger.readers.document import is_chatter, read_document
+from ledger.readers.evidence import is_evidence, read_evidence
 from ledger.readers.json_memo import explicit
 
 
@@ -70,6 +71,8 @@ def _read(found: Document | Memo | Refusal) -> Offer | Refusal:
     try:
         if isinstance(found, Memo):
             return Offer(name, admitted(explicit(found)))
+        if is_evidence(found.content):
+            return Offer(name, read_evidence(found.content), found, found.reference, [])
         memo, lines = read_document(found.content)
     except UnreadableFile as error:
         return Refusal(name, f"{error}.")

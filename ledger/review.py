@@ -8,6 +8,7 @@ from ledger.dossier import content_of
 from ledger.errors import LedgerError
 from ledger.intake import Offer, Outcome, problems_of
 from ledger.model.events import Corrected, MemoHistory, Retracted
+from ledger.model.evidence import Reading
 from ledger.model.facts import differences, notes_of, without_lines
 from ledger.model.memo import Memo
 from ledger.offers import offers_stored_as
@@ -24,24 +25,25 @@ def stated(reason: str) -> str:
 
 def reviewed(offer: Offer) -> Offer:
     """In JSON, the keeper answers for the problems and doubts that the reader listed. The cross-checks still run."""
-    memo = offer.memo.replace(problems=(), doubts=None)
-    return offer if offer.is_published_form else offer._replace(memo=checked(memo))
+    if offer.is_published_form or not isinstance(offer.memo, Memo):
+        return offer
+    return offer._replace(memo=checked(offer.memo.replace(problems=(), doubts=None)))
 
 
 def correction(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None]:
     """Giving the venue's document again accepts the doubts that it has already raised, and no others."""
     if offer.memo.problems:
         return offer.outcome("refused", *problems_of(offer.memo)), None
-    return _replacement(_accepting(offer, _doubts_of(event.memo for event in history.events)), history, reason)
+    return _replacement(_accepting(offer, _doubts_of(event.reading for event in history.events)), history, reason)
 
 
-def _doubts_of(readings: Iterable[Memo | None]) -> set[str]:
+def _doubts_of(readings: Iterable[Reading | None]) -> set[str]:
     return {without_lines(doubt) for memo in readings if memo for doubt in memo.doubts or ()}
 
 
 def _accepting(offer: Offer, accepted: set[str]) -> Offer:
     left = tuple(doubt for doubt in offer.memo.doubts or () if without_lines(doubt) not in accepted)
-    return offer._replace(memo=offer.memo.replace(doubts=left or None))
+    return offer._replace(memo=offer.memo.replace(doubts=left or None)) if offer.memo.doubts else offer
 
 
 def _replacement(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None]:
@@ -81,7 +83,7 @@ def rereading(log: Log, history: MemoHistory) -> tuple[Outcome, Entry | None]:
     if (offer := offers.pop(history.id, None)) is None:
         cause = found[0].cause if isinstance(found[0], Refusal) else f"its source now reads as {found[0].memo.id}"
         return outcome.replace(status="refused", reasons=(cause,)), None
-    offer = _accepting(offer, _doubts_of(event.memo for event in history.events) - _doubts_of([history.reading]))
+    offer = _accepting(offer, _doubts_of(event.reading for event in history.events) - _doubts_of([history.reading]))
     was_held = bool(history.reading and history.reading.problems)
     outcome, entry = _replacement(offer, history, REREAD) if offer.is_published_form or was_held else (outcome, None)
     if lacking := sorted(memo_id for memo_id in offers if not log.history(memo_id)):

@@ -39,10 +39,10 @@ def test_a_stored_ledger_opens_whole_and_gives_its_answers(run, version, form):
 
 
 @pytest.mark.parametrize("form", ["sql", "jsonl"])
-def test_format_1_holds_every_event_and_keeps_its_hashes_under_format_2(run, form):
+def test_format_1_holds_each_of_its_events_and_keeps_its_hashes_under_format_2(run, form):
     head = load(1, form)["head"]
     before = run("log", "--json").json
-    assert {f"caledger.{each['event']}" for each in before} == set(BY_TOPIC)
+    assert {f"caledger.{each['event']}" for each in before} == set(BY_TOPIC) - {"caledger.reported", "caledger.indexed"}
     with Ledger.open("ledger.db") as ledger:
         ledger.append(DOUBTED)
     after = run("log", "--json").json

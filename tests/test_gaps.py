@@ -79,5 +79,5 @@ def test_nearly_every_published_title_yields_its_kind_flags_and_symbols():
             and (bool(title.symbols) or "SYMBOL:" not in words.upper().replace("SYMBOLS", "SYMBOL"))
         )
 
-    listed = read_index(SHARED / "index/memo_export.csv")
+    listed = read_index(SHARED / "index/memo_export.csv").rows
     assert sum(is_read(each.title) for each in listed) >= 0.99 * len(listed) > 2400

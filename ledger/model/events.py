@@ -1,10 +1,13 @@
-"""The events of the log, and the aggregate that they make: one for each memo."""
+"""The events of the log, and the aggregate that they make: one for each memo, report or index."""
 
 import hashlib
 from dataclasses import dataclass
 from datetime import datetime
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
+from pydantic import Field
+
+from ledger.model.evidence import Evidence, Reading
 from ledger.model.facts import notes_of
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Memo
@@ -41,6 +44,11 @@ class Event(Frozen):
     reason: str | None = None
     source: SourceRef | None = None
     memo: Memo | None = None
+    evidence: Annotated[Evidence, Field(discriminator="event")] | None = None
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.memo or self.evidence
 
     @property
     def type(self) -> str:
@@ -83,6 +91,14 @@ class Held(Event):
     TOPIC = "caledger.held"
 
 
+class Reported(Event):
+    TOPIC = "caledger.reported"
+
+
+class Indexed(Event):
+    TOPIC = "caledger.indexed"
+
+
 class Corrected(Event):
     TOPIC = "caledger.corrected"
 
@@ -94,11 +110,11 @@ class Retracted(Event):
 BY_TOPIC: dict[str, type[Event]] = {cls.TOPIC: cls for cls in Event.__subclasses__()}
 
 
-def format_for(memo: Memo | None) -> Literal[1, 2]:
-    return 2 if memo and (memo.currency or notes_of(memo)) else 1
+def format_for(reading: Reading | None) -> Literal[1, 2]:
+    return 2 if reading and (not isinstance(reading, Memo) or reading.currency or notes_of(reading)) else 1
 
 
-def first_event_for(memo: Memo) -> type[Event]:
+def first_event_for(memo: Reading) -> type[Event]:
     return Held if memo.problems else BY_TOPIC[f"caledger.{memo.event}"]
 
 
@@ -117,6 +133,6 @@ class MemoHistory:
         return self.events[-1].originator_version
 
     @property
-    def reading(self) -> Memo | None:
+    def reading(self) -> Reading | None:
         """The reading in force; none once retracted."""
-        return self.events[-1].memo
+        return self.events[-1].reading

@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from ledger.model.memo import Memo, Problem
+from ledger.model.evidence import Reading
+from ledger.model.memo import Problem
 
 _WORDING = {"subject", "flags", "lines", "problems", "period", "description", "reason"}
 _NOTES = {"doubts", "less", "expires"}
 _TEXT = {"cusip", "number", "memo", "cites", "symbol", "mentions"}
 
 
-def differences(stored: Memo, offered: Memo) -> list[str]:
+def differences(stored: Reading, offered: Reading) -> list[str]:
     """Each fact that differs, as `path: stored -> offered`. Empty for the same memo in another form."""
     before, after = dict(_facts(stored.to_json(), "", "")), dict(_facts(offered.to_json(), "", ""))
     changed = [path for path in before | after if before.get(path) != after.get(path)]
@@ -23,7 +24,7 @@ def differences(stored: Memo, offered: Memo) -> list[str]:
     return found
 
 
-def notes_of(memo: Memo) -> list[str]:
+def notes_of(memo: Reading) -> list[str]:
     """What a reading adds to its facts. Two copies of a memo do not conflict over these."""
     notes = [f"doubt: {without_lines(doubt)}" for doubt in memo.doubts or ()]
     for step in memo.steps:

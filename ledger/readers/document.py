@@ -1,5 +1,6 @@
 """A document's bytes to a checked memo: pick the form, then the venue's reader."""
 
+import re
 from contextlib import suppress
 
 from ledger import limits
@@ -11,11 +12,18 @@ from ledger.formats.pdf import is_pdf, pdf_orders
 from ledger.formats.text import Line, Text, check_length, numbered, plain_text
 from ledger.model.facts import differences
 from ledger.model.memo import Memo, Problem
+from ledger.readers.evidence import is_evidence
 from ledger.readers.glue import unglued
 from ledger.readers.jse import is_jse, jse_numbers, read_jse
 from ledger.readers.json_memo import holds_json, is_json, read_json
 from ledger.readers.occ.memo import is_occ, occ_numbers, read_occ
 
+_ERROR_PAGE = re.compile(
+    r"(?i)\b(?:access denied|forbidden|not found|does not exist"
+    r"|no (?:records?|data|report)\S* (?:\w+ )?(?:found|available)"
+    r"|bad (?:gateway|request)|unavailable|too many requests|just a moment|attention required|enable javascript"
+    r"|(?:request|url) (?:was )?(?:rejected|blocked)|invalid \w+ ?date|(?:server )?error)\b"
+)
 _VENUES = ((is_occ, occ_numbers, read_occ), (is_jse, jse_numbers, read_jse))
 
 
@@ -37,7 +45,7 @@ def is_chatter(data: bytes) -> bool:
     if not data.strip():
         return True
     try:
-        if is_pdf(data) or is_json(words := decode(data)):
+        if is_pdf(data) or is_evidence(data) or is_json(words := decode(data)):
             return False
         text = unglued(plain_text(_lines_of(words)))
     except UnreadableFile:
@@ -76,9 +84,14 @@ def _read_text(text: Text) -> Memo:
     for recognises, _, read in _VENUES:
         if recognises(text):
             return admitted(read(text))
+    if error := _ERROR_PAGE.search(text.body[:1000]):
+        raise UnreadableFile(
+            f"it is a web server's error page ({error[0]!r}), saved in place of the document. Download it again, "
+            "in a browser if need be; a report exists only for a business day"
+        )
     raise UnreadableFile(
-        "it is not an OCC memo (a line like #41556, then Date and Subject), a JSE notice (Number: 460/2015) "
-        "or a JSON memo. Check that it is the file you meant, with its first lines"
+        "it is not an OCC memo (a line like #41556, then Date and Subject), a JSE notice (Number: 460/2015), "
+        "a settlements report, a memo index or a JSON memo. Check that it is the file you meant, with its first lines"
     )
 
 

@@ -12,6 +12,7 @@ from eventsourcing.persistence import EventStore, Notification
 from ledger.errors import DamagedLog, StoreUnavailable
 from ledger.locations import is_url
 from ledger.model.events import Event, MemoHistory, SourceRef, format_for
+from ledger.model.evidence import Reading
 from ledger.model.memo import Memo
 from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.chain import ORIGIN, EventMapper, hash_in
@@ -35,7 +36,7 @@ class Entry(NamedTuple):
     type: type[Event]
     memo_id: str
     version: int
-    memo: Memo | None = None
+    memo: Reading | None = None
     source: SourceRef | None = None
     reason: str | None = None
 
@@ -143,7 +144,8 @@ class Log:
                 recorded_by=actor,
                 reason=entry.reason,
                 source=entry.source,
-                memo=entry.memo,
+                memo=entry.memo if isinstance(entry.memo, Memo) else None,
+                evidence=None if isinstance(entry.memo, Memo) else entry.memo,
             )
             stored.append(_MAPPER.to_stored_event(event))
             previous = hash_in(stored[-1].state)

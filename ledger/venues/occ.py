@@ -52,6 +52,9 @@ class Occ(Venue):
         "These terms follow the later rules.",
     )
 
+    def link_to(self, number: str) -> str:
+        return f"https://infomemo.theocc.com/infomemos?number={number}"
+
     def is_root(self, root: str) -> bool:
         return bool(_ROOT.fullmatch(root))
 

@@ -58,7 +58,13 @@ def tally(results: list[Outcome]) -> str:
 
 def gaps(found: list["Gap"]) -> str:
     rows = [
-        (gap.type.replace("_", " "), f"{gap.venue} #{gap.memo}", gap.published, _few(gap.symbols), gap.detail)
+        (
+            gap.type.replace("_", " "),
+            f"{gap.venue} #{gap.memo}",
+            gap.published,
+            _few(gap.symbols),
+            f"{gap.link or ''} {gap.detail}".strip(),
+        )
         for gap in found
     ]
     return table(("Gap", "Memo", "Published", "Symbols", "Detail"), rows) if rows else "None found."
@@ -87,9 +93,9 @@ def entry(logged: "LogEntry") -> str:
 
 
 def dossier(found: "Dossier") -> str:
-    memo = found.reading
+    memo, last = found.reading, found.events[-1]
     title = f"{found.venue} #{found.memo}: " + (
-        f"{one_line(memo.subject)}, published {memo.published}" if memo else "retracted"
+        f"{one_line(last.subject)}, published {last.published}" if last.published else "retracted"
     )
     sources = [
         f"Source: {one_line(e.source.name)}, {e.source.size} bytes, sha256 {e.source.sha256}"

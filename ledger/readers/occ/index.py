@@ -1,13 +1,13 @@
 """OCC's export of its memo search: a number, two dates and a title for each memo."""
 
 import re
-from datetime import date
 from typing import NamedTuple
 
 from ledger.documents import File
 from ledger.errors import UnreadableFile
 from ledger.formats.tabular import heading, plain, read_sheet
 from ledger.formats.text import plain_text
+from ledger.model.evidence import Index, Listed
 from ledger.readers.dates import dates_in
 from ledger.readers.findings import Findings
 from ledger.readers.occ.fields import subject
@@ -17,6 +17,8 @@ from ledger.readers.occ.layout.breaks import laid_out
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
 
 _POSTED = ("postdate", "posted", "published", "date")
+_EFFECTIVE = ("exeffdate", "effectivedate", "effective", "exdate")
+_LONGEST_TITLE = 2000
 _UNLABELLED_MOVE = re.compile(rf"({ROOTS}) {VERB} ({ROOTS})")
 
 
@@ -24,12 +26,6 @@ class Title(NamedTuple):
     kinds: tuple[str, ...]
     flags: tuple[str, ...]
     symbols: tuple[str, ...]
-
-
-class Listed(NamedTuple):
-    number: str
-    published: date
-    title: str
 
 
 def read_title(title: str) -> Title:
@@ -48,10 +44,10 @@ def _is_header(names: list[str]) -> bool:
     return {"number", "title"} <= set(names) and any(name in names for name in _POSTED)
 
 
-def read_index(file: File) -> list[Listed]:
+def read_index(file: File) -> Index:
     sheet = read_sheet(file, "title", _is_header, "number, post date and title")
     names: list[str] = []
-    listed = []
+    listed: dict[str, Listed] = {}
     for line, cells in sheet.rows:
         if _is_header(headings := list(map(heading, cells))):
             names = headings
@@ -67,5 +63,9 @@ def read_index(file: File) -> list[Listed]:
                     f"{sheet.name}: line {line}: {number!r} and {posted!r} are not a memo number and a date "
                     "like Jun-16-2025, followed by a title. Mend that row."
                 )
-            listed.append(Listed(number, days[0], " ".join(row["title"].split())))
-    return listed
+            effective = dates_in(next((row.get(name, "") for name in _EFFECTIVE if name in names), ""))
+            title = " ".join(row["title"].split())[:_LONGEST_TITLE]
+            listed[number] = Listed(number, days[0], next(iter(effective), None), title, *read_title(title))
+    if not listed:
+        raise UnreadableFile(f"{sheet.name}: the index lists no memo. Export a search that finds some.")
+    return Index(published=max(each.published for each in listed.values()), rows=tuple(listed.values()))

@@ -1,0 +1,66 @@
+"""OCC's Equity Special Settlements report. Its total is the proof that it is whole."""
+
+import re
+from datetime import date
+
+from ledger.errors import UnreadableFile
+from ledger.formats.text import numbered
+from ledger.model.evidence import Record, Report
+from ledger.readers.dates import BadDate, parse_date
+
+SIGN = re.compile(rb"(?i)NON-STANDARD\s+SETTLEMENTS\s+MRD|\bDLVC1910|\s(?:OSTK)\s+[A-Z]{3}\s+[A-Z]{2}\s+\d\d\s+\d\d\s")
+
+_AGAIN = "Download it again"
+_ACTIVITY = re.compile(r"ACTIVITY\s+DATE:?\s+(\d{1,2}/\d{1,2}/\d{2,4})")
+_TOTAL = re.compile(r"REPORT\s+DETAIL\s+TOTAL:?\s+(\d[\d,]{0,9})")
+# The first column is a printer's control character, which can touch the record's id.
+_OPENS_RECORD = re.compile(r"[-+01 ]? ?\d{3,4} \S+ [A-Z]{4}\b")
+_FIGURE = r"\d[\d,]{0,11}(?:\.\d{1,9})?|\.\d{1,9}"
+_RECORD = re.compile(
+    r"[-+01 ]? ?\d{3,4} (?P<root>[A-Z\d]{1,8}) [A-Z]{4} (?P<currency>[A-Z]{3}) (?P<group>[A-Z]{2}) "
+    r"(?P<components>\d\d?) (?P<component>\d\d?) (?P<security>[A-Z\d][A-Z\d./ +-]{0,14}) "
+    rf"(?P<units>{_FIGURE}) (?P<method>[A-Z]{{3}}) (?P<strike_percent>{_FIGURE}) (?P<fixed_amount>{_FIGURE}) "
+    r"\d{8} (?P<settlement_date>\d{8})"
+)
+
+
+def read_report(text: str) -> Report:
+    records, days, totals = list[Record](), dict[date, int](), list[tuple[int, int]]()
+    for number, raw in numbered(text):
+        line = " ".join(raw.split())
+        if found := _RECORD.fullmatch(line):
+            records.append(_record(found))
+        elif _OPENS_RECORD.match(line):
+            raise UnreadableFile(f"line {number}: this record of the report is damaged or cut short. {_AGAIN}")
+        elif found := _ACTIVITY.search(line):
+            days.setdefault(_day(found[1], number), number)
+        elif found := _TOTAL.search(line):
+            totals.append((number, int(found[1].replace(",", ""))))
+    if len(days) > 1 or len(totals) > 1:
+        raise UnreadableFile("it holds several reports. Give each a file of its own")
+    if not days:
+        raise UnreadableFile(f"the report has no activity date, so its first lines are missing. {_AGAIN}")
+    if not totals:
+        raise UnreadableFile(
+            f"the report ends after {len(records)} records with no total, so it is cut short. {_AGAIN}"
+        )
+    [(number, total)], [day] = totals, days
+    if total != len(records):
+        raise UnreadableFile(
+            f"line {number}: the report's total is {total}, but it has {len(records)} records. {_AGAIN}"
+        )
+    if not records:
+        raise UnreadableFile("the report lists no root, which would end them all. Download another day's")
+    return Report(published=day, records=tuple(records))
+
+
+def _record(found: re.Match[str]) -> Record:
+    root, currency, group, components, component, *rest = (each.replace(",", "") for each in found.groups())
+    return Record(root, currency, group, int(components), int(component), *rest)
+
+
+def _day(spelled: str, line: int) -> date:
+    try:
+        return parse_date(spelled)
+    except BadDate as error:
+        raise UnreadableFile(f"line {line}: {error}. {_AGAIN}") from None
