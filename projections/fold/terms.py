@@ -75,7 +75,9 @@ class Terms(Frozen):
     kind: Kind
     symbol: str
     contract_id: str = ""
-    basis: Literal["memo", "assumed", "retired"]
+    basis: Literal["memo", "report", "assumed", "retired"]
+    confirmed: date | None = None
+    """The day of a recent settlements report that agrees with the deliverable."""
     multiplier: Decimal | None = None
     currency: str | None = None
     """Of its strikes and prices, where a memo states it."""
@@ -107,7 +109,7 @@ class Terms(Frozen):
     successor: str | None = None
     moved_on: date | None = None
     ended: date | None = None
-    """The day by which its series had all expired, or another contract had its root."""
+    """The day by which its series had all expired, another contract had its root, or the reports left it out."""
     series: str | None = None
     right: Right | None = None
     strike: Decimal | None = None

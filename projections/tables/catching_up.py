@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ledger.store.log import Head, Log
 from projections.fold.family import Family, fold
 from projections.fold.rows import Rows
-from projections.tables import schema
+from projections.tables import evidence, schema
 from projections.tables.graph import StoredGraph, citation_rows, link_rows, reading_row
 
 
@@ -14,7 +14,11 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
     """Index the new events, and refold only the families that they touch."""
     connection.execute("UPDATE projection SET edited = 1")
     touched: list[int] = []
+    about_evidence: list[int] = []
     for event in log.events(after, head.position):
+        if evidence.is_evidence(event.originator_id):
+            about_evidence.append(event.position)
+            continue
         venue, number = event.originator_id.split(":", 1)
         select = "SELECT position FROM readings WHERE memo = ? AND venue = ? AND superseded_at IS NULL"
         for (earlier,) in connection.execute(select, (number, venue)).fetchall():
@@ -27,6 +31,8 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
             schema.insert(connection, "ties", ties)
             schema.insert(connection, "citations", citation_rows(event.position, memo))
             touched.append(event.position)
+    if about_evidence:
+        evidence.catch_up(connection, log, about_evidence, head.position)
     graph = StoredGraph(connection, log, head.position)
     write_families(connection, graph.families(key for position in touched for key in graph.keys_touched_by(position)))
     connection.execute("UPDATE projection SET position = ?, hash = ?, edited = 0", head)

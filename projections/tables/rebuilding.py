@@ -21,7 +21,7 @@ from ledger.store.log import Head, Log, Progress, checked_events
 from projections.fold.family import Family, fold
 from projections.fold.notices import Notice, notice_of
 from projections.fold.rows import Rows
-from projections.tables import schema
+from projections.tables import evidence, schema
 from projections.tables.graph import LoadedGraph, citation_rows, is_folded, link_rows, reading_row
 from projections.tables.schema import StateRow
 
@@ -51,6 +51,7 @@ def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Prog
     schema.set_aside_users_tables(connection)
     schema.create_tables(connection, schema.COLUMNS)
     is_shared, graph = head.position >= SHARED_FROM and cores() > 1, LoadedGraph()
+    about_evidence: list[int] = []
     run = _shared if is_shared else map
 
     def report(done: int) -> None:
@@ -65,6 +66,7 @@ def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Prog
                 _insert(connection, page.tables)
                 superseded = graph.add(page.tables, page.memos)
                 connection.executemany("UPDATE readings SET superseded_at = ? WHERE position = ?", superseded)
+                about_evidence += [position for position, name, _ in page.memos if evidence.is_evidence(name)]
                 report(page.memos[-1][0])
             for tables in run(_fold_families, _batched(graph.families(graph.all_keys()), _FAMILIES_AT_ONCE)):
                 _insert(connection, tables)
@@ -72,6 +74,7 @@ def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Prog
     finally:
         _pool.stop()
     schema.create_indexes(connection, schema.COLUMNS)
+    evidence.catch_up(connection, log, about_evidence, head.position)
     schema.create_views(connection)
     schema.insert(connection, "projection", [StateRow(schema.VERSION, *head, 0)])
     schema.create_triggers(connection)

@@ -42,6 +42,35 @@ class CitationRow(NamedTuple):
     cited: str
 
 
+class EvidenceRow(NamedTuple):
+    position: int
+    venue: str
+    document: str
+    type: str
+    first_day: str
+    last_day: str
+    rows: int
+    superseded_at: int | None
+
+
+class ReportedRow(NamedTuple):
+    symbol: str
+    first_day: str
+    until: str
+    parts: str | None
+
+
+class ListedRow(NamedTuple):
+    position: int
+    memo: str
+    symbol: str
+    published: str
+    effective: str | None
+    kinds: str
+    flags: str
+    title: str
+
+
 class StateRow(NamedTuple):
     version: int
     position: int
@@ -60,6 +89,9 @@ COLUMNS: dict[str, dict[str, object]] = {
     "links": LinkRow.__annotations__,
     "ties": LinkRow.__annotations__,
     "citations": CitationRow.__annotations__,
+    "evidence": EvidenceRow.__annotations__,
+    "reported": ReportedRow.__annotations__,
+    "listed": ListedRow.__annotations__,
     "projection": StateRow.__annotations__,
 }
 _FIRST_TABLES = {"terms", "adjustments", "readings", "links", "citations", "projection"}
@@ -73,6 +105,9 @@ _INDEXES = {
     "readings": [["memo"]],
     "links": [["symbol"], ["position"]],
     "citations": [["position"], ["cited"]],
+    "evidence": [["document"], ["type", "last_day"]],
+    "reported": [["symbol"], ["until"]],
+    "listed": [["symbol"]],
 }
 _VIEWS = {
     "memos": "SELECT venue, memo, published, event, subject, recorded_at, recorded_by, position FROM readings "

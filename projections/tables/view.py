@@ -14,6 +14,7 @@ from projections.fold.rows import DeliveryRow, DoubtRow, ObligationRow
 from projections.tables import schema
 from projections.tables.catching_up import write_families
 from projections.tables.contract_codes import following
+from projections.tables.evidence import Evidence
 from projections.tables.graph import LIVE, Key, StoredGraph
 from projections.tables.projection import scratch_database
 from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
@@ -64,6 +65,10 @@ class View:
             write_families(self._tables, families)
         self._folded.update((family.venue, family.kind, root) for family in families for root in family.roots)
         self._is_whole = symbol is None
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return Evidence(self.index, self._tables, self.log, self.position)
 
     def live(self, select: str, **parameters: object) -> list[Any]:
         """Rows of a query on the memo index, in which `{live}` picks the readings in force."""
