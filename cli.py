@@ -111,11 +111,9 @@ def printed(found: _Answer, as_json: bool, text: Callable[[_Answer], str]) -> No
         console.say(text(found))
 
 
-def with_held_noted(contracts: Contracts, clocks: dict[str, Any]) -> Contracts:
-    """A list has no answer to carry the warning of a held memo, which may belong on it."""
-    known = clocks["known_on"] or clocks["as_of"] or "latest"
-    if waiting := contracts.held(known_on=known, recorded_at=clocks["recorded_at"]):
-        console.tell(f"This list may be incomplete. Memos held for review: {len(waiting)}. See `caledger held`.")
+def with_caveats(contracts: Contracts, clocks: dict[str, Any]) -> Contracts:
+    for caveat in contracts._caveats(clocks["as_of"], clocks["known_on"], clocks["recorded_at"]):
+        console.tell(caveat)
     return contracts
 
 
@@ -171,7 +169,7 @@ def caledger() -> None:
 
 @command("append memos/ 41556.pdf", click.argument("files", nargs=-1, required=True, metavar="FILE|DIR|- ..."))
 def append(files: tuple[str, ...], db: str, as_json: bool) -> None:
-    """Store memos. Each is appended, a duplicate, held for review or refused."""
+    """Store memos, settlements reports and memo indexes. Each is appended, a duplicate, held for review or refused."""
     record(db, as_json, lambda each: append_to(db, list(map(document, files)), each))
 
 
@@ -214,13 +212,13 @@ def history(db: str, as_json: bool, **question: Any) -> None:
 @command("delayed RAI --as-of 2017-07-26", symbols, as_of, known_on, recorded_at)
 def delayed(db: str, as_json: bool, **clocks: Any) -> None:
     """List the contracts in delayed settlement."""
-    answer(db, as_json, lambda contracts: with_held_noted(contracts, clocks).delayed(**clocks), contract_text.delayed)
+    answer(db, as_json, lambda contracts: with_caveats(contracts, clocks).delayed(**clocks), contract_text.delayed)
 
 
 @command("upcoming CAG --as-of 2016-11-04", symbols, as_of, known_on, recorded_at)
 def upcoming(db: str, as_json: bool, **clocks: Any) -> None:
     """List the actions announced and not yet in force."""
-    answer(db, as_json, lambda contracts: with_held_noted(contracts, clocks).upcoming(**clocks), contract_text.upcoming)
+    answer(db, as_json, lambda contracts: with_caveats(contracts, clocks).upcoming(**clocks), contract_text.upcoming)
 
 
 @command(
@@ -331,6 +329,25 @@ def join(db: str, as_json: bool, **question: Any) -> None:
     )
     for remark in result.remarks():
         console.tell(remark)
+
+
+@command("reconcile --as-of 2026-01-02", symbols, as_of, known_on, recorded_at)
+def reconcile(symbols: tuple[str, ...], db: str, as_json: bool, **clocks: Any) -> None:
+    """Compare deliverables with OCC's settlements report. Exits 1 if any differs."""
+    from projections.display import evidence
+
+    found = answer(db, as_json, lambda contracts: contracts.reconcile(*symbols, **clocks), evidence.reconciled)
+    sys.exit(1 if any(each.status == "differs" for each in found) else 0)
+
+
+@command(
+    "status", click.option("--known-on", type=KNOWLEDGE, default="latest", help="Only documents by then."), recorded_at
+)
+def status(db: str, as_json: bool, **clocks: Any) -> None:
+    """Show the memos, reports and index that the ledger holds, and its head hash."""
+    from projections.display import evidence
+
+    answer(db, as_json, lambda contracts: contracts.status(**clocks), evidence.status)
 
 
 @command(

@@ -21,6 +21,7 @@ from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
 from projections.questions.delayed import delayed
 from projections.questions.history import around, history_of
+from projections.questions.status import Status, caveats, status
 from projections.questions.upcoming import upcoming
 from projections.tables.session import Session
 from projections.tables.view import View
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from projections.questions.exercise import Exercise
     from projections.questions.gaps import Gap
     from projections.questions.price import Valuation
+    from projections.questions.reconcile import Reconciled
     from projections.questions.replay import Change
     from projections.tables.verify import Verification
 
@@ -88,7 +90,7 @@ class Contracts:
         def query(view: View, clocks: Clocks) -> list[Terms]:
             found = holdings.terms_for(view, parsed, clocks, since, venue, kind, price)
             if is_plain:
-                days = {day for terms in found for day in answers.turning_days(view, terms)}
+                days = {day for terms in found for day in answers.turning_days(view, terms, clocks.as_of)}
                 self._session.keep_warm((symbol, venue, kind), clocks.as_of, found.copy(), days)
             return found
 
@@ -348,6 +350,22 @@ class Contracts:
         return self._ask(
             lambda view, clocks: gaps.gaps_in(view, clocks, roots, listed, delay_days), as_of, known_on, recorded_at
         )
+
+    def reconcile(
+        self, *symbols: str, as_of: Day | None = None, known_on: Day | None = None, recorded_at: Moment | None = None
+    ) -> list[Reconciled]:
+        """Each root's deliverable against the latest settlements report by `as_of`, on that report's day."""
+        from projections.questions.reconcile import reconcile
+
+        roots = holdings.roots_of(symbols)
+        return self._ask(lambda view, clocks: reconcile(view, clocks, roots), as_of, known_on, recorded_at)
+
+    def status(self, *, known_on: Day = "latest", recorded_at: Moment | None = None) -> Status:
+        """What the ledger holds for each venue, and its head hash."""
+        return self._ask(lambda view, clocks: status(view, clocks.known_on), None, known_on, recorded_at)
+
+    def _caveats(self, as_of: Day | None, known_on: Day | None, recorded_at: Moment | None) -> list[str]:
+        return self._ask(lambda view, clocks: caveats(view, *clocks), as_of, known_on, recorded_at)
 
     def diff(
         self,

@@ -18,7 +18,7 @@ def card(title: str, rows: Iterable[tuple[str, object]]) -> str:
 
 
 def assumption(basis: str) -> str:
-    return " (standard terms, assumed)" if basis == "assumed" else ""
+    return {"assumed": " (standard terms, assumed)", "report": " (from OCC's settlements report)"}.get(basis, "")
 
 
 def _card(terms: Terms) -> str:
@@ -51,6 +51,7 @@ def summary(terms: Terms) -> str:
         return f"retired; contracts became {terms.successor}"
     notes = (
         "assumed" * (terms.basis == "assumed"),
+        "from a report" * (terms.basis == "report"),
         f"earlier contracts became {terms.successor}" * bool(terms.successor),
         f"multiplier {terms.multiplier}" * (terms.multiplier != 100),
         factors(terms),

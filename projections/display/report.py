@@ -19,6 +19,7 @@ from projections.questions import gaps, wording
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
 from projections.questions.history import history_of
+from projections.questions.reconcile import spells
 from projections.questions.upcoming import upcoming_for
 from projections.tables.view import View, among_roots, as_parameter
 
@@ -70,6 +71,9 @@ def page(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str |
             current=[terms for market in markets if (terms := answers.terms_at(view, symbol, *market, clocks))],
             timelines=[_timeline(view, symbol, *market, memos, versions) for market in markets],
             versions=versions,
+            spells=[each for root in sorted(roots) for each in spells(view, root, clocks)]
+            if ("OCC", "option") in markets
+            else [],
             dossiers=[dossier_of(view.log, history) for history in histories if history],
             gaps=gaps.gaps_in(view, clocks, roots, [], LONG_DELAY_DAYS),
             position=view.position,

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from projections.fold.terms import Terms
+from projections.fold.terms import Terms, has_expired
 from projections.questions.clocks import IN_FORCE, Clocks
 from projections.questions.terms import terms_at
 from projections.tables.view import View, among_roots, as_parameter
@@ -14,4 +14,10 @@ def delayed(view: View, clocks: Clocks, roots: Collection[str] = ()) -> list[Ter
         f"AND {among_roots('symbol')} ORDER BY 1, 2, 3"
     )
     rows = view.tables_for(roots).execute(select, clocks.parameters | {"roots": as_parameter(roots)}).fetchall()
-    return [terms for symbol, venue, kind in rows if (terms := terms_at(view, symbol, venue, kind, clocks))]
+    found = filter(None, (terms_at(view, symbol, venue, kind, clocks) for symbol, venue, kind in rows))
+    # One that the reports leave out has ended. After an acceleration, cash can still be owed.
+    return [
+        terms
+        for terms in found
+        if terms.settlement.state == "delayed" and (not terms.ended or has_expired(terms, clocks.as_of))
+    ]

@@ -56,6 +56,7 @@ class Exercise(Frozen):
     symbol: str
     contract_id: str
     basis: str
+    confirmed: date | None = None
     series: str | None = None
     right: Right | None = None
     on: date
@@ -122,6 +123,7 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
         symbol=terms.symbol,
         contract_id=terms.contract_id,
         basis=terms.basis,
+        confirmed=terms.confirmed,
         series=terms.series,
         right=terms.right,
         on=on,

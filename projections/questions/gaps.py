@@ -7,9 +7,11 @@ from typing import Literal
 
 from ledger.documents import File
 from ledger.model.frozen import Frozen
+from ledger.venues import OCC
 from projections.fold.doubts import LONG_UNDATED
 from projections.questions.clocks import IN_FORCE, KNOWN, Clocks
 from projections.questions.delayed import delayed
+from projections.questions.reconcile import reconcile
 from projections.questions.upcoming import upcoming
 from projections.tables.view import View, among_roots, as_parameter
 
@@ -23,6 +25,7 @@ class Gap(Frozen):
     published: date | None = None
     kinds: tuple[str, ...] | None = None
     flags: tuple[str, ...] | None = None
+    link: str | None = None
 
 
 def gaps_in(view: View, clocks: Clocks, symbols: Collection[str], index: list[Gap], delay_days: int) -> list[Gap]:
@@ -34,9 +37,10 @@ def gaps_in(view: View, clocks: Clocks, symbols: Collection[str], index: list[Ga
         *_overdue(view, clocks),
         *_long_delays(view, clocks, delay_days),
         *_doubts(view, clocks, symbols),
+        *_disputes(view, clocks, symbols),
         *(
             gap
-            for gap in index
+            for gap in {each.memo: each for each in (*_lacking(view), *index)}.values()
             if (gap.venue, gap.memo) not in stored and (gap.published or date.min) <= clocks.known_on
         ),
     ]
@@ -125,21 +129,44 @@ def _doubts(view: View, clocks: Clocks, symbols: Collection[str]) -> Iterator[Ga
         yield Gap(type="doubt", venue=venue, memo=number, symbols=tuple(row[3] for row in alike), detail=message)
 
 
+def _disputes(view: View, clocks: Clocks, symbols: Collection[str]) -> Iterator[Gap]:
+    for each in reconcile(view, clocks, symbols) if view.evidence.latest_report(min(clocks)) else ():
+        if each.status == "differs":
+            detail = f"the report of {each.report} has {each.reported}, but the ledger has {each.ledger}"
+            yield Gap(type="doubt", venue="OCC", memo="".join(each.memos[-1:]), symbols=(each.symbol,), detail=detail)
+
+
+def _lacking(view: View) -> Iterator[Gap]:
+    for number, alike in groupby(view.evidence.all_lacking(), key=lambda each: each.memo):
+        first, *rest = alike
+        yield Gap(
+            type="not_appended",
+            venue="OCC",
+            memo=number,
+            symbols=tuple(each.symbol for each in (first, *rest) if each.symbol),
+            detail=first.title,
+            published=date.fromisoformat(first.published),
+            kinds=tuple(first.kinds.split()),
+            flags=tuple(first.flags.splitlines()),
+            link=OCC.link_to(number),
+        )
+
+
 def listed_in(index: File) -> list[Gap]:
     """Every memo of an index, as the gap that it is if the ledger lacks it."""
-    from ledger.readers.occ.index import read_index, read_title
+    from ledger.readers.occ.index import read_index
 
     return [
         Gap(
             type="not_appended",
             venue="OCC",
             memo=listed.number,
-            symbols=title.symbols,
+            symbols=listed.symbols,
             detail=listed.title,
             published=listed.published,
-            kinds=title.kinds,
-            flags=title.flags,
+            kinds=listed.kinds,
+            flags=listed.flags,
+            link=OCC.link_to(listed.number),
         )
-        for listed in {each.number: each for each in read_index(index)}.values()
-        for title in [read_title(listed.title[:2000])]
+        for listed in read_index(index).rows
     ]

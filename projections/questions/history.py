@@ -1,7 +1,7 @@
 """Every version of the contracts that have had a root, across their renames."""
 
 from collections.abc import Collection, Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from ledger.model.memo import Kind
@@ -34,7 +34,7 @@ def history_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind:
         found = {
             (terms.effective_from or date.min, terms.successor is None, terms.symbol): terms
             for stay in _stays(view, symbol, *market, clocks)
-            for terms in _versions(view, stay, *market, clocks)
+            for terms in (*_reported(view, stay, *market, clocks), *_versions(view, stay, *market, clocks))
         }
         versions += [found[key] for key in sorted(found)]
     if not versions:
@@ -86,9 +86,23 @@ def _versions(view: View, stay: Stay, venue: str, kind: Kind, clocks: Clocks) ->
     versions = [answers.under_its_code(root, each) for each in versions]
     versions = [each.replace(formula=answers.formula_of(each), warnings=(*each.warnings, *held)) for each in versions]
     is_current = versions and (versions[-1].effective_to or date.max) > clocks.as_of
-    if is_current and (current := answers.terms_at(view, stay.root, venue, kind, clocks)):
+    if is_current and (current := answers.terms_at(view, stay.root, venue, kind, clocks)) and current.basis != "report":
         versions[-1] = current.replace(effective_to=versions[-1].effective_to)
     return versions
+
+
+def _reported(view: View, stay: Stay, venue: str, kind: Kind, clocks: Clocks) -> Iterator[Terms]:
+    """The versions for which reports stand in, each as it was on its last day."""
+    is_reported = view.evidence.report_days and stay.contract_id is None and (venue, kind) == ("OCC", "option")
+    runs = [run for run in view.evidence.runs(stay.root) if run.first_day <= min(clocks)] if is_reported else []
+    for run, following in zip(runs, [*runs[1:], None], strict=False):
+        until = following.first_day if following else None
+        last_day = until - timedelta(days=1) if until else clocks.as_of
+        for day in (last_day, run.first_day):
+            terms = answers.terms_at(view, stay.root, venue, kind, Clocks(day, clocks.known_on))
+            if terms and terms.basis == "report":
+                yield terms.replace(effective_to=until if day == last_day else min(run.until, last_day))
+                break
 
 
 def _end(terms: Terms, following: Version | None, clocks: Clocks) -> date | None:

@@ -18,6 +18,7 @@ from projections.fold.terms import Terms, contract_id, expires_by
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
 from projections.questions.upcoming import effect_of
+from projections.questions.weighing import holders_warnings
 from projections.tables.root import is_known
 from projections.tables.view import View
 
@@ -71,6 +72,8 @@ def identified(view: View, holding: Holding, known_on: date, *, is_held: bool = 
     if version is None:
         return holding._replace(contract_id=contract_id(holding.venue, holding.kind, holding.root))
     if version.last_day and (old := version.terms) and (last_day := date.fromisoformat(version.last_day)) < day:
+        if _is_reported(view, holding, Clocks(day, known_on)):
+            return holding._replace(contract_id=version.contract_id)
         has_ended = old.basis == "retired" or expires_by(old) is not None
         is_held_later = is_held and has_ended and day > last_day + RELISTED_AFTER
         if is_held_later or (holding.expiry and holding.expiry > longest_expiry(last_day)):
@@ -83,6 +86,12 @@ def identified(view: View, holding: Holding, known_on: date, *, is_held: bool = 
             listed = relisted(old, last_day)
             return holding._replace(contract_id=listed.contract_id, listed=listed)
     return holding._replace(contract_id=version.contract_id)
+
+
+def _is_reported(view: View, holding: Holding, clocks: Clocks) -> bool:
+    """Whether a report stands in for the memo that made a later contract under its root."""
+    terms = view.evidence.report_days and answers.terms_at(view, holding.root, holding.venue, holding.kind, clocks)
+    return bool(terms and terms.basis == "report")
 
 
 def next_adjustment(view: View, holding: Holding, clocks: Clocks) -> AdjustmentRow | None:
@@ -115,6 +124,9 @@ def adjust(view: View, holding: Holding, row: AdjustmentRow, clocks: Clocks) -> 
     if root != holding.root:
         holding = _with_lasting_doubts(view, holding, Clocks(date.fromisoformat(day), clocks.known_on))
         warnings += answers.held_warnings(view.root(holding.root), holding.venue, clocks)
+        warnings += answers.lacking_warnings(
+            view, holding.root, holding.venue, Clocks(date.fromisoformat(day), clocks.known_on)
+        )
     after = holding._replace(
         root=root,
         after=place_of(row),
@@ -206,10 +218,11 @@ def terms_of_holding(view: View, holding: Holding, clocks: Clocks, *, is_followe
         return None
     if holding.expiry and terms.acceleration:
         holding = holding._replace(expiry=terms.acceleration.apply(holding.expiry))
+    doubts = holders_warnings(view, terms, date.fromisoformat(holding.entered), at) if is_followed else []
     has_other_memos = set(holding.memos) - set(terms.memos)
     return terms.replace(
         memos=tuple(dict.fromkeys((*holding.memos, *terms.memos))) if has_other_memos else terms.memos,
-        warnings=tuple(dict.fromkeys((*holding.warnings, *terms.warnings))),
+        warnings=tuple(dict.fromkeys((*holding.warnings, *terms.warnings, *doubts))),
         series=str(holding.series) if holding.series else None,
         right=holding.right,
         strike=None if holding.strike is None else trimmed(holding.strike, 2),

@@ -19,6 +19,7 @@ class Valuation(Frozen):
     symbol: str
     contract_id: str
     basis: str
+    confirmed: date | None = None
     price: Decimal
     currency: str | None = None
     """Where a memo states it."""
@@ -66,6 +67,7 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
         contract_id=terms.contract_id,
         related=terms.related,
         basis=terms.basis,
+        confirmed=terms.confirmed,
         price=cents(exact),
         currency=terms.currency,
         formula=str(formula),

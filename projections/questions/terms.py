@@ -13,6 +13,7 @@ from projections.fold.rows import AdjustmentRow, DeliveryRow, DoubtRow
 from projections.fold.terms import Terms, expires_by, has_expired, standard
 from projections.questions.clocks import Clocks
 from projections.questions.upcoming import upcoming_for
+from projections.questions.weighing import incomplete_note, weighed
 from projections.tables.contract_codes import CODED_KINDS
 from projections.tables.graph import Key
 from projections.tables.root import HeldMemo, Root, Version, applies
@@ -56,12 +57,19 @@ def venue_order(code: str) -> tuple[bool, str]:
 
 
 def terms_at(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> Terms | None:
-    """None for an adjusted root that no known memo has put in force, or after a memo that cannot be applied."""
-    if version := view.root(symbol).version(venue, kind, *clocks.as_text):
-        terms = version.terms
-    else:
-        terms = None if venue_of(venue).is_adjusted(symbol) else standard(venue, kind, symbol)
+    """None for an adjusted root that no known memo or report has in force, or after a memo that cannot be applied."""
+    terms = stated_terms(view, symbol, venue, kind, clocks)
+    has_fault = terms is None and view.root(symbol).version(venue, kind, *clocks.as_text) is not None
+    if view.evidence.report_days and (venue, kind) == ("OCC", "option") and not has_fault:
+        terms = weighed(view, symbol, terms, clocks).terms
     return terms and with_context(view, terms, clocks)
+
+
+def stated_terms(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> Terms | None:
+    """By the memos alone."""
+    if version := view.root(symbol).version(venue, kind, *clocks.as_text):
+        return version.terms
+    return None if venue_of(venue).is_adjusted(symbol) else standard(venue, kind, symbol)
 
 
 def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = True) -> Terms:
@@ -69,7 +77,10 @@ def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = 
     root, venue, kind = view.root(terms.symbol), terms.venue, terms.kind
     terms = under_its_code(root, terms)
     doubts = doubts_on(root, venue, kind, clocks) if is_stored else []
+    if terms.basis == "report":
+        doubts = [doubt for doubt in doubts if doubt.type not in ("ended", "long_delay", "acceleration")]
     warnings = (*terms.warnings, *held_warnings(root, venue, clocks), *(doubt.message for doubt in doubts))
+    warnings += lacking_warnings(view, terms.symbol, venue, clocks)
     if (former := venue_of(venue).former_rules) and clocks.as_of < former[0]:
         warnings += (former[1],)
     return terms.replace(
@@ -78,7 +89,7 @@ def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = 
         related=related(view, terms.symbol, venue, kind, clocks),
         formula=formula_of(terms),
         stale=any(doubt.type == "long_delay" for doubt in doubts) if terms.settlement.state == "delayed" else None,
-        ended=expires_by(terms) if has_expired(terms, clocks.as_of) else None,
+        ended=expires_by(terms) if has_expired(terms, clocks.as_of) else terms.ended,
     )
 
 
@@ -124,8 +135,10 @@ def formula_of(terms: Terms) -> Formula | None:
     return Formula.of(terms.deliverable, terms.multiplier)
 
 
-def turning_days(view: View, terms: Terms) -> set[date]:
-    """The days on which the answer about these terms' root can change."""
+def turning_days(view: View, terms: Terms, as_of: date) -> set[date]:
+    """The days on which the answer about these terms' root can change. With reports or an index, that is any day."""
+    if view.evidence.report_days or view.evidence.lacking(terms.symbol):
+        return {as_of, min(as_of, date.max - timedelta(days=1)) + timedelta(days=1)}
     days = view.root(terms.symbol).turning_days(deliveries_of(view, terms.symbol, terms.venue))
     if former := venue_of(terms.venue).former_rules:
         days = days | {former[0]}
@@ -140,6 +153,17 @@ def held_warnings(root: Root, venue: str, clocks: Clocks) -> list[str]:
         for each in root.held
         if each.venue == venue and each.published <= clocks.known_on.isoformat()
     ]
+
+
+def lacking_warnings(view: View, symbol: str, venue: str, clocks: Clocks) -> tuple[str, ...]:
+    """In hindsight, a memo that was neither posted nor effective by the as-of day has no bearing on it."""
+    as_of, known = clocks.as_text
+    return tuple(
+        f"Memo #{each.memo} of {each.published} names {symbol} and is not in the ledger, so these terms may be wrong: "
+        f"{each.title} ({OCC.link_to(each.memo)})"
+        for each in (view.evidence.lacking(symbol) if venue == "OCC" else ())
+        if each.published <= known and min(each.published, each.effective or each.published) <= as_of
+    )
 
 
 def held_roots(view: View, roots: Collection[str]) -> Iterator[tuple[Key, HeldMemo]]:
@@ -170,7 +194,9 @@ def unknown(view: View, symbol: str, where: Iterable[tuple[str, Kind]], clocks: 
         known = root.known_adjustments(venue, kind, clocks.known_on.isoformat())
         past = [row for row in known if row.contract_id and (row.effective or "") <= clocks.as_of.isoformat()]
         notes += [f"Memo #{row.memo} names it, but not its deliverable." for row in past[-1:]]
-        notes += held_warnings(root, venue, clocks)
+        notes += (*held_warnings(root, venue, clocks), *lacking_warnings(view, symbol, venue, clocks))
+        if (venue, kind) == ("OCC", "option") and weighed(view, symbol, None, clocks).status == "incomplete":
+            notes.append(incomplete_note(symbol))
     advice = " ".join(notes) or "Append the memo that created it, or check --known-on, --recorded-at and --venue."
     return UnknownContract(
         f"{symbol} is an adjusted root that no known memo has put in force as of {clocks.as_of}. {advice}"

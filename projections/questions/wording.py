@@ -51,13 +51,16 @@ def described(terms: Terms) -> dict[str, str]:
     """Each term that has something to say, by its label."""
     moved = terms.successor and f"contracts became {terms.successor} on {terms.moved_on}"
     rows: dict[str, object] = {
-        "Basis": {"memo": f"in force from {terms.effective_from}", "assumed": "standard, assumed"}.get(
-            terms.basis, "retired"
-        ),
+        "Basis": {
+            "memo": f"in force from {terms.effective_from}",
+            "report": f"from OCC's settlements reports since {terms.effective_from}, with no memo",
+            "assumed": "standard, assumed",
+            "retired": "retired",
+        }[terms.basis],
         "Successor": f"earlier {moved}" if moved and terms.basis == "assumed" else moved,
     }
     if terms.basis != "retired":
-        assumed = dict.fromkeys(terms.assumed if terms.basis == "memo" else (), " (assumed)")
+        assumed = dict.fromkeys(terms.assumed if terms.basis != "assumed" else (), " (assumed)")
         cash = [
             money(part.amount, whole.currency) + (f" in lieu of {part.symbol}" if part.symbol else "")
             for whole in terms.deliverable
@@ -77,10 +80,11 @@ def described(terms: Terms) -> dict[str, str]:
             "Currency": terms.currency,
             "Adjustment": factors(terms),
             "Allocation": ", ".join(f"{symbol} {share}%" for symbol, share in (terms.allocation or {}).items()),
-            "Price": (terms.basis == "memo" or terms.cash_settled) and terms.formula,
+            "Price": (terms.basis != "assumed" or terms.cash_settled) and terms.formula,
             "Settlement": settlement(terms.settlement)
             + (f", in cash{' (inferred from the code)' * bool(terms.deliverable.root)}" if terms.cash_settled else ""),
             "Expirations": terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
+            "Confirmed": terms.confirmed and f"by OCC's settlements report of {terms.confirmed}",
             "Formerly": terms.predecessor,
             "Ended": terms.ended,
         }

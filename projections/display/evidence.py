@@ -1,0 +1,34 @@
+"""The ledger's status, and its reconciliation with a report, as text."""
+
+from collections import Counter
+
+from projections.display.console import table
+from projections.questions.reconcile import Reconciled
+from projections.questions.status import Holdings, Status
+from projections.questions.wording import cited
+
+
+def _span(holdings: Holdings) -> str:
+    return f"{holdings.count:,}, {holdings.first} to {holdings.last}" if holdings.count else "none"
+
+
+def status(found: Status) -> str:
+    rows = [
+        (each.venue, *map(_span, (each.memos, each.reports, each.index)), each.held, each.doubted, each.lacking)
+        for each in found.venues
+    ]
+    text = (
+        table(("Venue", "Memos", "Reports", "Index", "Held", "Doubted", "Lacking"), rows) if rows else "No documents."
+    )
+    return f"{text}\n{found.events:,} events, head {found.head}"
+
+
+def reconciled(found: list[Reconciled]) -> str:
+    if not found:
+        return "Neither the ledger nor the report has such a root."
+    rows = [
+        (each.symbol, each.status.replace("_", " "), each.ledger, each.reported, cited(each.memos)) for each in found
+    ]
+    counts = Counter(row[1] for row in rows)
+    tally = ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
+    return f"{table(('Symbol', 'Status', 'Ledger', 'Report', 'Memos'), rows)}\nReport of {found[0].report}: {tally}"

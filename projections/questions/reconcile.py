@@ -1,0 +1,70 @@
+"""The ledger's deliverables against OCC's settlements report."""
+
+from collections.abc import Collection
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+from ledger.errors import LedgerError
+from ledger.model.deliverable import Deliverable
+from ledger.model.frozen import Frozen
+from projections.questions.clocks import IN_FORCE, Clocks
+from projections.questions.terms import stated_terms
+from projections.questions.weighing import Status, weighed
+from projections.tables.view import View
+
+
+class Reconciled(Frozen):
+    """One root on the day of a report. `reported` is absent where the report leaves it out, or is incomplete."""
+
+    symbol: str
+    status: Status
+    report: date
+    ledger: Deliverable | None = None
+    reported: Deliverable | None = None
+    memos: tuple[str, ...] = ()
+
+
+def reconcile(view: View, clocks: Clocks, roots: Collection[str]) -> list[Reconciled]:
+    """With no roots given: all that the latest report lists, and all that the ledger would have it list."""
+    if (day := view.evidence.latest_report(min(clocks))) is None:
+        raise LedgerError(f"The ledger has no settlements report by {min(clocks)}. Append one, or check the dates.")
+    on_the_day = Clocks(day, clocks.known_on)
+    if roots:
+        return [each for root in sorted(roots) if (each := reconciled(view, root, on_the_day))]
+    select = f"SELECT symbol FROM terms WHERE venue = 'OCC' AND kind = 'option' AND basis = 'memo' AND {IN_FORCE}"
+    listed = set(view.evidence.reported_roots(day))
+    named = {root for (root,) in view.tables.execute(select, on_the_day.parameters)}
+    found = filter(None, (reconciled(view, root, on_the_day) for root in sorted(listed | named)))
+    return [each for each in found if each.symbol in listed or each.status != "agrees"]
+
+
+def reconciled(view: View, root: str, clocks: Clocks) -> Reconciled | None:
+    """None where neither the ledger nor the report of the as-of day has such contracts."""
+    ours = stated_terms(view, root, "OCC", "option", clocks)
+    verdict = weighed(view, root, ours, clocks)
+    if verdict.status is None:
+        return None
+    stated = ours if ours and verdict.terms and verdict.terms.basis != "report" else None
+    return Reconciled(
+        symbol=root,
+        status=verdict.status,
+        report=clocks.as_of,
+        ledger=stated.deliverable if stated else None,
+        reported=None if verdict.status == "incomplete" else verdict.reported,
+        memos=stated.memos if stated else (),
+    )
+
+
+class Spell(NamedTuple):
+    """Reports in a row that stand alike to the ledger. `found` is the last of them."""
+
+    first_day: date
+    found: Reconciled
+
+
+def spells(view: View, root: str, clocks: Clocks) -> list[Spell]:
+    days = [day for day in view.evidence.report_days if day <= min(clocks)]
+    found = filter(None, (reconciled(view, root, Clocks(day, clocks.known_on)) for day in days))
+    runs = (list(alike) for _, alike in groupby(found, key=lambda each: (each.status, each.ledger, each.reported)))
+    return [Spell(alike[0].report, alike[-1]) for alike in runs]

@@ -1,0 +1,208 @@
+"""Weighing what the memos say of an OCC option root against the settlements reports. A memo always wins."""
+
+from datetime import date, timedelta
+from typing import Literal, NamedTuple
+
+from ledger.model.deliverable import Deliverable, bare
+from ledger.venues import OCC
+from ledger.venues.venue import STANDARD_SIZE, count_days
+from projections.fold.reports import Parts, agrees
+from projections.fold.terms import Settlement, Terms, contract_id, expires_by, has_expired, is_standard, standard
+from projections.questions.clocks import Clocks
+from projections.tables.evidence import Run
+from projections.tables.view import View
+
+Status = Literal["agrees", "differs", "not_in_ledger", "not_in_report", "incomplete"]
+FRESH_DAYS = 5
+"""A report confirms a deliverable for this many business days."""
+
+_DAY = timedelta(days=1)
+
+
+class Listing(NamedTuple):
+    """The last whole listing of a root: its parts, the first report of their run, and the last."""
+
+    parts: Parts
+    first_day: date
+    last_day: date
+
+
+class Verdict(NamedTuple):
+    terms: Terms | None
+    status: Status | None = None
+    """None where no report bears on the terms."""
+    reported: Deliverable | None = None
+    agreed_on: date | None = None
+    """The last report that agrees, however old."""
+
+
+def is_fresh(report: date, day: date) -> bool:
+    return day <= count_days(report, FRESH_DAYS, OCC.trades_on)
+
+
+def weighed(view: View, symbol: str, terms: Terms | None, clocks: Clocks) -> Verdict:
+    """`terms` is what the memos give, or None for an adjusted root that they do not know."""
+    report = view.evidence.latest_report(min(clocks))
+    if report is None or symbol in OCC.specifications:
+        return Verdict(terms)
+    verdict = _Weighing(view, symbol, report, clocks).of(terms)
+    if verdict.terms and verdict.agreed_on and is_fresh(verdict.agreed_on, clocks.as_of):
+        return verdict._replace(terms=verdict.terms.replace(confirmed=verdict.agreed_on))
+    return verdict
+
+
+class _Weighing:
+    def __init__(self, view: View, symbol: str, report: date, clocks: Clocks) -> None:
+        self._view, self._symbol, self._report, self._clocks = view, symbol, report, clocks
+        runs = [run for run in view.evidence.runs(symbol) if run.first_day <= report]
+        self._listing = next(filter(None, map(self._listing_of, reversed(runs))), None)
+        left_on = runs[-1].until if runs else view.evidence.report_days[0]
+        self._absent_since = left_on if left_on <= report else None
+        self._is_incomplete = not self._absent_since and not runs[-1].parts
+
+    def _listing_of(self, run: Run) -> Listing | None:
+        last = self._view.evidence.latest_report(min(self._report, run.until - _DAY))
+        return Listing(run.parts, run.first_day, last) if run.parts and last else None
+
+    def of(self, terms: Terms | None) -> Verdict:
+        if self._listing and self._stands_in(self._listing, terms):
+            return self._from_report(self._listing, terms)
+        if terms is None:
+            return Verdict(None, "incomplete" if self._is_incomplete else None)
+        if (terms.effective_from or date.min) > self._report:
+            return Verdict(terms)
+        if terms.basis == "retired":
+            return Verdict(terms)
+        return self._against_absence(terms, self._absent_since) if self._absent_since else self._against_listing(terms)
+
+    def _stands_in(self, listing: Listing, terms: Terms | None) -> bool:
+        """Where no memo states the terms of the contract that the report lists."""
+        if terms is None:
+            return True
+        if terms.basis == "assumed":
+            # A plain root that still delivered its own ticker is standard again once the reports leave it out.
+            is_over = self._absent_since and OCC.ticker(self._symbol) in map(bare, listing.parts.deliverable.shares)
+            is_later = listing.last_day > _next_day(terms.effective_from or date.min)
+            return is_later and not is_over and not self._is_a_day_off(listing)
+        ended = terms.moved_on if terms.basis == "retired" else expires_by(terms)
+        is_reused = ended is not None and listing.last_day > _next_day(ended)
+        return is_reused and not agrees(terms, listing.parts.deliverable)
+
+    def _from_report(self, listing: Listing, earlier: Terms | None) -> Verdict:
+        parts = listing.parts
+        after = (earlier.moved_on or expires_by(earlier)) if earlier else None
+        terms = Terms(
+            venue="OCC",
+            kind="option",
+            symbol=self._symbol,
+            contract_id=contract_id("OCC", "option", self._symbol, after),
+            basis="report",
+            multiplier=STANDARD_SIZE,
+            currency=parts.currency,
+            deliverable=parts.deliverable,
+            allocation=parts.allocation,
+            settlement=Settlement(state="regular", method=parts.method),
+            assumed=("multiplier",),
+            effective_from=listing.first_day,
+        )
+        if self._absent_since:
+            return Verdict(self._ended(terms, self._absent_since))
+        status: Status = "incomplete" if self._is_incomplete else "not_in_ledger"
+        return Verdict(terms, status, parts.deliverable, listing.last_day)
+
+    def _against_absence(self, terms: Terms, absent_since: date) -> Verdict:
+        if not OCC.is_adjusted(self._symbol) and is_standard(terms) and terms.multiplier == STANDARD_SIZE:
+            return Verdict(terms, "agrees", agreed_on=self._report)
+        if has_expired(terms, self._clocks.as_of):
+            return Verdict(terms)
+        # A report covers the roots of the day before, so a new one can be missing at first.
+        due = self._view.evidence.report_after(_next_day(terms.effective_from or date.min))
+        is_due = due is not None and due <= self._report and not self._changes_near(self._report)
+        return Verdict(self._ended(terms, max(absent_since, due)) if due and is_due else terms, "not_in_report")
+
+    def _ended(self, terms: Terms, day: date) -> Terms:
+        """Unless a later report that is already known lists the same parts again."""
+        for run in self._view.evidence.runs(self._symbol):
+            if (
+                self._report < run.first_day <= self._clocks.known_on
+                and run.parts
+                and agrees(terms, run.parts.deliverable)
+            ):
+                return terms
+        warning = (
+            f"OCC's settlements report of {day} leaves out {self._symbol}, so these contracts had ended by then, "
+            "or were moved by a memo that the ledger lacks. These are their last terms."
+        )
+        return terms.replace(ended=day, warnings=(*terms.warnings, warning))
+
+    def _against_listing(self, terms: Terms) -> Verdict:
+        listing = self._listing
+        if not listing or listing.last_day < (terms.effective_from or date.min) or not terms.deliverable.is_described:
+            return Verdict(self._if_assumed(terms), "incomplete")
+        reported, day = listing.parts.deliverable, listing.last_day
+        if agrees(terms, reported):
+            return Verdict(terms, "incomplete" if self._is_incomplete else "agrees", reported, day)
+        if self._is_a_day_off(listing):
+            return Verdict(terms, "incomplete" if self._is_incomplete else "agrees", reported)
+        warning = (
+            f"OCC's settlements report of {day} has {self._symbol} deliver {reported}, but the ledger has "
+            f"{terms.deliverable}. A memo may be missing or misread."
+        )
+        warned = terms.replace(warnings=(*terms.warnings, warning))
+        return Verdict(warned, "incomplete" if self._is_incomplete else "differs", reported)
+
+    def _if_assumed(self, terms: Terms) -> Terms:
+        if terms.basis != "assumed" or self._changes_near(self._report):
+            return terms
+        return terms.replace(warnings=(*terms.warnings, incomplete_note(self._symbol)))
+
+    def _is_a_day_off(self, listing: Listing) -> bool:
+        """Whether the report shows what the memos give for the business day before it or after it."""
+        return any(agrees(terms, listing.parts.deliverable) for terms in self._changes_near(listing.last_day))
+
+    def _changes_near(self, day: date) -> list[Terms]:
+        """The terms on each side of any change within a business day."""
+        first, last = (count_days(day, step, OCC.trades_on).isoformat() for step in (-1, 1))
+        versions = self._view.root(self._symbol).known_versions("OCC", "option", self._clocks.known_on.isoformat())
+        near = [
+            each.terms
+            for each in versions
+            if first <= each.effective_from <= last or first <= each.effective_to <= last
+        ]
+        was_standard = versions and first <= versions[0].effective_from <= last and not OCC.is_adjusted(self._symbol)
+        return [*filter(None, near), *[standard("OCC", "option", self._symbol)] * bool(was_standard)]
+
+
+def incomplete_note(symbol: str) -> str:
+    return f"OCC's settlements report lists {symbol} as non-standard, but not all of its parts."
+
+
+def _next_day(day: date) -> date:
+    return day if day == date.min else count_days(day, 1, OCC.trades_on)
+
+
+def holders_warnings(view: View, terms: Terms, since: date, clocks: Clocks) -> list[str]:
+    """A report says nothing of strikes or counts, nor of which root a holding moved to."""
+    root, report = terms.symbol, view.evidence.latest_report(min(clocks))
+    if report is None or (terms.venue, terms.kind) != ("OCC", "option"):
+        return []
+    if terms.basis == "report" and terms.effective_from and since < terms.effective_from:
+        return [
+            f"These terms are from OCC's settlements reports since {terms.effective_from}. No known memo says what "
+            f"became of a holding of {root} from before then."
+        ]
+    return [
+        f"OCC's settlements report of {run.first_day} is the first to list {sibling}, and no known memo makes that "
+        f"root. A holding of {root} from before then may have become it."
+        for sibling in (f"{root}{digit}" for digit in range(1, 10) if not OCC.is_adjusted(root))
+        for run in _first_runs(view, sibling)
+        if since < run.first_day <= report
+        and not view.root(sibling).version("OCC", "option", _next_day(run.first_day).isoformat(), clocks.as_text[1])
+    ]
+
+
+def _first_runs(view: View, symbol: str) -> list[Run]:
+    """Those that follow a report which left the root out."""
+    runs = view.evidence.runs(symbol)
+    starts = {view.evidence.report_days[0], *(run.until for run in runs)}
+    return [run for run in runs if run.first_day not in starts]
