@@ -242,3 +242,14 @@ def test_the_audit_page_shows_confirmations_and_disputes(ledger, contracts):
     page = contracts.report("ZRS1", "page.html", "2026-01-07").read_text().split("<h2>Settlements reports")[1]
     assert [word in page for word in (">agrees<", ">differs<", ">9 ZRS<")] == [True] * 3
     assert "$356.00" in Path(contracts.report("ZCA", "other.html", "2026-01-05")).read_text()
+
+
+def test_replay_and_diff_follow_the_memos_alone(ledger, contracts):
+    def changes():
+        ends = ("2026-01-05", "2026-01-07")
+        return [each.to_json() for each in (*contracts.replay(*ends), *contracts.diff(*ends))]
+
+    ledger.append(memo(1, "2026-01-06", step("ZRS>ZRS1", "2026-01-07", "6 ZRS + $1.95")))
+    before = changes()
+    ledger.append(FIRST)
+    assert changes() == before != []

@@ -132,4 +132,4 @@ def _marks(view: View, roots: Collection[str], clocks: Clocks) -> set[_Mark]:
 
 
 def _answers(view: View, keys: Collection[Key], clocks: Clocks) -> dict[Key, Terms | None]:
-    return {key: answers.terms_at(view, key[2], key[0], key[1], clocks) for key in keys}
+    return {key: answers.by_memos(view, key[2], key[0], key[1], clocks) for key in keys}

@@ -133,7 +133,7 @@ class _Turn:
 
     def _terms(self, symbol: str, clocks: Clocks) -> Terms | None:
         if (symbol, clocks) not in self._answers:
-            self._answers[symbol, clocks] = answers.terms_at(self._view, symbol, self._venue, self._kind, clocks)
+            self._answers[symbol, clocks] = answers.by_memos(self._view, symbol, self._venue, self._kind, clocks)
         return self._answers[symbol, clocks]
 
     def _change(self, type: Type, memo: str | None, source: str | None = None, **more: object) -> Change:

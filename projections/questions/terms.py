@@ -65,8 +65,14 @@ def terms_at(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) ->
     return terms and with_context(view, terms, clocks)
 
 
+def by_memos(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> Terms | None:
+    """As `terms_at` with no reports, for the questions about what memos changed."""
+    terms = stated_terms(view, symbol, venue, kind, clocks)
+    return terms and with_context(view, terms, clocks)
+
+
 def stated_terms(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> Terms | None:
-    """By the memos alone."""
+    """What the memos say, with no context."""
     if version := view.root(symbol).version(venue, kind, *clocks.as_text):
         return version.terms
     return None if venue_of(venue).is_adjusted(symbol) else standard(venue, kind, symbol)
