@@ -3,10 +3,13 @@
 import random
 from datetime import timedelta
 
+import polars as pl
 import pytest
 from market import DAYS, Market
 from market_checks import ask, ledger_of
 from reports import index, report
+
+from projections.questions.clocks import known_by
 
 SEEDS = range(500, 512)
 _CLOSED = {"01-18", "02-15", "04-02", "05-31", "07-05", "09-06", "11-25"}
@@ -112,3 +115,36 @@ def test_neither_the_order_of_appending_nor_later_documents_change_an_answer(led
         ):
             assert answers(contracts, market, day) == answers(then, market, day)
     assert contracts.verify().ok
+
+
+@pytest.mark.parametrize("clocks", [{}, {"lag": 2}, {"known_on": "latest"}, {"known_on": DAYS[120]}], ids=str)
+def test_the_join_agrees_with_terms(markets, clocks):
+    chance, chosen = random.Random(1), markets[:3]
+    days = [day for day in OPEN_DAYS[20:] if chance.random() < 0.5 and not 100 < DAYS.index(day) < 115]
+    reports = [
+        report(day, **{root: spelled(each) + " + ?" * (luck < 0.06) for root, each, luck in lucky if luck > 0.03})
+        for day in days
+        for lucky in [[(*pair, chance.random()) for pair in baskets_on(chosen, day).items()]]
+    ]
+    memos = [memo for each in chosen for memo in each.memos if chance.random() < 0.7]
+    roots = sorted({state.root for each in chosen for own in each.contracts for state, _ in own.days.values()})
+    quotes = pl.DataFrame([(root, day) for root in [*roots, "IBM", "SPX", "ZA1D"] for day in DAYS[:260]], orient="row")
+    quotes.columns = ["symbol", "date"]
+    with ledger_of([*memos, *reports, index(*documents_of(chosen[0])[1])]) as (contracts, _):
+        joined = contracts.join(quotes, **clocks)
+        for row in joined.iter_rows(named=True):
+            known_on = clocks.get("known_on") or known_by(row["date"], clocks.get("lag", 0))
+            if terms := ask(contracts.terms, row["symbol"], row["date"], known_on=known_on):
+                parts = None if terms.basis == "retired" else str(terms.deliverable)
+                due = terms.basis, parts, terms.confirmed, bool(terms.warnings)
+                assert (row["basis"], row["deliverable"], row["confirmed"], row["warning"]) == due, row
+            else:
+                assert (row["basis"], row["confirmed"]) == ("unknown", None)
+    assert {"report", "memo"} <= set(joined["basis"])
+
+
+def test_a_reported_basket_is_priced_in_a_join(ledger, contracts):
+    ledger.append(report("2021-01-05", ZRS1="6 ZRS + $1.95", ZCA="$356.00"))
+    quotes = pl.DataFrame({"symbol": ["ZRS1", "ZCA", "ZCA"], "date": [DAYS[1], DAYS[0], DAYS[1]]})
+    closes = pl.DataFrame({"symbol": ["ZRS", "ZCA"], "date": [DAYS[1], DAYS[0]], "close": [50, 3]})
+    assert list(contracts.join(quotes, prices=closes, floats=True)["underlying_price"]) == [3.0195, 3, 3.56]

@@ -43,6 +43,8 @@ def priced(
 def _terms(spans: Spans, span: Span) -> Terms | None:
     """Those of the row's other columns, if they can be priced."""
     root, venue = spans.view.root(span.root), venue_of(span.venue)
+    if span.venue == "OCC" and (reported := spans.overlay.reported(span.root, span.start)):
+        return None if reported.currency else reported
     try:
         terms = identified(spans.view, span.holding, span.known_on, is_held=False).listed
     except LedgerError:

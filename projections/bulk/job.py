@@ -56,7 +56,8 @@ class Job:
         table, rows, ambiguity = self._matcher.rows(symbols, spelled, days)
         if ambiguity:
             self._findings.setdefault("strike", f"Some series were read as far as their root and expiry. {ambiguity}")
-        return [self._finished(each) for each in (Added(table, rows), *more)]
+        confirmed = Added(*self._matcher.overlay.confirmed(table["agreed_until"], rows, days))
+        return [self._finished(each) for each in (Added(table.drop("agreed_until"), rows), confirmed, *more)]
 
     def _derived(self, series: pl.DataFrame, places: pl.Series, days: pl.Series) -> Iterable[Added]:
         if self._request.lineage:

@@ -8,10 +8,12 @@ from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.bulk.aliases import Aliases, parts_of
 from projections.bulk.extra import EXACT, pl
+from projections.bulk.overlay import Overlay
 from projections.bulk.symbols import expiry_number
 from projections.fold.contracts import longest_expiry
+from projections.fold.rows import figures_of
 from projections.fold.spans import FOREVER
-from projections.fold.terms import standard
+from projections.fold.terms import Terms, standard
 from projections.questions.clocks import check_lag, first_usable
 from projections.questions.terms import KINDS, check_kind
 from projections.tables.view import View
@@ -20,7 +22,7 @@ DAYS = 1 << 23
 """The room in a key for its day: from year 1 to 9999, as days since 1970 plus EPOCH."""
 EPOCH = 1 << 20
 
-BASIS = pl.Enum(["memo", "assumed", "retired", "unknown"])
+BASIS = pl.Enum(["memo", "assumed", "retired", "unknown", "report"])
 SETTLEMENT = pl.Enum(["regular", "delayed"])
 NUMBERS = ("multiplier", "shares", "cash", "cash_in_lieu")
 _STORED = (
@@ -35,8 +37,8 @@ _STORED = (
     "successor",
     "memos",
 )
-_FLAGGED = ("root", *_STORED, "held", "warning")
-COLUMNS = (*_FLAGGED, "basket")
+_FLAGGED = ("root", *_STORED, "held", "warning", "agreed_until")
+COLUMNS = (*_FLAGGED[:-1], "basket", "confirmed")
 _DATES = ("effective_from", "effective_to", "known_from", "known_to")
 
 
@@ -55,7 +57,7 @@ class Lookup:
         check_lag(lag)
         self._venue, self._kind, self._known_on, self._lag = view.venue(venue), kind, known_on, lag
         self.view, self.choice = view, Choice(known_on, lag, self._venue, kind)
-        self._aliases = Aliases(view, self._venue)
+        self._aliases, self.overlay = Aliases(view, self._venue), Overlay(view, *self.choice)
         stored = self._aliases.added_to(self._periods(view, "terms", kind, "1", *_STORED, "last_day"))
         doubts = self._aliases.added_to(self._periods(view, "doubts", kind, "NOT holders_only"))
         held = self._aliases.added_to(self._held(view))
@@ -64,7 +66,11 @@ class Lookup:
         places = pl.concat(
             [frame.select("root", "venue") for frame in (stored, doubts, held, others, self._aliases.places)]
         )
-        places = places.sort(pl.col("venue") != "OCC", "venue").unique("root", keep="first").sort("root")
+        places = places.sort(pl.col("venue") != "OCC", "venue").unique("root", keep="first")
+        weighed = pl.DataFrame({"root": list(self.overlay.stretches)}, schema={"root": pl.String})
+        places = (
+            pl.concat([places, weighed.with_columns(venue=pl.lit("OCC"))]).unique("root", keep="first").sort("root")
+        )
         self.roots, self.venues = places["root"], places["venue"]
         defaults = self._defaults(self.roots, places["venue"])
         stored, doubts, held = (frame.join(places, on=["root", "venue"]) for frame in (stored, doubts, held))
@@ -73,6 +79,7 @@ class Lookup:
             each.join(kinds.unique("root", keep="first"), on=["root", "kind"]) for each in (stored, doubts)
         )
         table = self._flagged(self._keyed(defaults, stored), held, doubts)
+        table = self._overlaid(table, set(places.filter(venue="OCC")["root"])) if len(weighed) else table
         table, self.relistings = _with_relistings(table, defaults)
         self.table = _with_baskets(self._aliases.finished(table))
 
@@ -128,12 +135,14 @@ class Lookup:
         """What each root is while no memo applies: standard if it can be, and otherwise unknown."""
         places = list(zip(roots, venues, strict=True))
         tickers = [root and self._ticker(root, venue) for root, venue in places]
+        can_confirm = pl.Series([self.overlay.can_confirm(*place) for place in places], dtype=pl.Boolean)
         is_standard, size = pl.col("underlying").is_not_null(), str(STANDARD_SIZE)
         frame = pl.DataFrame({"root": roots, "underlying": pl.Series(tickers, dtype=pl.String)}).with_columns(
             basis=pl.when(is_standard).then(pl.lit("assumed")).otherwise(pl.lit("unknown")),
             deliverable=f"{size} " + pl.col("underlying"),
             held=False,
             warning=False,
+            agreed_until=pl.when(is_standard & can_confirm).then(FOREVER),
             **dict.fromkeys(("cash_in_lieu", "successor"), pl.lit(None, pl.String)),
             **{
                 name: pl.when(is_standard).then(pl.lit(value))
@@ -159,7 +168,7 @@ class Lookup:
     def _keyed(self, defaults: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
         defaults = defaults.drop("held", "warning").with_columns(last_day=pl.lit(None, pl.String))
         opening = defaults.with_row_index("key").with_columns(pl.col("key").cast(pl.Int64) * DAYS)
-        versions = stored.select(self._key("start"), *defaults.columns)
+        versions = stored.with_columns(agreed_until=pl.lit(None, pl.Date)).select(self._key("start"), *defaults.columns)
         # A version can end with none after it, when an update takes an action back.
         lapses = stored.filter(pl.col("end") < FOREVER).select(self._key("end"), "root")
         return pl.concat(
@@ -181,6 +190,32 @@ class Lookup:
             .join_asof(counts, on="key")
             .with_columns(pl.col("held", "warning").fill_null(False))
         )
+
+    def _overlaid(self, table: pl.DataFrame, occ_roots: set[str]) -> pl.DataFrame:
+        """Split the rows again wherever what the reports or the index say of a root changes."""
+        rows = [
+            (root, start, is_warned, agreed_until, *_reported(terms))
+            for root, stretches in self.overlay.stretches.items()
+            if root in occ_roots
+            for start, (terms, is_warned, agreed_until) in stretches.items()
+        ]
+        schema = {"root": pl.String, "start": pl.Date, "is_warned": pl.Boolean, "agreed_until": pl.Date}
+        over = pl.DataFrame(rows, schema=schema | dict.fromkeys(_STORED, pl.String), orient="row")
+        over = over.select(self._key("start"), pl.exclude("start")).sort("key")
+        keys = pl.concat([table.select("key"), over.select("key")]).unique().sort("key")
+        joined = keys.join_asof(table, on="key").join_asof(over, on="key", suffix="_over")
+        is_its_own = (pl.col("root") == pl.col("root_over")).fill_null(False)
+        stands_in = is_its_own & pl.col("basis_over").is_not_null()
+        return joined.with_columns(
+            *(pl.when(stands_in).then(f"{name}_over").otherwise(name).alias(name) for name in _STORED),
+            last_day=pl.when(~stands_in).then("last_day"),
+            agreed_until=pl.when(is_its_own).then("agreed_until_over").otherwise("agreed_until"),
+            warning=pl.when(stands_in).then("held").otherwise("warning") | (is_its_own & pl.col("is_warned")),
+        ).select(table.columns)
+
+
+def _reported(terms: Terms | None) -> tuple[str | None, ...]:
+    return ("report", *figures_of(terms), "regular", None, "") if terms else (None,) * len(_STORED)
 
 
 def _specified(root: str, venue: str) -> dict[str, str | None]:
@@ -210,7 +245,9 @@ def _with_relistings(table: pl.DataFrame, defaults: pl.DataFrame) -> tuple[pl.Da
     """
     ended = table.filter(pl.col("last_day").is_not_null())
     twins = ended.select("root", "held").join(defaults.drop("held"), on="root", how="left", maintain_order="left")
-    twins = twins.with_columns(key=pl.int_range(-len(ended), 0, dtype=pl.Int64), warning=True)
+    twins = twins.with_columns(
+        key=pl.int_range(-len(ended), 0, dtype=pl.Int64), warning=True, agreed_until=pl.lit(None, pl.Date)
+    )
     table = pl.concat([twins, table], how="diagonal")
     last_day = table["last_day"].str.to_date("%Y-%m-%d")
     days = last_day.unique().drop_nulls()

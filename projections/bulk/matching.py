@@ -19,6 +19,7 @@ _PLAIN_TEXT = r"^(?:[A-Za-z0-9$][ -~]*)?$"
 class Matcher:
     def __init__(self, lookup: Lookup, *, as_text: bool = False) -> None:
         self._lookup, self.venue, self.as_text = lookup, lookup.choice.venue, as_text
+        self.overlay = lookup.overlay
         self._finish = for_spreadsheets if as_text else typed
         self._table = self._finish(lookup.table.drop("key")).rechunk()
         self._keys = lookup.table["key"].rechunk().set_sorted()
@@ -27,7 +28,7 @@ class Matcher:
     @cached_property
     def spans(self) -> Spans:
         """Only lineage and prices need these, so a plain join never reads them."""
-        return Spans(Snapshot(self._lookup.view), self._lookup.choice)
+        return Spans(Snapshot(self._lookup.view), self._lookup.choice, self.overlay)
 
     @cached_property
     def lineage(self) -> Lineage:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from projections.fold.rows import DeliveryRow, DoubtRow
+from projections.tables.evidence import Evidence
 from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
 from projections.tables.view import View
 
@@ -20,7 +21,7 @@ _Rows = list[dict[str, list[Any]]]
 
 
 class Snapshot(View):
-    """A view whose roots need no database. It has no subjects, no deliveries, and of the doubts only the faults.
+    """A view whose roots need no database. It has no subjects, deliveries or evidence, and no doubts but faults.
 
     Make one inside the read transaction of the view that it copies.
     """
@@ -28,6 +29,7 @@ class Snapshot(View):
     def __init__(self, view: View) -> None:
         super().__init__(view.index, view.log, view.position, is_past=False)
         self._rows = _read(view)
+        self.evidence = Evidence(view.index, view.index, view.log, at=0)
 
     def venue(self, given: str | None) -> str | None:
         """The lookup has checked it."""

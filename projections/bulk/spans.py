@@ -9,6 +9,7 @@ from ledger.model.moments import LATEST
 from projections.bulk.aliases import parts_of
 from projections.bulk.extra import pl
 from projections.bulk.lookup import DAYS, EPOCH, Choice
+from projections.bulk.overlay import Overlay
 from projections.bulk.snapshot import Snapshot
 from projections.bulk.symbols import expiry_day, expiry_number
 from projections.bulk.values import encoded
@@ -47,8 +48,8 @@ class _Cuts(NamedTuple):
 
 
 class Spans:
-    def __init__(self, snapshot: Snapshot, choice: Choice) -> None:
-        self.view, self._choice = snapshot, choice
+    def __init__(self, snapshot: Snapshot, choice: Choice, overlay: Overlay) -> None:
+        self.view, self._choice, self.overlay = snapshot, choice, overlay
         self.hindsight = choice.known_on or LATEST
         self._cuts: dict[str | None, _Cuts] = {}
 
@@ -91,6 +92,7 @@ class Spans:
             effective.update((period.effective_from, period.effective_to))
             published.update((period.known_from, period.known_to))
         days.update(date.fromisoformat(day) for day in effective if day)
+        days.update(self.overlay.stretches.get(symbol, ()))
         if not choice.known_on:
             days.update(first_usable(date.fromisoformat(day), choice.lag) for day in published)
         for last_day in {date.fromisoformat(each.last_day) for each in root.versions if each.last_day}:

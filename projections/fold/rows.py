@@ -177,18 +177,20 @@ def _columns(contract: Contract) -> tuple[str | None, ...]:
     state = (terms.settlement.state, terms.successor, " ".join(terms.memos), _json(terms))
     if terms.basis == "retired":
         return ("retired", *[None] * 6, *state, *identity)
+    return (terms.basis, *figures_of(terms), *state, *identity)
+
+
+def figures_of(terms: Terms) -> tuple[str | None, ...]:
+    """The columns from `multiplier` to `cash_in_lieu`."""
     deliverable = terms.deliverable
     securities, fractions = deliverable.securities, deliverable.fractions
     return (
-        terms.basis,
         f"{terms.multiplier:f}",
         str(deliverable),
         securities[0].symbol if securities else None,
         f"{securities[0].quantity:f}" if securities else None,
         f"{deliverable.cash:f}" if deliverable.is_described else None,
         f"{fractions[0].quantity:f}" if fractions else None,
-        *state,
-        *identity,
     )
 
 

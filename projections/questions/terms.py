@@ -59,10 +59,18 @@ def venue_order(code: str) -> tuple[bool, str]:
 def terms_at(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> Terms | None:
     """None for an adjusted root that no known memo or report has in force, or after a memo that cannot be applied."""
     terms = stated_terms(view, symbol, venue, kind, clocks)
-    has_fault = terms is None and view.root(symbol).version(venue, kind, *clocks.as_text) is not None
-    if view.evidence.report_days and (venue, kind) == ("OCC", "option") and not has_fault:
+    if (
+        view.evidence.report_days
+        and (venue, kind) == ("OCC", "option")
+        and not has_fault(view, symbol, venue, kind, clocks)
+    ):
         terms = weighed(view, symbol, terms, clocks).terms
     return terms and with_context(view, terms, clocks)
+
+
+def has_fault(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> bool:
+    version = view.root(symbol).version(venue, kind, *clocks.as_text)
+    return version is not None and version.terms is None
 
 
 def by_memos(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> Terms | None:
@@ -82,9 +90,8 @@ def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = 
     """The terms with what is upcoming, doubtful and related. What is stored about a root is not about a new listing."""
     root, venue, kind = view.root(terms.symbol), terms.venue, terms.kind
     terms = under_its_code(root, terms)
-    doubts = doubts_on(root, venue, kind, clocks) if is_stored else []
-    if terms.basis == "report":
-        doubts = [doubt for doubt in doubts if doubt.type not in ("ended", "long_delay", "acceleration")]
+    # The fold's doubts are about what the memos say, which a report's terms replace.
+    doubts = doubts_on(root, venue, kind, clocks) if is_stored and terms.basis != "report" else []
     warnings = (*terms.warnings, *held_warnings(root, venue, clocks), *(doubt.message for doubt in doubts))
     warnings += lacking_warnings(view, terms.symbol, venue, clocks)
     if (former := venue_of(venue).former_rules) and clocks.as_of < former[0]:

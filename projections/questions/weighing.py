@@ -36,8 +36,8 @@ class Verdict(NamedTuple):
     """The last report that agrees, however old."""
 
 
-def is_fresh(report: date, day: date) -> bool:
-    return day <= count_days(report, FRESH_DAYS, OCC.trades_on)
+def last_fresh_day(report: date) -> date:
+    return count_days(report, FRESH_DAYS, OCC.trades_on)
 
 
 def weighed(view: View, symbol: str, terms: Terms | None, clocks: Clocks) -> Verdict:
@@ -46,7 +46,7 @@ def weighed(view: View, symbol: str, terms: Terms | None, clocks: Clocks) -> Ver
     if report is None or symbol in OCC.specifications:
         return Verdict(terms)
     verdict = _Weighing(view, symbol, report, clocks).of(terms)
-    if verdict.terms and verdict.agreed_on and is_fresh(verdict.agreed_on, clocks.as_of):
+    if verdict.terms and verdict.agreed_on and clocks.as_of <= last_fresh_day(verdict.agreed_on):
         return verdict._replace(terms=verdict.terms.replace(confirmed=verdict.agreed_on))
     return verdict
 

@@ -1,0 +1,105 @@
+"""What reports and the index add to a join. The rules of `terms` are asked once for each stretch of a root's days."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from ledger.venues import OCC
+from projections.bulk.extra import pl
+from projections.fold.spans import FOREVER
+from projections.fold.terms import Terms, expires_by
+from projections.questions.clocks import Clocks, first_usable, known_by
+from projections.questions.terms import has_fault, lacking_warnings, stated_terms
+from projections.questions.weighing import last_fresh_day, weighed
+from projections.tables.view import View
+
+_FIRST_DAY, _DAY = date(1900, 1, 1), timedelta(days=1)
+_NEAR = timedelta(days=7)
+"""More than a business day, over any holiday."""
+
+
+class Stretch(NamedTuple):
+    reported: Terms | None
+    """The terms, where a report stands in for a memo."""
+    is_warned: bool
+    agreed_until: date | None
+    """The last report that agrees; FOREVER while that is the row's own latest."""
+
+
+class Overlay:
+    def __init__(self, view: View, known_on: date | None, lag: int, venue: str | None, kind: str | None) -> None:
+        self._view, self._known_on, self._lag = view, known_on, lag
+        is_occ = venue in (None, "OCC")
+        self._reports = view.evidence.report_days if is_occ and kind in (None, "option") else []
+        roots = {each.symbol for each in view.evidence.all_lacking()} if is_occ else set()
+        if self._reports:
+            select = "SELECT symbol FROM terms WHERE venue = 'OCC' AND kind = 'option' AND effective_to > ?"
+            roots.update(root for (root,) in view.tables.execute(select, [self._reports[0].isoformat()]))
+            roots.update(view.evidence.reported_roots())
+        self.stretches = {root: dict(self._stretches(root)) for root in sorted(roots) if OCC.is_root(root)}
+        """By root, each under its first day."""
+
+    def can_confirm(self, root: str | None, venue: str) -> bool:
+        """Whether a report that leaves the root out says that it is standard."""
+        is_option = self._reports and root and venue == "OCC" and OCC.kinds(root) == ("option",)
+        return bool(is_option and root not in OCC.specifications)
+
+    def reported(self, root: str, day: date) -> Terms | None:
+        stretches = self.stretches.get(root, {})
+        return next((each.reported for start, each in reversed(stretches.items()) if start <= day), None)
+
+    def _stretches(self, root: str) -> Iterator[tuple[date, Stretch]]:
+        last = None
+        for day in sorted({_FIRST_DAY, *(each for each in self._turning_days(root) if _FIRST_DAY < each < FOREVER)}):
+            known_on = self._known_on or (day if day == _FIRST_DAY else known_by(day, self._lag))
+            if (stretch := self._stretch(root, Clocks(day, known_on))) != last:
+                yield day, stretch
+            last = stretch
+
+    def _stretch(self, root: str, clocks: Clocks) -> Stretch:
+        view = self._view
+        is_lacking = bool(lacking_warnings(view, root, "OCC", clocks))
+        if not self.can_confirm(root, "OCC") or has_fault(view, root, "OCC", "option", clocks):
+            return Stretch(None, is_lacking, None)
+        stated = stated_terms(view, root, "OCC", "option", clocks)
+        terms, _, _, agreed_on = weighed(view, root, stated, clocks)
+        reported = terms.replace(confirmed=None) if terms and terms.basis == "report" else None
+        own = () if reported or not stated else stated.warnings
+        is_latest = agreed_on and agreed_on == view.evidence.latest_report(min(clocks))
+        return Stretch(
+            reported, is_lacking or bool(terms and terms.warnings != own), FOREVER if is_latest else agreed_on
+        )
+
+    def _turning_days(self, root: str) -> set[date]:
+        """Each day from which something is in force, and each from which something can be used."""
+        days = {day for each in self._view.evidence.lacking(root) for day in (each.published, each.effective) if day}
+        found = set(map(date.fromisoformat, days)).union(self._reports[:1])
+        for run in self._view.evidence.runs(root) if self._reports else ():
+            found.update((run.first_day, run.until))
+        for version in self._view.root(root).versions if self._reports else ():
+            edges = version.effective_from, version.effective_to
+            found.update(map(date.fromisoformat, (*edges, version.known_from, version.known_to)))
+            ends = [version.terms.moved_on, expires_by(version.terms)] if version.terms else []
+            for day in filter(None, (*map(date.fromisoformat, edges), *ends)):
+                found.update((day + _DAY, *self._reports_around(day)) if day < FOREVER - _NEAR else ())
+        return found | {first_usable(day, self._lag) for day in found if day > _FIRST_DAY}
+
+    def _reports_around(self, day: date) -> list[date]:
+        """Those near enough to be given a day's grace, and the first that is not."""
+        first = bisect_left(self._reports, max(day, _FIRST_DAY) - _NEAR)
+        return self._reports[first : bisect_right(self._reports, day + _NEAR) + 1]
+
+    def confirmed(self, agreed_until: pl.Series, rows: pl.Series, days: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
+        """The column as a table of report days after a null, and each row's place in it."""
+        reports = [day for day in self._reports if day <= (self._known_on or FOREVER)]
+        table = pl.DataFrame({"confirmed": [None, *reports]}, schema={"confirmed": pl.Date})
+        if not reports:
+            return table, pl.zeros(len(rows), pl.UInt32, eager=True)
+        usable = pl.Series([day if self._known_on else max(day, first_usable(day, self._lag)) for day in reports])
+        first_day = pl.lit(_FIRST_DAY)
+        agreed = table["confirmed"].slice(1).search_sorted(agreed_until.fill_null(first_day), side="right")
+        latest = usable.search_sorted(days.fill_null(first_day), side="right")
+        places = pl.select(pl.min_horizontal(agreed.gather(rows), latest)).to_series()
+        is_fresh = days <= pl.Series([_FIRST_DAY, *map(last_fresh_day, reports)]).gather(places)
+        return table, places * is_fresh.fill_null(False).cast(places.dtype)
