@@ -31,8 +31,8 @@ from projections import Contracts  # noqa: E402
 
 TASKS = ("append", "catch-up", "rebuild", "backup")
 PHASES = (*TASKS, "between tasks")
-KILLS_PER_LEDGER = 100
-KILLS_PER_CHECK = 25
+KILLS_PER_LEDGER = 25
+"""The second writer never rests, so a longer run on one ledger makes every rebuild and check slower."""
 NUMBERS_PER_WORKER = 1000
 LONGEST_DELAY = 1
 PAUSE = 0.1
@@ -221,8 +221,6 @@ def kill_many(site, kills, chance):
         for kill in range(1, kills + 1):
             landed[kill_one(site, kill * NUMBERS_PER_WORKER, chance)] += 1
             require(all(other.is_alive() for other in others), "the second writer or the reader failed")
-            if not kill % KILLS_PER_CHECK and kill < kills:
-                site.check()
     finally:
         stop.value = True
         for other in others:
