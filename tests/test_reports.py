@@ -39,6 +39,8 @@ def test_one_report_and_no_memo_answers_for_its_roots(ledger, contracts):
     assert (value.basis, value.deliverable_value) == ("report", Decimal("301.95"))
     result = contracts.exercise("ZRS1260116C2", "2026-01-06", 2)
     assert (result.basis, [leg.quantity or leg.amount for leg in result.receive]) == ("report", [12, Decimal("3.90")])
+    [position] = contracts.positions(b"symbol,quantity\nZRS1260116C2,-3", "2026-01-05", "2026-01-06").positions
+    assert (position.basis, str(position.deliverable), position.warnings) == ("report", "6 ZRS + $1.95", ())
     assert [each.basis for each in contracts.history("ZRS1", "2026-01-06")] == ["report"]
     assert contracts.verify().ok
 

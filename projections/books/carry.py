@@ -58,6 +58,8 @@ class Position(Stake):
     venue: str
     kind: Kind
     contract_id: str
+    basis: str
+    confirmed: date | None = None
     expired: bool
     multiplier: Decimal | None
     currency: str | None = None
@@ -247,6 +249,8 @@ def _position(view: View, lot: Lot, clocks: Clocks) -> Position:
         deliverable=terms.deliverable,
         cash_settled=terms.cash_settled,
         assumed=terms.assumed,
+        basis=terms.basis,
+        confirmed=terms.confirmed,
         settlement=terms.settlement,
         old=_stake(lot.first),
         memos=terms.memos if terms.basis == "memo" else now.memos,

@@ -126,6 +126,11 @@ def notes(book: Book, *, is_cash_shown: bool) -> Iterator[str]:
         yield "Assignments or exercises left cash delayed. See --delayed-cash."
 
 
+def _delivers(position: Position) -> str:
+    source = " (assumed)" if "deliverable" in position.assumed else " (from a report)" * (position.basis == "report")
+    return f"{position.deliverable}{source}{', in cash' * bool(position.cash_settled)}"
+
+
 def positions(book: Book) -> str:
     rows = [
         (
@@ -133,7 +138,7 @@ def positions(book: Book) -> str:
             p.kind,
             _stake(p.old, p.currency),
             _stake(p, p.currency) + " (expired)" * p.expired,
-            f"{p.deliverable}{' (assumed)' * ('deliverable' in p.assumed)}{', in cash' * bool(p.cash_settled)}",
+            _delivers(p),
             cited(p.memos),
             _bookings(p),
         )
@@ -180,6 +185,8 @@ def positions_csv(book: Book, file: TextIO) -> None:
         "related",
         "currency",
         "upcoming",
+        "basis",
+        "confirmed",
     )
     own = list(dict.fromkeys(name for p in book.positions for name in p.columns or ()))
     if {"old_symbol", "contract_id"} <= set(own):  # An earlier output, whose answers these replace.
@@ -200,6 +207,8 @@ def positions_csv(book: Book, file: TextIO) -> None:
                 " ".join(p.related),
                 p.currency,
                 "; ".join(_upcoming(p)),
+                p.basis,
+                p.confirmed,
             ),
             *((p.columns or {}).get(name) for name in own),
         )
