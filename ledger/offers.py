@@ -11,8 +11,10 @@ from ledger.errors import UnreadableFile
 from ledger.files import opened
 from ledger.folders import files_in
 from ledger.formats.containers import unpacked
+from ledger.formats.pdf import is_pdf
 from ledger.intake import Offer
 from ledger.model.memo import Memo
+from ledger.processes import in_parallel
 from ledger.readers.document import is_chatter, read_document
 from ledger.readers.evidence import is_evidence, read_evidence
 from ledger.readers.json_memo import explicit
@@ -20,12 +22,18 @@ from ledger.readers.json_memo import explicit
 
 def offers_in(inputs: Iterable[Input], ledger: Path | None = None) -> Iterator[Offer | Refusal]:
     """In order, one for each memo and one for each thing that could not be read. `ledger` is passed over."""
+    return in_parallel(
+        _read, _found_in(inputs, ledger), lambda each: isinstance(each, Document) and is_pdf(each.content)
+    )
+
+
+def _found_in(inputs: Iterable[Input], ledger: Path | None) -> Iterator[Document | Memo | Refusal]:
     for given in inputs:
         if not isinstance(given, str | bytes | os.PathLike | Memo):
             raise TypeError(
                 f"A {type(given).__name__} is not a path, bytes or a Memo. To pass several, write append(*them)."
             )
-        yield from map(_read, [given] if isinstance(given, Memo) else _documents(given, ledger))
+        yield from [given] if isinstance(given, Memo) else _documents(given, ledger)
 
 
 def only_offer(given: Input) -> Offer:

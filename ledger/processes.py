@@ -78,12 +78,19 @@ class Pool:
             self._idle.pop().hang_up()
 
 
-def in_parallel(call: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    """The results in order, a few items ahead of the caller. `call` runs in a thread, and should wait on a Pool."""
+def in_parallel(
+    call: Callable[[_Item], _Result], items: Iterable[_Item], waits: Callable[[_Item], bool] = lambda _: True
+) -> Iterator[_Result]:
+    """The results in order, a few items ahead of the caller. A call that `waits` on a Pool runs in a thread."""
     waiting: deque[Future[_Result]] = deque()
     threads = ThreadPoolExecutor(cores())
     try:
         for item in items:
+            if not waits(item):
+                while waiting:
+                    yield waiting.popleft().result()
+                yield call(item)
+                continue
             waiting.append(threads.submit(call, item))
             if len(waiting) > 2 * cores():
                 yield waiting.popleft().result()

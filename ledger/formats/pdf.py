@@ -3,13 +3,15 @@
 import re
 import sys
 from collections import Counter
-from typing import Any
+from collections.abc import Callable
+from typing import TypeVar
 
 from ledger import limits
 from ledger.errors import LedgerError, UnreadableFile
 from ledger.formats.text import Line, numbered
 from ledger.processes import Died, NotStarted, Pool
 
+_Result = TypeVar("_Result")
 _FAULTS = {
     "pages": f"it has over {limits.PAGES} pages, far more than a memo. Give one memo a file",
     "characters": f"it has more than {limits.CHARACTERS:,} characters, far more than a memo. Give one memo a file",
@@ -29,26 +31,27 @@ _MAY_HOLD_MEMO = (".pdf", ".txt", ".md", ".json", ".htm", ".html", ".eml", ".zip
 _pool = Pool(memory=limits.PDF_MEMORY, seconds=limits.PDF_SECONDS)
 
 
-def _extract(data: bytes) -> dict[str, Any]:
-    from ledger.formats.pdfium import extract  # Only the pool's processes load PDFium.
-
-    return extract(data)
-
-
 def is_pdf(data: bytes) -> bool:
     return b"%PDF-" in data[:1024]
 
 
-def pdf_orders(data: bytes) -> list[list[Line]]:
-    """Lines in the order the file draws them and, where that differs, row by row across the page."""
-    if len(re.findall(rb"%PDF-\d\.\d", data)) > 1:
-        raise UnreadableFile("it holds several PDFs. Give each a file of its own, or pack them as zip or tar")
+def isolated(read: Callable[[bytes], _Result], data: bytes) -> _Result:
+    """Call a function that uses `pdf_orders`, in a process that can die without harm."""
     try:
-        found = _pool.call(_extract, data)
+        return _pool.call(read, data)
     except Died:
         raise UnreadableFile("it takes far more memory or time to read than a memo does. Download it again") from None
     except NotStarted:
         raise LedgerError(f"The PDF reader cannot be started. Check that {sys.executable} can be run.") from None
+
+
+def pdf_orders(data: bytes) -> list[list[Line]]:
+    """Lines in the order the file draws them and, where that differs, row by row across the page."""
+    from ledger.formats.pdfium import extract  # Only the pool's processes load PDFium.
+
+    if len(re.findall(rb"%PDF-\d\.\d", data)) > 1:
+        raise UnreadableFile("it holds several PDFs. Give each a file of its own, or pack them as zip or tar")
+    found = extract(data)
     if "fault" in found:
         raise UnreadableFile(_FAULTS[found["fault"]].format_map(found))
     if attached := [name for name in found["attached"] if name.lower().endswith(_MAY_HOLD_MEMO)]:

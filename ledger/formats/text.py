@@ -122,7 +122,8 @@ class Text(NamedTuple):
         )
 
     def trimmed(self) -> "Text":
-        return self.sub(r"^ +| +$|(?<= ) +", "")
+        is_trim = "  " not in self.body and self.body == self.body.strip(" ")
+        return self if is_trim else self.sub(r"^ +| +$|(?<= ) +", "")
 
 
 def numbered(text: str) -> list[Line]:

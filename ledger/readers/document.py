@@ -8,7 +8,7 @@ from ledger.checks import admitted
 from ledger.errors import UnreadableFile
 from ledger.formats.decoding import decode
 from ledger.formats.html import html_lines, is_html
-from ledger.formats.pdf import is_pdf, pdf_orders
+from ledger.formats.pdf import is_pdf, isolated, pdf_orders
 from ledger.formats.text import Line, Text, check_length, numbered, plain_text
 from ledger.model.facts import differences
 from ledger.model.memo import Memo, Problem
@@ -32,7 +32,7 @@ def read_document(data: bytes) -> tuple[Memo, list[Line] | None]:
     if len(data) > limits.FILE_BYTES:
         raise UnreadableFile(f"it is over {limits.FILE_BYTES // 10**6} MB, far more than a memo. Check the file")
     if is_pdf(data):
-        return _read_pdf(data)
+        return isolated(_read_pdf, data)
     text = decode(data)
     if is_json(text):
         return admitted(read_json(text)), None

@@ -1,7 +1,7 @@
 """A way that memos say something: a pattern built from named parts, with sentences that a test runs it on."""
 
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 ANYTHING = r"[^.]{0,120}?"
@@ -32,7 +32,13 @@ class Wording:
         return re.compile(either(*self.patterns), re.I)
 
     def search(self, words: str) -> re.Match[str] | None:
-        return self.regex.search(words)
+        return _searched(self, words)
 
     def all_in(self, words: str) -> list[re.Match[str]]:
         return list(self.regex.finditer(words))
+
+
+@lru_cache(maxsize=2048)
+def _searched(wording: Wording, words: str) -> re.Match[str] | None:
+    """Each of a memo's contracts asks the same of the same sentences."""
+    return wording.regex.search(words)

@@ -20,7 +20,8 @@ from ledger.readers.occ.prose.mentions import roots_near_labels, unlabelled_root
 from ledger.readers.occ.prose.recitals import citations
 
 _NUMBER = re.compile(
-    r"(?i)(?P<memo>\b(?:OCC )?(?:information )?memo ?(?:#|no\.|number:?)|#|\bOCC ID:) ?(?P<number>[0-9]{3,6})\b"
+    r"(?i)(?=[#OIM])(?P<memo>\b(?:OCC )?(?:information )?memo ?(?:#|no\.|number:?)|#|\bOCC ID:)"
+    r" ?(?P<number>[0-9]{3,6})\b"
 )
 _OPENING = re.compile(r"(?i)\bDATE ?:(?=.{0,200}?\bSUBJECT ?:)|\bSUBJECT ?:", re.S)
 _CITED = re.compile(r"(?i)(?:\b(?:see|in|by|to|and|of|memos?)|[(,/]) ?\Z")

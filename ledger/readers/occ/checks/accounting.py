@@ -38,6 +38,7 @@ _FIGURE = re.compile(
     rf"|\$ ?(?P<money>{NUMBER})|(?<![\w.])(?P<number>{NUMBER})"
     rf"|(?i:\b(?P<words>{'|'.join(_IN_WORDS)})(?= (?:\w+ )?(?:shares|contracts|dollars|cents|units)))"
 )
+_MAY_HAVE_FIGURE = re.compile(r"\d|[A-Z]{2}|[A-Z]\.[A-Z]|(?i:shares|contracts|dollars|cents|units)")
 # Among capitals, only its place or its digit shows that a word is a symbol.
 _NAMES_SYMBOL = re.compile(r"(?:SYMBOL|TICKER|ROOT|TRADE AS|TRADE UNDER|\d) \"?\Z|\(\Z")
 
@@ -117,6 +118,8 @@ class _Known:
 
     def left_over(self, sentence: Prose) -> Iterator[str]:
         words = sentence.words
+        if not _MAY_HAVE_FIGURE.search(words):
+            return
         unknown = [found for found in _FIGURE.finditer(words) if not self._accounts_for(found, words)]
         if not unknown:
             return

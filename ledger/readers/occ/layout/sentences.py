@@ -5,10 +5,9 @@ import re
 from ledger.readers.dates import DATE
 from ledger.readers.vocabulary import JOINING
 
-_ABBREVIATIONS = (
-    r"(?<!\b(?:Inc|INC|Ltd|LTD|e\.g|i\.e|U\.S|N\.V|S\.A|L\.P|E\.G|I\.E))(?<!\b(?:Co|CO|No|St|ST))(?<!\b(?:Corp|CORP))"
-)
-FULL_STOP = re.compile(rf"{_ABBREVIATIONS}\.[\")]?\s(?=[A-Z$\d])")
+_ABBREVIATIONS = (r"Inc|INC|Ltd|LTD|e\.g|i\.e|U\.S|N\.V|S\.A|L\.P|E\.G|I\.E", "Co|CO|No|St|ST", "Corp|CORP")
+"""By their length, which a look-behind needs."""
+FULL_STOP = re.compile(r"\." + "".join(rf"(?<!\b(?:{each})\.)" for each in _ABBREVIATIONS) + r"[\")]?\s(?=[A-Z$\d])")
 
 _SUM = re.compile(r"=[^=a-z]{1,200}? (?=[A-Z][a-z]+[ ,]|A )(?<![(+] )")
 
