@@ -126,7 +126,7 @@ def document(name: str) -> str | bytes:
     return content
 
 
-def record(db: str, as_json: bool, write: Callable[[_Report], object]) -> None:
+def record(db: str, as_json: bool, write: Callable[[_Report], object], label: str = "Storing") -> None:
     """Run a write, reporting each outcome once it is durable, then leave the SQL tables current."""
     seen: list[Outcome] = []
 
@@ -139,11 +139,11 @@ def record(db: str, as_json: bool, write: Callable[[_Report], object]) -> None:
             console.tell(memo_text.reasons(outcome))
         if outcome.doubts:
             console.tell(memo_text.doubts(outcome))
-        if not len(seen) % 100:
+        if len(seen) >= 10:
             advance(len(seen), 0)
 
     try:
-        with console.progress("Storing memos") as advance:
+        with console.progress(label) as advance:
             write(report)
     finally:
         if as_json and (seen or not sys.exception()):
@@ -158,10 +158,31 @@ def record(db: str, as_json: bool, write: Callable[[_Report], object]) -> None:
 
 def review(db: str, as_json: bool, write: Callable[[Ledger, _Report], object]) -> None:
     with Ledger.open(db, create=False) as ledger:
-        record(db, as_json, lambda each: write(ledger, each))
+        record(db, as_json, lambda each: write(ledger, each), "Reading again")
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+JOBS = {
+    "Store and review": "append read held correct retract reread schema",
+    "Ask about contracts": "terms history upcoming delayed price exercise",
+    "Positions and backtests": "positions join replay export",
+    "Audit": "status gaps reconcile show log diff report",
+    "Keep the ledger": "verify backup restore rebuild",
+}
+
+
+class ByJob(click.Group):
+    """Lists the commands under what they are for, each with its whole first sentence."""
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for job, names in JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl(
+                    [(name.ljust(width), self.commands[name].get_short_help_str(limit=200)) for name in names.split()]
+                )
+
+
+@click.group(cls=ByJob, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="caledger", prog_name="caledger")
 def caledger() -> None:
     """An append-only ledger of clearing house memos, and what each contract delivered on any day."""
@@ -374,10 +395,11 @@ def export(db: str, as_json: bool, **question: Any) -> None:
 def log(db: str, as_json: bool, **clocks: Any) -> None:
     """List the events in the order they were recorded."""
     with Ledger.open(db, create=False) as ledger:
+        entries = console.counted("Listing", ledger.log(**clocks))
         if as_json:
-            console.say_json_list(ledger.log(**clocks))
+            console.say_json_list(entries)
         else:
-            for entry in ledger.log(**clocks):
+            for entry in entries:
                 console.say(memo_text.entry(entry))
 
 

@@ -1,7 +1,8 @@
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
-from stories import SAMPLES
+from stories import SAMPLES, memo
 
 import cli
 
@@ -82,3 +83,17 @@ def test_answers_read_well_and_come_as_json_too(filled, arguments, shown):
 def test_upcoming_json_has_a_null_date_for_an_anticipated_action(filled):
     [action] = filled("terms", "KSU", "--json").json[0]["upcoming"]
     assert (action["memo"], action["effective"]) == ("49152", None)
+
+
+def test_help_lists_every_command_once_under_its_job_with_a_whole_summary(run):
+    words = run("--help").out
+    assert sorted(" ".join(cli.JOBS.values()).split()) == sorted(cli.caledger.commands)
+    assert (all(f"\n{job}:\n" in words for job in cli.JOBS), "...\n" in words.partition("Options:")[2]) == (True, False)
+
+
+@pytest.mark.parametrize(("arguments", "label"), [(("reread",), "Reading again"), (("log",), "Listing")])
+def test_long_commands_show_progress(ledger, run, monkeypatch, arguments, label):
+    shown = set()
+    ledger.append(*(memo(n, "2022-03-01", event="noted") for n in range(1000 if label == "Listing" else 12)))
+    monkeypatch.setattr(cli.console, "progress", lambda name: nullcontext(lambda *_: shown.add(name)))
+    assert (run(*arguments).code, label in shown) == (0, True)

@@ -4,10 +4,12 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from ledger.formats.inert import inert
 from ledger.model.frozen import jsonable
+
+_Item = TypeVar("_Item")
 
 
 def one_line(words: object) -> str:
@@ -69,3 +71,12 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     finally:
         for bar, _ in bars:
             bar.stop()
+
+
+def counted(label: str, items: Iterable[_Item]) -> Iterator[_Item]:
+    """The items, with a bar once there are many. Lines that go to the terminal show their own progress."""
+    with progress(label) as advance:
+        for count, item in enumerate(items, start=1):
+            if not (count % 1000 or sys.stdout.isatty()):
+                advance(count, 0)
+            yield item
