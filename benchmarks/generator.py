@@ -1,17 +1,39 @@
 """Seeded histories of fictional OCC memos, as text: mixed kinds, updates, reused roots and long chains."""
 
+import io
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from itertools import count
+from math import isqrt
 
+from PIL import Image
+from reportlab import rl_config
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase.pdfmetrics import registerFont
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
 from stdnum import cusip
 
 FIRST, LAST = date(2000, 1, 3), date(2025, 12, 31)
 FIRST_NUMBER = 100_000
 CLOSING = "\nDisclaimer\n\n" + "This fictional memo exists to measure speed, and describes no real security.\n" * 12
+# With these a memo has about 5,000 characters, as a published one does.
+NOTES = (
+    "\nMembers are asked to pass these terms on to every branch and correspondent that carries the contracts, and to\n"
+    "tell their customers that any exercise will be handled under the by-laws in force on the day that it is made.\n"
+) * 5
+BACKGROUND = (
+    "\nBackground\n\n"
+    + (
+        "The issuer's board met on March 3, 1999 and approved the plan, under which holders of 41,250,000 shares are\n"
+        "treated alike. The shares last traded at $27.40, and the agent is Zenith Trust Company (ZTC) of New York.\n"
+    )
+    * 10
+)
+PDF_BYTES = 570_000
 
 
 def ticker(number: int) -> str:
@@ -211,3 +233,24 @@ def chain(length: int) -> list[bytes]:
         terms = f"Strike Prices: Reduced by 0.{13 + step % 80}\n{story.standard()}"
         story.adjust("Special Cash Dividend", story.root, story.root, terms)
     return [f"#{number}\n\n{text}".encode() for number, (_, text) in enumerate(story.memos, start=FIRST_NUMBER)]
+
+
+def at_real_length(memo: bytes) -> bytes:
+    return memo.replace(CLOSING.encode(), (NOTES + BACKGROUND + CLOSING).encode())
+
+
+def as_pdf(memo: bytes) -> bytes:
+    """With an embedded font, and a picture that brings it to the size of one of OCC's own."""
+    registerFont(TTFont("Vera", "Vera.ttf"))
+    rl_config.useA85 = False
+    lines, file, side = memo.decode().split("\n"), io.BytesIO(), isqrt(PDF_BYTES - 25_000)
+    canvas = Canvas(file, invariant=True)
+    logo = Image.frombytes("L", (side, side), random.Random(memo).randbytes(side * side))
+    canvas.drawImage(ImageReader(logo), 500, 790, 40, 40)
+    for start in range(0, len(lines), 55):
+        canvas.setFont("Vera", 8)
+        for row, line in enumerate(lines[start : start + 55]):
+            canvas.drawString(40, 780 - 13 * row, line)
+        canvas.showPage()
+    canvas.save()
+    return file.getvalue()

@@ -42,6 +42,30 @@ def write_memos(folder, size):
             (folder / f"{number:06}.txt").write_bytes(text)
 
 
+def write_pdfs(folder, size):
+    if not folder.exists():
+        folder.mkdir()
+        for number, text in enumerate(generator.history(size)):
+            (folder / f"{number:06}.pdf").write_bytes(generator.as_pdf(generator.at_real_length(text)))
+
+
+def extract_pdfs(folder):
+    import pypdfium2
+
+    def work():
+        for path in folder.iterdir():
+            with closing(pypdfium2.PdfDocument(path.read_bytes())) as document:
+                for page in document:
+                    page.get_textpage().get_text_range()
+
+    return timed(work)
+
+
+def back_up(path):
+    with Ledger.open(path) as ledger, tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        return timed(lambda: ledger.backup(Path(folder, "copy.db"))), peak_megabytes()
+
+
 def append_text(folder, path):
     def work():
         if not all(outcome.status == "appended" for outcome in ledger.append(folder)):
@@ -236,7 +260,9 @@ def join(path, rows, symbols):
         contracts = Contracts(ledger)
         times["first"] = timed(lambda: contracts.join(frame))
         contracts.export(folder)
-        added = contracts.join(frame.head(1)).drop(*frame.columns, "root", "held", "warning").schema
+        added = (
+            contracts.join(frame.head(1)).drop(*frame.columns, "root", "held", "warning", "basket", "confirmed").schema
+        )
         table = pl.read_parquet(Path(folder, "terms_as_known.parquet")).sort("valid_from")
         table = table.select(pl.col("symbol").alias("root"), "valid_from", *added).cast(added)
         root = pl.col("symbol").str.head(-15) if symbols == "series" else pl.col("symbol")
@@ -248,6 +274,8 @@ def join(path, rows, symbols):
             ).sort("index")
 
         times["ours"], times["polars"] = in_turns(5, lambda: contracts.join(frame), with_polars)
+        if symbols == "series":
+            times["lineage"] = in_turns(2, lambda: contracts.join(frame, lineage=True))[0]
         ours, theirs = contracts.join(frame), with_polars()
     # The baseline does not see that a long series is of a new listing.
     is_compared = (theirs["basis"] == "memo") & ~(ours["warning"] & (ours["basis"] == "assumed"))

@@ -56,20 +56,40 @@ def scale(work, size, rows):
         timings["append from text", count] = fresh(measures.append_text, work / f"{count}", path)
         for name in ("rebuild", "replay", "verify"):
             timings[name, count] = fresh(measures.whole_log, name, path)
+    yield row("replay / rebuild", timings["replay", size][0], timings["rebuild", size][0], "s", at_most=1.5)
     for name in ("append from text", "rebuild", "replay", "verify"):
         (seconds, peak), (small, _) = timings[name, size], timings[name, size // 10]
         yield row(f"{name}: {size:,} memos / {size // 10:,}", seconds, small, "s", at_most=12)
         yield row(f"{name}: peak memory / 1 GB", peak, 1000, "MB", at_most=1)
 
 
+def pdfs(work, size, rows):
+    many, peaks = size // 50, {}
+    for count in (many // 10, many):
+        folder, path = work / f"pdfs{count}", work / f"pdfs{count}.db"
+        for old in work.glob(f"{path.name}*"):
+            old.unlink()
+        fresh(measures.write_pdfs, folder, count)
+        seconds = fresh(measures.append_text, folder, path)[0]
+        peaks["verify", count] = fresh(measures.whole_log, "verify", path)[1]
+        peaks["backup", count] = fresh(measures.back_up, path)[1]
+    baseline = fresh(measures.extract_pdfs, folder)
+    yield row(f"append {many:,} PDFs / PDFium's text on one core", seconds, baseline, "s", at_most=1.25)
+    for name in ("verify", "backup"):
+        label = f"{name}, peak memory: {many:,} PDFs / {many // 10:,}"
+        yield row(label, peaks[name, many], peaks[name, many // 10], "MB", at_most=1.5)
+
+
 def join(work, size, rows):
     for symbols in ("roots", "series"):
         times = fresh(measures.join, ledger_of(work, size), rows, symbols)
-        yield row(f"join, {rows:,} {symbols} / Polars join_asof", times["ours"], times["polars"], "s", at_most=1)
+        yield row(f"join, {rows:,} {symbols} / Polars join_asof", times["ours"], times["polars"], "s", at_most=0.5)
         if symbols == "roots":
             yield row("the same / pandas merge_asof", times["ours"], times["pandas"], "s")
             yield row("the same / DuckDB ASOF", times["ours"], times["duckdb"], "s")
-            yield row("first join, which loads the table / Polars", times["first"], times["polars"], "s")
+            yield row("first join, which loads the table / Polars", times["first"], times["polars"], "s", at_most=0.8)
+        else:
+            yield row("the same with --lineage / Polars", times["lineage"], times["polars"], "s", at_most=1)
 
 
 def stream(work, size, rows):
@@ -105,7 +125,7 @@ def portfolio(work, size, rows):
         yield row(f"portfolio: 4,000 trades / 400, {name}", *fresh(measures.trades, per_day), "s", at_most=12)
 
 
-PARTS = {part.__name__: part for part in (scale, join, stream, terms, append, fold, portfolio)}
+PARTS = {part.__name__: part for part in (scale, pdfs, join, stream, terms, append, fold, portfolio)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
