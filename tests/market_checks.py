@@ -232,10 +232,11 @@ def contradicted(market, lost, is_held):
             yield "a memo is held", contract, lost.published, day, day
         for memo in (each for each in market.memos if each is not lost):
             eve = memo.published - DAY
+            # A correction, under whatever root, restates the eve's cash in hindsight.
             is_quiet = eve in contract.days and not any(
                 each.published == memo.published or any(step.effective == memo.published for step in each.steps)
                 for each in market.memos
-                if each is not memo and contract.days[eve][0].root in each.symbols
+                if each is not memo and (contract.days[eve][0].root in each.symbols or "CORRECTION" in each.flags)
             )
             for step in memo.steps if is_quiet and "CORRECTION" not in memo.flags else ():
                 if step.recap and contract.days[eve][0].root in step.symbols:
