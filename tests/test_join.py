@@ -76,7 +76,7 @@ def test_a_pandas_frame_keeps_its_index_and_its_own_columns(samples):
 
 def test_lazy_and_empty_frames(samples):
     assert samples.join(pl.LazyFrame(QUOTES)).filter(pl.col("basis") == "unknown").collect().height == 2
-    assert samples.join(pl.DataFrame(QUOTES).clear()).shape == samples.join(pd.DataFrame(QUOTES)[:0]).shape == (0, 16)
+    assert samples.join(pl.DataFrame(QUOTES).clear()).shape == samples.join(pd.DataFrame(QUOTES)[:0]).shape == (0, 17)
 
 
 def test_the_join_sees_a_later_append(ledger, samples):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from reports import records, report
-from stories import memo, paid, step
+from stories import memo, paid, split, step
 
 from ledger import Ledger, LedgerError, UnknownContract, read
 from projections import Contracts
@@ -65,6 +65,8 @@ def test_cash_with_no_amount_is_pending_not_zero(ledger, contracts):
     ledger.append(report("2026-01-05", ZA1="5 ZA + $0"))
     terms = one(contracts, "ZA1", "2026-01-05")
     assert ([part.type for part in terms.deliverable], terms.settlement.state) == (["security", "pending"], "regular")
+    result = contracts.exercise("ZA1260619C5", "2026-01-05")
+    assert ([str(leg.settles) for leg in result.receive], len(result.warnings)) == (["2026-01-06", "None"], 1)
 
 
 @pytest.mark.parametrize(("other", "status"), [("6 ZRS", "not_in_ledger"), ("7 ZRS", "incomplete")])
@@ -253,5 +255,37 @@ def test_replay_and_diff_follow_the_memos_alone(ledger, contracts):
 
     ledger.append(memo(1, "2026-01-06", step("ZRS>ZRS1", "2026-01-07", "6 ZRS + $1.95")))
     before = changes()
-    ledger.append(FIRST)
+    ledger.append(report("2026-01-05", ZRS="$5.00", ZRS1="6 ZOTHER"))
     assert changes() == before != []
+
+
+def test_a_reported_root_is_in_doubt_once_what_it_delivers_is_adjusted(ledger, contracts):
+    ledger.append(FIRST, split(1, "2026-01-02", "ZRS", "2026-01-07"))
+    before, after = (one(contracts, "ZRS1", day) for day in ("2026-01-06", "2026-01-07"))
+    assert (before.warnings, after.confirmed, "memo #1 adjusted on 2026-01-07" in after.warnings[0]) == ((), None, True)
+    ledger.append(report("2026-01-08", ZRS1="12 ZRS + $1.95"))
+    assert one(contracts, "ZRS1", "2026-01-08").warnings == ()
+
+
+def test_a_plain_root_names_the_reported_roots_that_deliver_it(ledger, contracts):
+    ledger.append(FIRST, report("2026-01-06"))
+    assert [one(contracts, "ZRS", f"2026-01-0{n}").related for n in "256"] == [(), ("ZRS1",), ()]
+
+
+def test_a_memo_that_states_no_deliverable_leaves_the_reported_one(ledger, contracts):
+    ledger.append(FIRST, memo(1, "2026-01-06", step("ZCA", "2026-01-07", acceleration={"to": "2026-01-16"})))
+    result = contracts.exercise("ZCA260619C2", "2026-01-08")
+    assert (result.series, [leg.amount for leg in result.receive]) == ("ZCA260116C00002000", [Decimal("156.00")])
+
+
+def test_a_root_listed_again_with_other_parts_is_another_contract(ledger, contracts):
+    ledger.append(memo(1, "2025-03-03", step("ZA>ZA1", "2025-03-04", "12 ZA + lieu 0.5 ZA")))
+    ledger.append(report("2026-01-05"), report("2026-01-06", ZA1="4 ZA"))
+    terms = one(contracts, "ZA1", "2026-01-06")
+    assert (terms.basis, str(terms.deliverable), contracts.delayed("2026-01-06")) == ("report", "4 ZA", [])
+    assert terms.contract_id != one(contracts, "ZA1", "2026-01-05").contract_id
+
+
+def test_reconcile_answers_for_every_root_that_is_asked_about(ledger, contracts):
+    ledger.append(FIRST)
+    assert statuses(contracts, "2026-01-05", "ZNO", "ZNO1") == {"ZNO": "agrees", "ZNO1": "not_in_ledger"}

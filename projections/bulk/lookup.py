@@ -215,7 +215,9 @@ class Lookup:
 
 
 def _reported(terms: Terms | None) -> tuple[str | None, ...]:
-    return ("report", *figures_of(terms), "regular", None, "") if terms else (None,) * len(_STORED)
+    if terms is None:
+        return (None,) * len(_STORED)
+    return "report", *figures_of(terms), terms.settlement.state, terms.successor, " ".join(terms.memos)
 
 
 def _specified(root: str, venue: str) -> dict[str, str | None]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from ledger.model.deliverable import bare
 from ledger.venues import OCC
 from projections.bulk.extra import pl
 from projections.fold.spans import FOREVER
@@ -77,6 +78,11 @@ class Overlay:
         found = set(map(date.fromisoformat, days)).union(self._reports[:1])
         for run in self._view.evidence.runs(root) if self._reports else ():
             found.update((run.first_day, run.until))
+            for security in map(bare, run.parts.deliverable.shares if run.parts else ()):
+                for row in self._view.root(security).adjustments:
+                    found.update(map(date.fromisoformat, (row.known_from, row.known_to)))
+                    if row.effective:
+                        found.update((day := date.fromisoformat(row.effective), *self._reports_around(day)))
         for version in self._view.root(root).versions if self._reports else ():
             edges = version.effective_from, version.effective_to
             found.update(map(date.fromisoformat, (*edges, version.known_from, version.known_to)))

@@ -24,8 +24,6 @@ def status(found: Status) -> str:
 
 
 def reconciled(found: list[Reconciled]) -> str:
-    if not found:
-        return "Neither the ledger nor the report has such a root."
     rows = [
         (each.symbol, each.status.replace("_", " "), each.ledger, each.reported, cited(each.memos)) for each in found
     ]

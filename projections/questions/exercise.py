@@ -93,7 +93,7 @@ def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, pri
     def timed(leg: Leg, part: str) -> Leg:
         if release := owed.release_of(part):
             return leg.replace(delayed=True, released=release.on, released_by=release.by)
-        return leg.replace(settles=settles)
+        return leg if leg.type == "pending" else leg.replace(settles=settles)
 
     goods = [
         timed(leg, (leg.type == "security" and leg.symbol) or "cash")

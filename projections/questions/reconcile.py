@@ -31,12 +31,17 @@ def reconcile(view: View, clocks: Clocks, roots: Collection[str]) -> list[Reconc
         raise LedgerError(f"The ledger has no settlements report by {min(clocks)}. Append one, or check the dates.")
     on_the_day = Clocks(day, clocks.known_on)
     if roots:
-        return [each for root in sorted(roots) if (each := reconciled(view, root, on_the_day))]
+        return [reconciled(view, root, on_the_day) or _in_neither(view, root, on_the_day) for root in sorted(roots)]
     select = f"SELECT symbol FROM terms WHERE venue = 'OCC' AND kind = 'option' AND basis = 'memo' AND {IN_FORCE}"
     listed = set(view.evidence.reported_roots(day))
     named = {root for (root,) in view.tables.execute(select, on_the_day.parameters)}
     found = filter(None, (reconciled(view, root, on_the_day) for root in sorted(listed | named)))
     return [each for each in found if each.symbol in listed or each.status != "agrees"]
+
+
+def _in_neither(view: View, root: str, clocks: Clocks) -> Reconciled:
+    is_named = stated_terms(view, root, "OCC", "option", clocks) is not None
+    return Reconciled(symbol=root, status="not_in_report" if is_named else "not_in_ledger", report=clocks.as_of)
 
 
 def reconciled(view: View, root: str, clocks: Clocks) -> Reconciled | None:

@@ -92,6 +92,7 @@ def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = 
     terms = under_its_code(root, terms)
     # The fold's doubts are about what the memos say, which a report's terms replace.
     doubts = doubts_on(root, venue, kind, clocks) if is_stored and terms.basis != "report" else []
+    doubts = [doubt for doubt in doubts if not (terms.ended and doubt.type == "long_delay")]
     warnings = (*terms.warnings, *held_warnings(root, venue, clocks), *(doubt.message for doubt in doubts))
     warnings += lacking_warnings(view, terms.symbol, venue, clocks)
     if (former := venue_of(venue).former_rules) and clocks.as_of < former[0]:
@@ -138,6 +139,10 @@ def deliveries_of(view: View, symbol: str, venue: str) -> list[DeliveryRow]:
 def related(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> tuple[str, ...]:
     as_of, known = clocks.as_text
     roots = {row.symbol for row in deliveries_of(view, symbol, venue) if applies(row, venue, kind, as_of, known)}
+    report = view.evidence.latest_report(min(clocks))
+    if report and (venue, kind) == ("OCC", "option") and not OCC.is_adjusted(symbol):
+        ticker = OCC.ticker(symbol)
+        roots.update(root for root in view.evidence.delivering(ticker, report) if root != ticker)
     return tuple(sorted(roots - {symbol}))
 
 

@@ -1,5 +1,6 @@
 """Weighing what the memos say of an OCC option root against the settlements reports. A memo always wins."""
 
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
@@ -9,6 +10,7 @@ from ledger.venues.venue import STANDARD_SIZE, count_days
 from projections.fold.reports import Parts, agrees
 from projections.fold.terms import Settlement, Terms, contract_id, expires_by, has_expired, is_standard, standard
 from projections.questions.clocks import Clocks
+from projections.questions.upcoming import effect_of
 from projections.tables.evidence import Run
 from projections.tables.view import View
 
@@ -80,13 +82,28 @@ class _Weighing:
         if terms is None:
             return True
         if terms.basis == "assumed":
-            # A plain root that still delivered its own ticker is standard again once the reports leave it out.
-            is_over = self._absent_since and OCC.ticker(self._symbol) in map(bare, listing.parts.deliverable.shares)
             is_later = listing.last_day > _next_day(terms.effective_from or date.min)
-            return is_later and not is_over and not self._is_a_day_off(listing)
+            return is_later and not self._is_over(listing) and not self._is_a_day_off(listing)
+        if agrees(terms, listing.parts.deliverable):
+            return False
+        return self._is_reused(listing, terms) or ("deliverable" in terms.assumed and not self._is_over(listing))
+
+    def _is_over(self, listing: Listing) -> bool:
+        """A plain root that still delivered its own ticker is standard again once the reports leave it out."""
+        return bool(self._absent_since) and OCC.ticker(self._symbol) in map(bare, listing.parts.deliverable.shares)
+
+    def _is_reused(self, listing: Listing, terms: Terms) -> bool:
+        """Whether the memos' contract ended before this listing: by their own word, or by a report that left it out."""
         ended = terms.moved_on if terms.basis == "retired" else expires_by(terms)
-        is_reused = ended is not None and listing.last_day > _next_day(ended)
-        return is_reused and not agrees(terms, listing.parts.deliverable)
+        if ended is not None:
+            return listing.last_day > _next_day(ended)
+        starts = [run.first_day for run in _first_runs(self._view, self._symbol) if run.first_day <= listing.first_day]
+        left_out = self._view.evidence.latest_report(starts[-1] - _DAY) if starts else None
+        is_due = left_out is not None and left_out > _next_day(terms.effective_from or date.min)
+        return is_due and not self._is_plain(terms) and not self._is_a_day_off(listing)
+
+    def _is_plain(self, terms: Terms) -> bool:
+        return not OCC.is_adjusted(self._symbol) and is_standard(terms) and terms.multiplier == STANDARD_SIZE
 
     def _from_report(self, listing: Listing, earlier: Terms | None) -> Verdict:
         parts = listing.parts
@@ -105,13 +122,36 @@ class _Weighing:
             assumed=("multiplier",),
             effective_from=listing.first_day,
         )
+        if earlier and earlier.basis == "memo" and "deliverable" in earlier.assumed and self._goes_on(earlier, listing):
+            assumed = tuple(term for term in earlier.assumed if term != "deliverable")
+            terms = earlier.replace(basis="report", deliverable=parts.deliverable, assumed=assumed, formula=None)
         if self._absent_since:
             return Verdict(self._ended(terms, self._absent_since))
+        changes = list(self._changes_since(listing))
+        unknown = [f"OCC's settlements report gives no amount for some of {self._symbol}'s cash."]
+        terms = terms.replace(warnings=(*terms.warnings, *changes, *unknown * (not parts.deliverable.is_described)))
         status: Status = "incomplete" if self._is_incomplete else "not_in_ledger"
-        return Verdict(terms, status, parts.deliverable, listing.last_day)
+        return Verdict(terms, status, parts.deliverable, None if changes else listing.last_day)
+
+    def _goes_on(self, terms: Terms, listing: Listing) -> bool:
+        """A memo that states no deliverable keeps its other terms, unless the listing began after they expired."""
+        return listing.first_day <= (expires_by(terms) or date.max)
+
+    def _changes_since(self, listing: Listing) -> Iterator[str]:
+        """Whatever happens to a security happens to every contract that delivers it."""
+        as_of, known = self._clocks.as_text
+        for security in map(bare, listing.parts.deliverable.shares):
+            for row in self._view.root(security).departures("OCC", "option", known) if security != self._symbol else ():
+                is_change = row.deliverable or row.new_symbol != security or row.change
+                is_adjustment = is_change and not effect_of(row.change).series
+                if is_adjustment and listing.last_day.isoformat() <= (row.effective or "") <= as_of:
+                    yield (
+                        f"{self._symbol} delivers {security}, which memo #{row.memo} adjusted on {row.effective}. "
+                        f"The report of {listing.last_day} may not show that, so a memo may be missing."
+                    )
 
     def _against_absence(self, terms: Terms, absent_since: date) -> Verdict:
-        if not OCC.is_adjusted(self._symbol) and is_standard(terms) and terms.multiplier == STANDARD_SIZE:
+        if self._is_plain(terms):
             return Verdict(terms, "agrees", agreed_on=self._report)
         if has_expired(terms, self._clocks.as_of):
             return Verdict(terms)

@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
+from ledger.model.deliverable import bare
 from ledger.model.events import Event
 from ledger.model.evidence import Index, Report
 from ledger.store.log import Log
@@ -16,6 +17,10 @@ from projections.tables.graph import LIVE
 from projections.tables.schema import EvidenceRow, ListedRow
 
 _LIVE_REPORTS = f"SELECT last_day, position FROM evidence WHERE type = 'reported' AND {LIVE} ORDER BY 1"
+_DELIVERED = (
+    "SELECT json_extract(value, '$.symbol') AS security, symbol, first_day, until "
+    "FROM reported, json_each(parts, '$.deliverable') WHERE security IS NOT NULL"
+)
 _MOST_CACHED = 20_000
 
 
@@ -164,6 +169,17 @@ class Evidence:
         """Those in that day's report, or in any."""
         select = "SELECT DISTINCT symbol FROM reported WHERE ?1 IS NULL OR first_day <= ?1 AND ?1 < until ORDER BY 1"
         return [root for (root,) in self._reported.execute(select, [day and day.isoformat()])]
+
+    def delivering(self, ticker: str, day: date) -> list[str]:
+        """The roots that deliver it in that day's report."""
+        return [root for root, first, until in self._deliveries.get(ticker, ()) if first <= day.isoformat() < until]
+
+    @cached_property
+    def _deliveries(self) -> dict[str, list[tuple[str, str, str]]]:
+        found: dict[str, list[tuple[str, str, str]]] = {}
+        for security, root, first, until in self._reported.execute(_DELIVERED):
+            found.setdefault(bare(security), []).append((root, first, until))
+        return found
 
     def lacking(self, symbol: str) -> list[Lacking]:
         if not self.has_index:
