@@ -3,6 +3,7 @@
 `python tests/market_checks.py FIRST_SEED COUNT` checks that many histories, and prints the faults by kind.
 """
 
+import gc
 import random
 import sys
 import tempfile
@@ -272,6 +273,7 @@ def faults_in(seeds):
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)
     first, count = map(int, sys.argv[1:])
     histories = Counter()
     for start in range(first, first + count, BATCH):

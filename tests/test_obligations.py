@@ -132,3 +132,13 @@ def test_a_delay_that_is_extended_outlasts_its_first_end(ledger, contracts):
 
     ledger.append(delay(1, "2022-07-05", "2022-07-08"), delay(2, "2022-07-07", "2022-07-15"))
     assert [len(contracts.delayed(day)) for day in ("2022-07-11", "2022-07-15")] == [1, 0]
+
+
+def test_a_payment_on_the_day_of_the_adjustment_that_it_recaps_is_no_sign_of_a_missing_memo(ledger, contracts):
+    ledger.append(MERGER, memo(2, "2022-07-12", step("ZB1", "2022-07-12", "62 ZB + lieu 0.5 ZB + $9")))
+    before, after = "62 ZB + lieu 0.5 ZB + $9", "62 ZB + $29.00"
+    ledger.append(determined(3, "2022-07-12", "ZB1", "0.5 ZB", "20.00", before, after, since="2022-07-12", by="2"))
+    [holder] = contracts.terms("ZB221216C10", "2022-07-13", held_since="2022-07-11")
+    [terms] = contracts.terms("ZB1", "2022-07-13")
+    assert (str(terms.deliverable), terms.memos) == ("62 ZB + $29.00", ("1", "2", "3"))
+    assert [each for each in holder.warnings if "began on" in each] == []

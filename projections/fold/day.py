@@ -57,7 +57,7 @@ class Day:
 
     def apply(self, operations: list[Operation]) -> None:
         depth: dict[str | None, int] = {}
-        for group in in_order(operations, self._is_in_use) if len(operations) > 1 else [operations]:
+        for group in in_order(_needed(operations), self._is_in_use) if len(operations) > 1 else [operations]:
             leaving = {each.old for each in group if each.moves}
             left: dict[str, Contract] = {}
             arrived: dict[str, Contract] = {}
@@ -208,3 +208,13 @@ def _under_new_tickers(change: Change, renamed: dict[str, str]) -> Change:
         allocation=allocation and {renamed.get(symbol, symbol): share for symbol, share in allocation.items()},
         formula=None,
     )
+
+
+def _needed(operations: list[Operation]) -> list[Operation]:
+    """Without the recaps of steps that are themselves among the day's."""
+    stated = {(each.notice.number, each.new) for each in operations if each.role is Role.STEP}
+    return [
+        each
+        for each in operations
+        if not (each.role is Role.RECITAL and each.change.recap and (each.change.recap.memo, each.old) in stated)
+    ]
