@@ -20,7 +20,7 @@ from ledger.limits import STREAM_BYTES
 from ledger.locations import check_is_file
 from ledger.model.moments import to_day, to_knowledge, to_moment
 from projections import Contracts
-from projections.display import console, evidence
+from projections.display import console
 from projections.display import contracts as contract_text
 from projections.display import memos as memo_text
 from projections.fold.doubts import LONG_DELAY_DAYS
@@ -354,6 +354,8 @@ def join(db: str, as_json: bool, **question: Any) -> None:
 @command("reconcile --as-of 2026-01-02", symbols, as_of, known_on, recorded_at)
 def reconcile(symbols: tuple[str, ...], db: str, as_json: bool, **clocks: Any) -> None:
     """Compare deliverables with OCC's settlements report. Exits 1 if any differs."""
+    from projections.display import evidence
+
     found = answer(db, as_json, lambda contracts: contracts.reconcile(*symbols, **clocks), evidence.reconciled)
     sys.exit(1 if any(each.status == "differs" for each in found) else 0)
 
@@ -363,6 +365,8 @@ def reconcile(symbols: tuple[str, ...], db: str, as_json: bool, **clocks: Any) -
 )
 def status(db: str, as_json: bool, **clocks: Any) -> None:
     """Show the memos, reports and index that the ledger holds, and its head hash."""
+    from projections.display import evidence
+
     answer(db, as_json, lambda contracts: contracts.status(**clocks), evidence.status)
 
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from contextlib import closing
 from datetime import date, timedelta
 from itertools import count
@@ -275,6 +276,7 @@ def join(path, rows, symbols):
 
         times["ours"], times["polars"] = in_turns(5, lambda: contracts.join(frame), with_polars)
         if symbols == "series":
+            warnings.simplefilter("ignore", UserWarning)
             times["lineage"] = in_turns(2, lambda: contracts.join(frame, lineage=True))[0]
         ours, theirs = contracts.join(frame), with_polars()
     # The baseline does not see that a long series is of a new listing.

@@ -16,22 +16,14 @@ from ledger.venues import named
 from projections.bulk.request import Request
 from projections.fold.doubts import LONG_DELAY_DAYS
 from projections.fold.terms import Terms, Upcoming
-from projections.questions import gaps, holdings
-from projections.questions import price as pricing
+from projections.questions import holdings
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks
 from projections.questions.delayed import delayed
-from projections.questions.diff import Difference, diff, points
-from projections.questions.exercise import Exercise, exercise
-from projections.questions.gaps import Gap
 from projections.questions.history import around, history_of
-from projections.questions.price import Valuation
-from projections.questions.reconcile import Reconciled, reconcile
-from projections.questions.replay import Change, replay
 from projections.questions.status import Status, caveats, status
 from projections.questions.upcoming import upcoming
 from projections.tables.session import Session
-from projections.tables.verify import Verification, verify
 from projections.tables.view import View
 
 if TYPE_CHECKING:
@@ -41,6 +33,13 @@ if TYPE_CHECKING:
     from projections.books.portfolio import Portfolio
     from projections.bulk.files import Joined
     from projections.bulk.join import Joiner
+    from projections.questions.diff import Difference
+    from projections.questions.exercise import Exercise
+    from projections.questions.gaps import Gap
+    from projections.questions.price import Valuation
+    from projections.questions.reconcile import Reconciled
+    from projections.questions.replay import Change
+    from projections.tables.verify import Verification
 
 _Result = TypeVar("_Result")
 _Frame = TypeVar("_Frame")
@@ -148,6 +147,8 @@ class Contracts:
         kind: str | None = None,
     ) -> Valuation:
         """The underlying price, from the prices of the securities delivered; for a series, its moneyness too."""
+        from projections.questions import price as pricing
+
         day = Clocks.of(as_of, known_on, recorded_at).as_of
         found = self.terms(
             symbol,
@@ -177,13 +178,16 @@ class Contracts:
 
         The terms are those in force `on` that day, as known on `as_of`, so a later determination shows.
         """
+        from projections.questions.exercise import exercise
+        from projections.questions.price import only_live
+
         parsed, day, since = named(symbol, venue), to_day(on), None if held_since is None else to_day(held_since)
         price = None if settlement_price is None else to_price(settlement_price, symbol)
 
         def query(view: View, clocks: Clocks) -> Exercise:
             found = holdings.terms_for(view, parsed, Clocks(day, clocks.known_on), since, venue, None)
             futures = [terms for terms in found if terms.kind == "future"]
-            return exercise(view, pricing.only_live(futures or found), day, contracts, clocks.known_on, price)
+            return exercise(view, only_live(futures or found), day, contracts, clocks.known_on, price)
 
         return self._ask(query, as_of, known_on, recorded_at)
 
@@ -231,6 +235,8 @@ class Contracts:
 
         With a `lag`, a memo counts as known that many business days after its date. `after` resumes from a cursor.
         """
+        from projections.questions.replay import replay
+
         first, last = date.min if start is None else to_day(start), Clocks.of(end, None, recorded_at).as_of
         if first > last:
             raise LedgerError(f"The replay starts on {first}, after it ends on {last}. Swap the two dates.")
@@ -323,7 +329,9 @@ class Contracts:
 
     def held(self, *, known_on: Day = "latest", recorded_at: Moment | None = None) -> list[Gap]:
         """The memos held for review, each with what could not be read."""
-        return self._ask(gaps.held, None, known_on, recorded_at)
+        from projections.questions.gaps import held
+
+        return self._ask(held, None, known_on, recorded_at)
 
     def gaps(
         self,
@@ -335,6 +343,8 @@ class Contracts:
         recorded_at: Moment | None = None,
     ) -> list[Gap]:
         """Missing and held memos, overdue actions and long delays; with an index, the memos never appended."""
+        from projections.questions import gaps
+
         roots = holdings.roots_of(symbols)
         listed = [] if index is None else gaps.listed_in(index)
         return self._ask(
@@ -345,6 +355,8 @@ class Contracts:
         self, *symbols: str, as_of: Day | None = None, known_on: Day | None = None, recorded_at: Moment | None = None
     ) -> list[Reconciled]:
         """Each root's deliverable against the latest settlements report by `as_of`, on that report's day."""
+        from projections.questions.reconcile import reconcile
+
         roots = holdings.roots_of(symbols)
         return self._ask(lambda view, clocks: reconcile(view, clocks, roots), as_of, known_on, recorded_at)
 
@@ -367,6 +379,8 @@ class Contracts:
         recorded_at: Moment | None = None,
     ) -> list[Difference]:
         """What changed between two points on the "effective", "published" or "recorded" clock, and why."""
+        from projections.questions.diff import diff, points
+
         ends = points(self._session, (start, end), clock, as_of, known_on, recorded_at)
         return diff(self._session, holdings.roots_of(symbols), *ends)
 
@@ -393,6 +407,8 @@ class Contracts:
 
     def verify(self, head: str | None = None) -> Verification:
         """Check every hash, and the tables against a rebuild. `head` is a hash kept from an earlier check."""
+        from projections.tables.verify import verify
+
         with self._session.lock:
             return verify(self._session.projection, head)
 

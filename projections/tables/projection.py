@@ -19,7 +19,6 @@ from ledger.store.sqlite import SqliteBackend
 from ledger.store.sqlite_file import enable_wal, explain, is_out_of_space
 from projections.tables import schema
 from projections.tables.catching_up import catch_up
-from projections.tables.rebuilding import rebuild
 from projections.tables.schema import StateRow, transaction
 
 _Result = TypeVar("_Result")
@@ -156,6 +155,8 @@ class Projection:
             self._fold_all()
 
     def _fold_all(self) -> None:
+        from projections.tables.rebuilding import rebuild
+
         rebuild(self.connection, self.log, self.log.head(), self.progress)
 
     def rebuild(self) -> None:
