@@ -45,8 +45,11 @@ class Server:
         )
 
     def control(self, action):
-        """`restart` and `stop` are immediate, as in a crash."""
-        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+        """`restart` and `stop` are immediate, as in a crash of the server but not of the machine.
+
+        That needs no fsync. With it, each recovery would sync every file of every test's database.
+        """
+        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off"
         self._run("pg_ctl", action, "-D", "data", "-m", "immediate", "-w", "-l", "log", "-o", options)
 
     def url(self, database, user="keeper", password=PASSWORD):

@@ -60,7 +60,7 @@ def gaps(found: list["Gap"]) -> str:
     rows = [
         (
             gap.type.replace("_", " "),
-            f"{gap.venue} #{gap.memo}",
+            f"{gap.venue} #{gap.memo}".removesuffix(" #"),
             gap.published,
             _few(gap.symbols),
             f"{gap.link or ''} {gap.detail}".strip(),
