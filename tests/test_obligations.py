@@ -142,3 +142,12 @@ def test_a_payment_on_the_day_of_the_adjustment_that_it_recaps_is_no_sign_of_a_m
     [terms] = contracts.terms("ZB1", "2022-07-13")
     assert (str(terms.deliverable), terms.memos) == ("62 ZB + $29.00", ("1", "2", "3"))
     assert [each for each in holder.warnings if "began on" in each] == []
+
+
+def test_a_renamed_fraction_is_not_taken_for_an_equal_one_paid_before_the_rename(ledger, contracts):
+    both = "7 {0} + lieu 0.5 ZB + lieu 0.5 {0}".format
+    ledger.append(MERGER, memo(2, "2022-07-06", step("ZB1", "2022-07-06", both("ZC"))))
+    ledger.append(memo(3, "2022-07-09", step("ZB1", "2022-07-12", both("ZD")), action="symbol_change"))
+    after = "7 ZC + lieu 0.5 ZC + $20.00"
+    ledger.append(determined(4, "2022-07-10", "ZB1", "0.5 ZB", "20.00", both("ZC"), after, since="2022-07-06", by="2"))
+    assert str(contracts.terms("ZB1", "2022-07-12")[0].deliverable) == "7 ZD + cash in lieu of 0.5 ZD + $20.00"

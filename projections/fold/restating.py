@@ -52,9 +52,12 @@ def _carry_fractions(
         if not fitting or len(equal[owed.id]) > sum(_continues(owed, each, stated) for each in stated.fractions):
             account.close(owed, "lapsed")
             continue
-        unmatched.remove(fitting[0])
-        if fitting[0] != owed.fraction:
-            account.update(owed, fraction=fitting[0])
+        # Under a new ticker, it is not the fraction that the memo lists only for being written before its payment.
+        paid = [each.fraction for each in account.paid()]
+        heir = fitting[0] if fitting[0] == owed.fraction else min(fitting, key=lambda each: each in paid)
+        unmatched.remove(heir)
+        if heir != owed.fraction:
+            account.update(owed, fraction=heir)
     return unmatched
 
 
