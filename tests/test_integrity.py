@@ -18,12 +18,12 @@ def filled(db, run):
 def tamper(db, statement):
     if "://" in db:
         unguarded = [f"ALTER TABLE {table} DISABLE TRIGGER USER" for table in ("stored_events", "sources")]
-        state = "convert_to(replace(convert_from(state, 'UTF8'), '2944', '2945'), 'UTF8')"
+        state = "convert_to(replace(convert_from(state, 'UTF8'), '2944.00', '2945.00'), 'UTF8')"
     else:
         unguarded = [
             f"DROP TRIGGER {t}_no_{verb}" for t in ("stored_events", "sources") for verb in ("update", "delete")
         ]
-        state = "replace(state, '2944', '2945')"
+        state = "replace(state, '2944.00', '2945.00')"
     execute(db, *unguarded, *statement.format(id="notification_id" if "://" in db else "rowid", state=state).split(";"))
 
 
@@ -148,7 +148,7 @@ def test_a_backup_restores_with_its_times_and_hashes(db, run, backup):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda text: text.replace("2944", "2945"), "Event 4 .* was altered"),
+        (lambda text: text.replace("2944.00", "2945.00"), "Event 4 .* was altered"),
         (lambda text: text[: text.rindex('{"position')], "cut short"),
         (lambda text: text[:-40], "line 7"),
         (lambda text: text.replace('"caledger_format": 1', '"caledger_format": 99'), "Upgrade"),
