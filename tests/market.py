@@ -16,6 +16,11 @@ from ledger import Memo
 START = date(2021, 1, 4)
 DAYS = [START + timedelta(days=n) for n in range(330)]
 STRIKE, EXPIRY = Decimal(480), date(2023, 1, 20)
+_HOLIDAYS = {"01-18", "02-15", "04-02", "05-31", "07-05", "09-06", "11-25"}
+
+
+def is_open(day):
+    return day.weekday() < 5 and f"{day:%m-%d}" not in _HOLIDAYS
 
 
 def cents(amount):

@@ -14,7 +14,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import polars as pl
-from market import DAYS, EXPIRY, START, STRIKE, Market
+from market import DAYS, EXPIRY, START, STRIKE, Market, is_open
 
 from ledger import Ledger, LedgerError
 from projections import Contracts
@@ -22,7 +22,6 @@ from projections import Contracts
 BATCH = 20
 """Markets have tickers and memo numbers of their own, so that several can share a ledger."""
 DAY = timedelta(days=1)
-_CLOSED = {"01-18", "02-15", "04-02", "05-31", "07-05", "09-06", "11-25"}
 
 
 @contextmanager
@@ -161,7 +160,7 @@ def delayed_exercises(markets):
     for seed, contract in lives(markets):
         days = {}
         for day, (state, _) in contract.days.items():
-            if state.basket.owed and day.weekday() < 5 and f"{day:%m-%d}" not in _CLOSED:
+            if state.basket.owed and is_open(day):
                 days.setdefault(id(state), []).append((day, state))
         for day, state in (each for run in days.values() for each in (run[0], run[-1])):
             election = next((owed for owed, _ in state.basket.owed if not owed.quantity), None)

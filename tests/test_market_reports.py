@@ -5,15 +5,14 @@ from datetime import timedelta
 
 import polars as pl
 import pytest
-from market import DAYS, Market
+from market import DAYS, Market, is_open
 from market_checks import ask, ledger_of
 from reports import index, report
 
 from projections.questions.clocks import known_by
 
 SEEDS = range(500, 512)
-_CLOSED = {"01-18", "02-15", "04-02", "05-31", "07-05", "09-06", "11-25"}
-OPEN_DAYS = [day for day in DAYS[:250] if day.weekday() < 5 and f"{day:%m-%d}" not in _CLOSED]
+OPEN_DAYS = [day for day in DAYS[:250] if is_open(day)]
 
 
 def baskets_on(markets, day):
