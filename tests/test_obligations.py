@@ -151,3 +151,14 @@ def test_a_renamed_fraction_is_not_taken_for_an_equal_one_paid_before_the_rename
     after = "7 ZC + lieu 0.5 ZC + $20.00"
     ledger.append(determined(4, "2022-07-10", "ZB1", "0.5 ZB", "20.00", both("ZC"), after, since="2022-07-06", by="2"))
     assert str(contracts.terms("ZB1", "2022-07-12")[0].deliverable) == "7 ZD + cash in lieu of 0.5 ZD + $20.00"
+
+
+@pytest.mark.parametrize(("cites", "first", "is_warned"), [([], 2000, True), (["2"], 6000, False)])
+def test_a_correction_that_could_be_of_a_missing_determination_pays_nobody(in_lieu, contracts, cites, first, is_warned):
+    further = memo(3, "2022-07-13", step("ZB1", "2022-07-14", "15 ZB + lieu 0.5 ZB + $20.00"))
+    payment = step("ZB1", "2022-07-20", paid=[{"symbol": "ZB", "quantity": "0.5", "amount": "60.00"}])
+    bare = memo(5, "2022-07-20", payment, event="cash_in_lieu_determined", flags=["CORRECTION"], cites=cites)
+    assert in_lieu(MERGER, PAID, further, bare) == [(first, "2022-07-12")]
+    assert in_lieu(on="2022-07-15") == [(None, None)]
+    answers = contracts.exercise("ZB1230120C50", "2022-07-06"), contracts.terms("ZB1", "2022-07-20")[0]
+    assert ["#5 corrects cash in lieu of ZB to 60.00" in str(each.warnings) for each in answers] == [is_warned] * 2

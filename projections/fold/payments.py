@@ -20,14 +20,13 @@ _CORRECTED_WITHIN = timedelta(days=45)
 class Paid(NamedTuple):
     deliverable: Deliverable
     """The earlier one, with the payments made."""
-    parts: tuple[CashPart, ...]
     corrected: tuple[tuple[Obligation, Payment], ...]
     warnings: tuple[str, ...]
 
 
 def pay(account: Account, earlier: Deliverable, is_disputed: bool, corrections: Corrections, currency: str) -> Paid:
     notice, change = account.operation.notice, account.operation.change
-    deliverable, parts, corrected, warnings = earlier, [], [], list[str]()
+    deliverable, corrected, warnings = earlier, [], list[str]()
     for part in change.paid or ():
         payment, recited = Payment(notice.order, notice.number, part), _recited(account.open("fraction"), part)
         if is_disputed and len(recited) > 1:
@@ -35,7 +34,11 @@ def pay(account: Account, earlier: Deliverable, is_disputed: bool, corrections: 
             for each in recited:
                 account.close(each, "lapsed")
             recited = []
-        if settled := _corrected(account, part, recited, earlier):
+        settled = _corrected(account, part, recited, earlier)
+        if settled and (rivals := _perhaps_paid_unseen(account, settled, recited)):
+            warnings.append(_withhold(account, settled, rivals, part))
+            continue
+        if settled:
             others = [each for each in settled.payments if each.memo != notice.number]
             if part.amount != _known_by(others, payment).amount:
                 corrected.append((settled, payment))
@@ -46,9 +49,9 @@ def pay(account: Account, earlier: Deliverable, is_disputed: bool, corrections: 
             payments = (payment, *corrections.get(owed.id, ()))
             settled, fraction = account.close(owed, payments=payments, cash_before=deliverable.cash), owed.fraction
             warnings += filter(None, [owed.warning])
-        parts.append(settled.payments[-1].part)
-        deliverable = with_payment(deliverable, fraction if recited else None, taken, parts[-1], currency)
-    return Paid(deliverable, tuple(parts), tuple(corrected), tuple(warnings))
+        given = settled.payments[-1].part
+        deliverable = with_payment(deliverable, fraction if recited else None, taken, given, currency)
+    return Paid(deliverable, tuple(corrected), tuple(warnings))
 
 
 def _known_by(payments: Sequence[Payment], later: Payment) -> CashPart:
@@ -110,6 +113,27 @@ def _corrected(account: Account, part: CashPart, recited: list[Obligation], earl
     # A new payment takes a fraction off the list and adds to the cash. A correction does neither.
     is_added = stated.cash - earlier.cash == part.amount or len(stated.fractions) < len(earlier.fractions)
     return None if is_added or whole_shares(stated) != whole_shares(earlier) else settled
+
+
+def _perhaps_paid_unseen(account: Account, settled: Obligation, recited: list[Obligation]) -> list[Obligation]:
+    """The open fractions that a bare correction fits as well, since the memo that it corrects may be missing."""
+    notice = account.operation.notice
+    cited, own = {*notice.cites, *notice.recited}, {settled.opened_by, *(each.memo for each in settled.payments)}
+    if account.operation.change.deliverable is not None or cited & own:
+        return []
+    return [each for each in recited if each.opened < notice.published]
+
+
+def _withhold(account: Account, settled: Obligation, rivals: list[Obligation], part: CashPart) -> str:
+    """Give the amount to none of them, and say so on each."""
+    warning = (
+        f"Memo #{account.operation.notice.number} corrects cash in lieu of {part.symbol} to {part.amount:f}, and is "
+        f"not applied: it fits both the payment of #{settled.payments[0].memo} and the fraction left by "
+        f"#{rivals[0].opened_by}. Append that fraction's determination, or make the memo cite the one that it corrects."
+    )
+    for each in (settled, *rivals):
+        account.update(each, warning=warning)
+    return warning
 
 
 def is_correction(notice: Notice) -> bool:
