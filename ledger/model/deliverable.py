@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field, RootModel, StringConstraints
 
 from ledger.model.decimals import ZERO, half_up, money, trimmed
-from ledger.model.frozen import Frozen
+from ledger.model.frozen import Frozen, trusted
 
 Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9](?:[A-Z0-9&._-]{0,22}[A-Z0-9])?$")]
 Currency = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]
@@ -166,7 +166,7 @@ class Formula(Frozen):
     @classmethod
     def of(cls, deliverable: Deliverable, multiplier: Decimal) -> "Formula":
         weights = {symbol: _per_unit(count, multiplier) for symbol, count in deliverable.shares.items()}
-        return cls(weights=weights, constant=_per_unit(deliverable.cash, multiplier))
+        return trusted(cls, weights=weights, constant=_per_unit(deliverable.cash, multiplier))
 
     def at(self, prices: Mapping[str, Decimal]) -> Decimal:
         return sum((weight * prices[bare(symbol)] for symbol, weight in self.weights.items()), self.constant)

@@ -45,7 +45,7 @@ class Snapshot(View):
         versions, adjustments, doubts, held = (table.get(symbol, ()) for table in self._rows)
         return Root(
             symbol,
-            sorted(map(Version, versions), key=lambda version: version.effective_from),
+            list(map(Version, versions)),
             in_order(adjustments),
             list(map(DoubtRow._make, doubts)),
             list(map(HeldMemo._make, held)),

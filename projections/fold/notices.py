@@ -120,8 +120,8 @@ def _change_of(step: Step) -> Change:
         step.deliverable,
         step.multiplier,
         step.contract_factor,
-        _without_table(step.strike),
-        _without_table(step.settlement_price),
+        without_table(step.strike),
+        without_table(step.settlement_price),
         step.allocation,
         step.formula,
         step.settlement,
@@ -134,5 +134,5 @@ def _change_of(step: Step) -> Change:
     )
 
 
-def _without_table(change: PriceChange | None) -> PriceChange | None:
+def without_table(change: PriceChange | None) -> PriceChange | None:
     return change.replace(table=None) if change and change.table else change

@@ -21,7 +21,7 @@ class Clocks(NamedTuple):
     @property
     def as_text(self) -> tuple[str, str]:
         """As the tables have dates."""
-        return self.as_of.isoformat(), self.known_on.isoformat()
+        return _as_text(self)
 
     @property
     def parameters(self) -> dict[str, str | None]:
@@ -34,6 +34,11 @@ class Clocks(NamedTuple):
         today = to_moment(recorded_at).astimezone().date() if recorded_at else date.today()
         day = min(today, date.today()) if as_of is None else to_day(as_of)
         return cls(day, day if known_on is None else to_knowledge(known_on))
+
+
+@lru_cache(maxsize=256)
+def _as_text(clocks: Clocks) -> tuple[str, str]:
+    return clocks.as_of.isoformat(), clocks.known_on.isoformat()
 
 
 def check_lag(lag: int) -> None:

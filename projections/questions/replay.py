@@ -6,21 +6,23 @@ from functools import cache, partial
 from typing import Literal, get_args
 
 from ledger.errors import LedgerError
-from ledger.model.frozen import Frozen
+from ledger.model.frozen import Frozen, trusted
 from ledger.model.memo import Kind, ListedSeries
 from projections.fold.rows import AdjustmentRow
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import terms as answers
 from projections.questions.clocks import Clocks, check_lag, first_usable, known_by
 from projections.questions.history import with_successors
-from projections.questions.upcoming import announcement, effect_of, is_pending
+from projections.questions.upcoming import announcement, effect_of
+from projections.tables.collector import without_collection
 from projections.tables.graph import Key
-from projections.tables.root import Root
+from projections.tables.root import Root, is_known
 from projections.tables.session import Session
 from projections.tables.view import View, among_roots, as_parameter
 
 Type = Literal["cancelled", "renamed", "terms_changed", "delayed", "released", "announced", "held"]
 _TYPES: tuple[Type, ...] = get_args(Type)
+_ROOTS_AT_ONCE = 500
 
 
 class Change(Frozen):
@@ -63,9 +65,9 @@ def replay(
     def stream() -> Iterator[Change]:
         # The stream keeps to the log position at which it began, whatever is appended meanwhile.
         at, days = session.read(lambda view: (view.position, _busy_days(view, first, end, symbols, lag)), position)
-        for day in sorted(days):
-            changes = session.read(partial(_changes_on, day=day, keys=days.pop(day), lag=lag), at)
-            yield from (change for change in changes if not resumed or change.cursor.split(":") > resumed)
+        for run in _runs_of(days):
+            changes = session.read(partial(_changes_in, run=run, lag=lag), at)
+            yield from (each for each in changes if each.cursor.split(":") > resumed) if resumed else changes
 
     return stream()
 
@@ -80,6 +82,7 @@ def _parsed(cursor: str) -> list[str]:
     raise LedgerError(f"{cursor!r} is not a cursor. Pass the `cursor` of the last change that you handled.")
 
 
+@without_collection()
 def _busy_days(view: View, start: date, end: date, symbols: Collection[str], lag: int) -> dict[date, set[Key]]:
     """For each day, the roots that may change on it."""
     usable: Callable[[str], str] = cache(lambda day: first_usable(date.fromisoformat(day), lag).isoformat())
@@ -112,10 +115,24 @@ def _busy_days(view: View, start: date, end: date, symbols: Collection[str], lag
     return {date.fromisoformat(day): keys for day, keys in days.items()}
 
 
-def _changes_on(view: View, day: date, keys: set[Key], lag: int) -> list[Change]:
-    eve = day - timedelta(days=1)
-    before, after = Clocks(eve, known_by(eve, lag)), Clocks(day, known_by(day, lag))
-    changes = [change for key in keys for change in _Turn(view, key, before, after).changes()]
+def _runs_of(days: dict[date, set[Key]]) -> Iterator[dict[date, set[Key]]]:
+    """Consecutive days with enough work for one read of the ledger."""
+    run, size = dict[date, set[Key]](), 0
+    for day in sorted(days):
+        run[day] = days.pop(day)
+        if (size := size + len(run[day])) >= _ROOTS_AT_ONCE or not days:
+            yield run
+            run, size = {}, 0
+
+
+@without_collection()
+def _changes_in(view: View, run: dict[date, set[Key]], lag: int) -> list[Change]:
+    changes: list[Change] = []
+    for day, keys in run.items():
+        eve = day - timedelta(days=1)
+        before, after = Clocks(eve, known_by(eve, lag)), Clocks(day, known_by(day, lag))
+        for key in keys:
+            changes += _Turn(view, key, before, after).changes()
     return sorted(changes, key=lambda change: change.cursor.split(":"))
 
 
@@ -124,11 +141,23 @@ class _Turn:
 
     def __init__(self, view: View, key: Key, eve: Clocks, day: Clocks) -> None:
         self._view, self._eve, self._day = view, eve, day
-        self._venue, self._kind, self._symbol = key
-        self._root: Root = view.root(self._symbol)
-        self._was, self._is = (
-            self._root.known_adjustments(*key[:2], clocks.known_on.isoformat()) for clocks in (eve, day)
-        )
+        self._venue, self._kind, self._symbol = venue, kind, symbol = key
+        self._root: Root = view.root(symbol)
+        (yesterday, knew), (today, knows) = eve.as_text, day.as_text
+        self._forgotten: list[AdjustmentRow] = []
+        self._learnt: list[AdjustmentRow] = []
+        self._arrived: list[AdjustmentRow] = []
+        """Those that are both known and in force for the first time."""
+        for row in self._root.adjustments:
+            if row.known_from <= knows and knew < row.known_to and row.venue == venue and row.kind == kind:
+                is_new = knew < row.known_from
+                if row.known_to <= knows:
+                    self._forgotten += [] if is_new else [row]
+                    continue
+                if is_new:
+                    self._learnt.append(row)
+                if (row.effective or "") <= today and (is_new or yesterday < (row.effective or "")):
+                    self._arrived.append(row)
         self._answers: dict[tuple[str, Clocks], Terms | None] = {}
 
     def _terms(self, symbol: str, clocks: Clocks) -> Terms | None:
@@ -138,57 +167,66 @@ class _Turn:
 
     def _change(self, type: Type, memo: str | None, source: str | None = None, **more: object) -> Change:
         """`source` is the root that these contracts had the day before."""
-        source, day = source or self._symbol, self._day.as_of
+        source = source or self._symbol
         before, after = self._terms(source, self._eve), self._terms(self._symbol, self._day)
-        return Change(
-            date=day,
+        changed = (before or after) if type == "renamed" else (after or before)
+        place = f"{self._day.as_text[0]}:{self._venue}:{self._kind}:{self._symbol}"
+        return trusted(
+            Change,
+            date=self._day.as_of,
             type=type,
             venue=self._venue,
             kind=self._kind,
             symbol=source if type == "renamed" else self._symbol,
             memo=memo,
-            contract_id=next(
-                (terms.contract_id for terms in ((before, after) if type == "renamed" else (after, before)) if terms),
-                None,
-            ),
+            contract_id=changed.contract_id if changed else None,
             before=before,
             after=after,
-            cursor=f"{day}:{self._venue}:{self._kind}:{self._symbol}:{_TYPES.index(type)}:{memo or ''}:{source}",
-            **more,  # type: ignore[arg-type]
+            cursor=f"{place}:{_TYPES.index(type)}:{memo or ''}:{source}",
+            **more,
         )
 
     def changes(self) -> Iterator[Change]:
-        yield from self._announcements()
-        moves = self._new_moves()
-        arrivals = {(row.symbol, row.memo): row for row in moves if row.new_symbol == self._symbol}
-        for row in arrivals.values():
-            series = effect_of(row.change).series
-            vacated = None if series else self._terms(row.symbol, self._day)
-            yield self._change("renamed", row.memo, row.symbol, new_symbol=self._symbol, vacated=vacated, series=series)
-        whole = [row for row in moves if not effect_of(row.change).series]
-        source = next((row.symbol for row in reversed(whole) if row.new_symbol == self._symbol), None)
+        if self._forgotten:
+            yield from self._cancellations()
+        if self._learnt:
+            yield from self._announcements()
+        for held in self._root.held:
+            if held.venue == self._venue and self._eve.as_text[1] < held.published <= self._day.as_text[1]:
+                yield self._change("held", held.memo)
+        source, whole = None, []
+        if self._arrived and (moves := self._new_moves()):
+            yield from self._renames(moves)
+            whole = [row for row in moves if not effect_of(row.change).series]
+            source = next((row.symbol for row in reversed(whole) if row.new_symbol == self._symbol), None)
         # A root that its contracts have just left is described by the rename's `vacated`.
         if source or (not whole and self._stored(self._eve) != self._stored(self._day)):
             yield from self._differences(source)
 
     def _stored(self, clocks: Clocks) -> str | None:
-        version = self._root.version(self._venue, self._kind, clocks.as_of.isoformat(), clocks.known_on.isoformat())
+        version = self._root.version(self._venue, self._kind, *clocks.as_text)
         return version.json if version else None
 
     def _new_moves(self) -> list[AdjustmentRow]:
-        def in_force(rows: list[AdjustmentRow], clocks: Clocks) -> list[AdjustmentRow]:
-            as_of = clocks.as_of.isoformat()
-            return [
-                row
-                for row in rows
-                if row.symbol != row.new_symbol and row.contract_id and (row.effective or "") <= as_of
-            ]
-
-        earlier, now = in_force(self._was, self._eve), in_force(self._is, self._day)
-        kept = set(earlier) & set(now)
         # An update of a move that has already happened is not a second rename.
-        restated = {(row.symbol, row.new_symbol, row.change) for row in earlier if row not in kept}
-        return [row for row in now if row not in kept and (row.symbol, row.new_symbol, row.change) not in restated]
+        restated = {
+            (row.symbol, row.new_symbol, row.change)
+            for row in self._forgotten
+            if row.contract_id and (row.effective or "") <= self._eve.as_text[0]
+        }
+        return [
+            row
+            for row in self._arrived
+            if row.symbol != row.new_symbol
+            and row.contract_id
+            and (row.symbol, row.new_symbol, row.change) not in restated
+        ]
+
+    def _renames(self, moves: list[AdjustmentRow]) -> Iterator[Change]:
+        for row in {(row.symbol, row.memo): row for row in moves if row.new_symbol == self._symbol}.values():
+            series = effect_of(row.change).series
+            vacated = None if series else self._terms(row.symbol, self._day)
+            yield self._change("renamed", row.memo, row.symbol, new_symbol=self._symbol, vacated=vacated, series=series)
 
     def _differences(self, source: str | None) -> Iterator[Change]:
         before, after = self._terms(source or self._symbol, self._eve), self._terms(self._symbol, self._day)
@@ -201,27 +239,32 @@ class _Turn:
             yield self._change("delayed" if is_delayed else "released", memo, source)
 
     def _has_new_factor(self, after: Terms) -> bool:
-        since = str(after.effective_from)
-        return any(row.effective == since and row.change and row.memo in after.memos[-1:] for row in self._is)
+        return any(
+            row.effective == str(after.effective_from) and row.change
+            for memo in after.memos[-1:]
+            for row in self._rows_of(memo, self._day)
+        )
 
-    def _announcements(self) -> Iterator[Change]:
-        as_of, known = self._day.as_of.isoformat(), self._day.known_on.isoformat()
-        own = [row for row in self._was if row.symbol == self._symbol]
-        for memo in dict.fromkeys(
-            row.ended_by for row in own if row.cancelled and row.known_to <= known and row.pending_from <= as_of
-        ):
+    def _rows_of(self, memo: str, clocks: Clocks) -> list[AdjustmentRow]:
+        known = clocks.as_text[1]
+        return [
+            row for row in self._root.adjustments if row.memo == memo and is_known(row, self._venue, self._kind, known)
+        ]
+
+    def _cancellations(self) -> Iterator[Change]:
+        as_of, own = self._day.as_text[0], [row for row in self._forgotten if row.symbol == self._symbol]
+        for memo in dict.fromkeys(row.ended_by for row in own if row.cancelled and row.pending_from <= as_of):
             rows = [row for row in own if row.ended_by == memo]
             yield self._change("cancelled", memo, announcement=announcement(self._view, rows, self._day))
-        heard = {row.memo for row in own}
-        fresh: dict[str, list[AdjustmentRow]] = {}
-        for row in self._is:
-            if is_pending(row, as_of) and row.symbol == self._symbol and row.memo not in heard:
+
+    def _announcements(self) -> Iterator[Change]:
+        as_of, fresh = self._day.as_text[0], dict[str, list[AdjustmentRow]]()
+        for row in self._learnt:
+            if row.symbol == self._symbol and row.announced and row.pending_from <= as_of < row.pending_to:
                 fresh.setdefault(row.memo, []).append(row)
         for memo, rows in fresh.items():
-            yield self._change("announced", memo, announcement=announcement(self._view, rows, self._day))
-        for held in self._root.held:
-            if held.venue == self._venue and self._eve.known_on.isoformat() < held.published <= known:
-                yield self._change("held", held.memo)
+            if not any(row.symbol == self._symbol for row in self._rows_of(memo, self._eve)):
+                yield self._change("announced", memo, announcement=announcement(self._view, rows, self._day))
 
 
 def _substance(terms: Terms | None) -> tuple[object, ...]:

@@ -88,23 +88,34 @@ def stated_terms(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks
 
 def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = True) -> Terms:
     """The terms with what is upcoming, doubtful and related. What is stored about a root is not about a new listing."""
-    root, venue, kind = view.root(terms.symbol), terms.venue, terms.kind
-    terms = under_its_code(root, terms)
+    symbol, venue, kind = terms.symbol, terms.venue, terms.kind
+    root = view.root(symbol)
+    terms = under_its_code(root, terms) if root.code else terms
     # The fold's doubts are about what the memos say, which a report's terms replace.
-    doubts = doubts_on(root, venue, kind, clocks) if is_stored and terms.basis != "report" else []
-    doubts = [doubt for doubt in doubts if not (terms.ended and doubt.type == "long_delay")]
-    warnings = (*terms.warnings, *held_warnings(root, venue, clocks), *(doubt.message for doubt in doubts))
-    warnings += lacking_warnings(view, terms.symbol, venue, clocks)
-    if (former := venue_of(venue).former_rules) and clocks.as_of < former[0]:
-        warnings += (former[1],)
+    doubts = doubts_on(root, venue, kind, clocks) if root.doubts and is_stored and terms.basis != "report" else []
+    if terms.ended:
+        doubts = [doubt for doubt in doubts if doubt.type != "long_delay"]
     return terms.replace(
         upcoming=tuple(upcoming_for(view, root, venue, kind, clocks)) if is_stored else (),
-        warnings=tuple(dict.fromkeys(warnings)),
-        related=related(view, terms.symbol, venue, kind, clocks),
+        warnings=_warnings(view, root, terms, doubts, clocks),
+        related=related(view, symbol, venue, kind, clocks),
         formula=formula_of(terms),
         stale=any(doubt.type == "long_delay" for doubt in doubts) if terms.settlement.state == "delayed" else None,
-        ended=expires_by(terms) if has_expired(terms, clocks.as_of) else terms.ended,
+        ended=expires_by(terms) if terms.acceleration and has_expired(terms, clocks.as_of) else terms.ended,
     )
+
+
+def _warnings(view: View, root: Root, terms: Terms, doubts: list[DoubtRow], clocks: Clocks) -> tuple[str, ...]:
+    warnings = list(terms.warnings)
+    if root.held:
+        warnings += held_warnings(root, terms.venue, clocks)
+    if doubts:
+        warnings += [doubt.message for doubt in doubts]
+    if view.evidence.has_index:
+        warnings += lacking_warnings(view, terms.symbol, terms.venue, clocks)
+    if (former := venue_of(terms.venue).former_rules) and clocks.as_of < former[0]:
+        warnings.append(former[1])
+    return tuple(dict.fromkeys(warnings))
 
 
 def under_its_code(root: Root, terms: Terms) -> Terms:
@@ -138,7 +149,9 @@ def deliveries_of(view: View, symbol: str, venue: str) -> list[DeliveryRow]:
 
 def related(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> tuple[str, ...]:
     as_of, known = clocks.as_text
-    roots = {row.symbol for row in deliveries_of(view, symbol, venue) if applies(row, venue, kind, as_of, known)}
+    if not ((rows := deliveries_of(view, symbol, venue)) or view.evidence.report_days):
+        return ()
+    roots = {row.symbol for row in rows if applies(row, venue, kind, as_of, known)}
     report = view.evidence.latest_report(min(clocks))
     if report and (venue, kind) == ("OCC", "option") and not OCC.is_adjusted(symbol):
         ticker = OCC.ticker(symbol)

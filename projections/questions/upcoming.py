@@ -7,9 +7,10 @@ from functools import lru_cache
 
 from ledger.model.decimals import ONE
 from ledger.model.deliverable import Deliverable
-from ledger.model.frozen import Frozen
+from ledger.model.frozen import Frozen, trusted
 from ledger.model.memo import Acceleration, Kind, ListedSeries, PriceChange
-from projections.fold.rows import AdjustmentRow
+from projections.fold.notices import without_table
+from projections.fold.rows import AdjustmentRow, DoubtRow
 from projections.fold.terms import Proposal, Upcoming
 from projections.questions.clocks import KNOWN, Clocks
 from projections.tables.root import Root, applies, in_order
@@ -37,13 +38,9 @@ def is_whole_move(row: AdjustmentRow) -> bool:
     return bool(row.contract_id) and row.symbol != row.new_symbol and not effect_of(row.change).series
 
 
-def is_pending(row: AdjustmentRow, as_of: str) -> bool:
-    return bool(row.announced) and row.pending_from <= as_of < row.pending_to
-
-
 def upcoming_for(view: View, root: Root, venue: str, kind: Kind, clocks: Clocks) -> list[Upcoming]:
-    as_of, known = clocks.as_text
-    return _by_memo(view, [row for row in root.known_adjustments(venue, kind, known) if is_pending(row, as_of)], clocks)
+    rows = root.pending(venue, kind, *clocks.as_text)
+    return _by_memo(view, rows, clocks) if rows else []
 
 
 def upcoming(view: View, clocks: Clocks, roots: Collection[str] = ()) -> list[Upcoming]:
@@ -63,7 +60,6 @@ def _by_memo(view: View, rows: list[AdjustmentRow], clocks: Clocks) -> list[Upco
 def announcement(view: View, rows: list[AdjustmentRow], clocks: Clocks) -> Upcoming:
     """One memo's rows as an upcoming action, dated by the first of them."""
     first = rows[0]
-    expected_by = date.fromisoformat(first.expected_by) if first.expected_by else None
     doubts = [
         doubt
         for row in rows
@@ -71,17 +67,27 @@ def announcement(view: View, rows: list[AdjustmentRow], clocks: Clocks) -> Upcom
         for doubt in view.root(row.symbol).doubts
         if doubt.memo == row.memo and applies(doubt, row.venue, row.kind, *clocks.as_text)
     ]
-    warnings = [line for row in rows if row.warning for line in row.warning.split("\n")]
-    return Upcoming(
+    is_overdue = first.expected_by is not None and first.expected_by < clocks.as_text[0]
+    return _announcement(tuple(rows), view.subject(first.venue, first.memo), tuple(doubts), is_overdue)
+
+
+@lru_cache(maxsize=1024)
+def _announcement(
+    rows: tuple[AdjustmentRow, ...], subject: str, doubts: tuple[DoubtRow, ...], is_overdue: bool
+) -> Upcoming:
+    """Every answer about its roots repeats it until its day."""
+    first, warnings = rows[0], [line for row in rows if row.warning for line in row.warning.split("\n")]
+    return trusted(
+        Upcoming,
         memo=first.memo,
         effective=date.fromisoformat(first.effective) if first.effective else None,
         venue=first.venue,
         published=date.fromisoformat(first.published),
-        subject=view.subject(first.venue, first.memo),
+        subject=subject,
         symbols={row.symbol: row.new_symbol for row in rows},
         expected=first.expected,
-        expected_by=expected_by,
-        overdue=expected_by is not None and expected_by < clocks.as_of,
+        expected_by=date.fromisoformat(first.expected_by) if first.expected_by else None,
+        overdue=is_overdue,
         stale=any(doubt.type in ("overdue", "happened") for doubt in doubts),
         warnings=tuple(dict.fromkeys((*warnings, *(doubt.message for doubt in doubts if doubt.type == "happened")))),
         terms=tuple(map(_proposal, rows)),
@@ -90,16 +96,16 @@ def announcement(view: View, rows: list[AdjustmentRow], clocks: Clocks) -> Upcom
 
 def _proposal(row: AdjustmentRow) -> Proposal:
     effect = effect_of(row.change)
-    strike, price = (each and each.replace(table=None) for each in (effect.strike, effect.settlement_price))
-    return Proposal(
-        kind=row.kind,  # type: ignore[arg-type]
+    return trusted(
+        Proposal,
+        kind=row.kind,
         symbol=row.symbol,
         new_symbol=row.new_symbol,
         effective=date.fromisoformat(row.effective) if row.effective else None,
         deliverable=Deliverable.model_validate_json(row.deliverable) if row.deliverable else None,
         multiplier=Decimal(row.multiplier) if row.multiplier else None,
         contract_factor=None if effect.contract_factor == 1 else effect.contract_factor,
-        strike_change=strike,
-        settlement_price_change=price,
+        strike_change=without_table(effect.strike),
+        settlement_price_change=without_table(effect.settlement_price),
         acceleration=effect.acceleration,
     )

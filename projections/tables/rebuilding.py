@@ -4,10 +4,8 @@ In one process each event is parsed once. Between processes it travels as its JS
 than a notice is to pickle.
 """
 
-import gc
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar, cast
@@ -22,6 +20,7 @@ from projections.fold.family import Family, fold
 from projections.fold.notices import Notice, notice_of
 from projections.fold.rows import Rows
 from projections.tables import evidence, schema
+from projections.tables.collector import without_collection
 from projections.tables.graph import LoadedGraph, citation_rows, is_folded, link_rows, reading_row
 from projections.tables.schema import StateRow
 
@@ -60,7 +59,7 @@ def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Prog
             progress(done, 4 * head.position)
 
     try:
-        with _without_collection():
+        with without_collection():
             pages = enumerate(_batched(log.stored(until=head.position), _EVENTS_AT_ONCE))
             for page in run(partial(_read_page, is_shared), pages):
                 _insert(connection, page.tables)
@@ -102,7 +101,7 @@ def _insert(connection: sqlite3.Connection, tables: Tables) -> None:
 
 def _read_page(is_shared: bool, numbered: tuple[int, list[Notification]]) -> _Page:
     page = _Page({"readings": [], "links": [], "ties": [], "citations": []}, [])
-    with _without_collection():
+    with without_collection():
         number, records = numbered
         for record, event in zip(records, checked_events(records, after=number * _EVENTS_AT_ONCE), strict=True):
             position, memo = event.position, event.memo
@@ -121,7 +120,7 @@ def _read_page(is_shared: bool, numbered: tuple[int, list[Notification]]) -> _Pa
 
 def _fold_families(families: list[Family]) -> Tables:
     rows = Rows([], [], [], [], [])
-    with _without_collection():
+    with without_collection():
         for family in families:
             fold(family._replace(notices=list(map(_as_notice, family.notices))), rows)
     return {name: list(map(tuple, table)) for name, table in rows._asdict().items()}
@@ -129,15 +128,3 @@ def _fold_families(families: list[Family]) -> Tables:
 
 def _as_notice(given: Notice | bytes) -> Notice:
     return notice_of(cast(Memo, Event.model_validate_json(given).memo)) if isinstance(given, bytes) else given
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A rebuild holds millions of objects and makes few cycles, so the collector would only walk them in vain."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

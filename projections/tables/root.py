@@ -1,8 +1,9 @@
 """Everything that the tables hold about one symbol, on every clock."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import date
-from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ledger.model.memo import Kind
@@ -13,6 +14,7 @@ from projections.fold.terms import Terms
 VERSION_COLUMNS = (
     "venue, kind, effective_from, effective_to, known_from, known_to, contract_id, factor, last_day, terms"
 )
+_FIRST_DAY = attrgetter("effective_from")
 
 
 class Version:
@@ -21,10 +23,13 @@ class Version:
     def __init__(self, row: tuple[str, Kind, str, str, str, str, str, str, str | None, str | None]) -> None:
         self.venue, self.kind, self.effective_from, self.effective_to, self.known_from, self.known_to = row[:6]
         self.contract_id, self.factor, self.last_day, self.json = row[6:]
+        self._terms: Terms | None = None
 
-    @cached_property
+    @property
     def terms(self) -> Terms | None:
-        return Terms.model_validate_json(self.json) if self.json else None
+        if self._terms is None and self.json:
+            self._terms = Terms.model_validate_json(self.json)
+        return self._terms
 
 
 def applies(row: Version | DoubtRow | DeliveryRow, venue: str, kind: str, as_of: str, known_on: str) -> bool:
@@ -50,13 +55,8 @@ class Root:
         doubts: list[DoubtRow],
         held: list[HeldMemo],
     ) -> None:
-        self.symbol, self.versions, self.adjustments, self.doubts, self.held = (
-            symbol,
-            versions,
-            adjustments,
-            doubts,
-            held,
-        )
+        self.symbol, self.adjustments, self.doubts, self.held = symbol, adjustments, doubts, held
+        self.versions = sorted(versions, key=_FIRST_DAY)
         self._departures: tuple[tuple[str, str, str], list[AdjustmentRow]] | None = None
         self.code: ContractCode | None = None
         """Set where, at that code's venue, the rows are its share's."""
@@ -72,7 +72,10 @@ class Root:
         return self.code if self.code and self.code.venue == venue else None
 
     def version(self, venue: str, kind: str, as_of: str, known_on: str) -> Version | None:
-        return next((each for each in self.versions if applies(each, venue, kind, as_of, known_on)), None)
+        for index in reversed(range(bisect_right(self.versions, as_of, key=_FIRST_DAY))):
+            if applies(self.versions[index], venue, kind, as_of, known_on):
+                return self.versions[index]
+        return None
 
     def known_versions(self, venue: str, kind: str, known_on: str) -> list[Version]:
         return [each for each in self.versions if is_known(each, venue, kind, known_on)]
@@ -80,6 +83,17 @@ class Root:
     def known_adjustments(self, venue: str, kind: str, known_on: str) -> list[AdjustmentRow]:
         """Those that leave or reach the symbol, in the order they apply; undated ones last."""
         return [each for each in self.adjustments if is_known(each, venue, kind, known_on)]
+
+    def pending(self, venue: str, kind: str, as_of: str, known_on: str) -> list[AdjustmentRow]:
+        """The announced adjustments that are still to come."""
+        return [
+            row
+            for row in self.adjustments
+            if row.known_from <= known_on
+            and row.pending_from <= as_of < row.pending_to
+            and row.announced
+            and is_known(row, venue, kind, known_on)
+        ]
 
     def departures(self, venue: str, kind: str, known_on: str) -> list[AdjustmentRow]:
         """What happens to the contracts under this symbol. Being absorbed by a newcomer changes only their id."""

@@ -20,6 +20,12 @@ from projections.tables.projection import scratch_database
 from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
 
 _MOST_CACHED = 20_000
+_VERSIONS = f"SELECT {VERSION_COLUMNS} FROM terms WHERE symbol = ?"
+_HELD = (
+    "SELECT venue, memo, published FROM links JOIN readings USING (position, venue) "
+    f"WHERE symbol = :symbol AND kind = '' AND event = 'held' AND {LIVE}"
+)
+_SUBJECT = f"SELECT subject FROM readings WHERE memo = :memo AND venue = :venue AND {LIVE}"
 
 
 class View:
@@ -101,22 +107,16 @@ class View:
 
     def _load(self, symbol: str) -> Root:
         self._fold(symbol)
-        versions = self._tables.execute(
-            f"SELECT {VERSION_COLUMNS} FROM terms WHERE symbol = ? ORDER BY effective_from", (symbol,)
-        )
+        versions = self._tables.execute(_VERSIONS, (symbol,))
         doubts = map(DoubtRow._make, self._tables.execute("SELECT * FROM doubts WHERE symbol = ?", (symbol,)))
         adjustments = self._tables.execute("SELECT * FROM adjustments WHERE symbol = ?1 OR new_symbol = ?1", (symbol,))
-        held = self.live(
-            "SELECT DISTINCT venue, memo, published FROM links JOIN readings USING (position, venue) "
-            "WHERE symbol = :symbol AND kind = '' AND event = 'held' AND {live} ORDER BY published, memo",
-            symbol=symbol,
-        )
+        held = self.index.execute(_HELD, {"at": self.position, "symbol": symbol})
         return Root(
             symbol,
             [Version(row) for row in versions],
             in_order(adjustments),
             sorted(doubts, key=lambda doubt: (TYPES.index(doubt.type), doubt.message)),
-            [HeldMemo(*row) for row in held],
+            sorted(set(map(HeldMemo._make, held)), key=lambda each: (each.published, each.memo, each.venue)),
         )
 
     def deliveries(self, ticker: str) -> list[DeliveryRow]:
@@ -133,8 +133,8 @@ class View:
 
     def subject(self, venue: str, number: str) -> str:
         if (found := self._subjects.get((venue, number))) is None:
-            select = "SELECT subject FROM readings WHERE memo = :memo AND venue = :venue AND {live}"
-            found = self._subjects[venue, number] = self.live(select, memo=number, venue=venue)[0][0]
+            rows = self.index.execute(_SUBJECT, {"at": self.position, "memo": number, "venue": venue})
+            found = self._subjects[venue, number] = rows.fetchall()[0][0]
         return found
 
 
