@@ -34,9 +34,9 @@ def samples(ledger):
 @pytest.mark.parametrize("command", [POSITIONS, ("gaps", "--index")])
 @pytest.mark.parametrize("last", ["", "symbol,title\n"])
 def test_rows_are_not_studied_until_a_header_is_found(run, monkeypatch, command, last):
-    studied = []
+    studied, heading = [], tabular.heading
     for module in (tabular, recognising, index):
-        monkeypatch.setattr(module, "heading", lambda cell: studied.append(cell) or cell)
+        monkeypatch.setattr(module, "heading", lambda cell: studied.append(cell) or heading(cell))
     Path("in.csv").write_text(ROW * 5000 + last)
     assert ("no header row" in run(*command, "in.csv").err, len(studied) < 20) == (True, True)
 
