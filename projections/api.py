@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, TypeVar, cast
 from ledger.api import Ledger
 from ledger.errors import LedgerError
 from ledger.model.decimals import Number, to_price
-from ledger.model.moments import Day, Moment, to_day, to_knowledge
+from ledger.model.moments import Day, Moment, to_day
 from ledger.venues import named
-from projections.bulk.request import Request
+from projections.bulk.request import Choice, Request
 from projections.fold.doubts import LONG_DELAY_DAYS
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import holdings
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from projections.books.carry import Book
     from projections.books.portfolio import Portfolio
     from projections.bulk.files import Joined
-    from projections.bulk.join import Joiner
     from projections.questions.diff import Difference
     from projections.questions.exercise import Exercise
     from projections.questions.gaps import Gap
@@ -263,9 +262,11 @@ class Contracts:
         floats: bool = False,
     ) -> _Frame:
         """A Polars or pandas frame with the terms known and in force on each row's date added as columns."""
+        from projections.bulk.join import join_frame
+
         request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats)
-        joiner = self._joiner(request, known_on, lag, recorded_at, venue, kind, as_text=False)
-        return cast(_Frame, joiner.join(quotes, request))
+        choice, position = Choice.of(known_on, lag, venue, kind), self._session.position(recorded_at)
+        return cast(_Frame, join_frame(self._session, position, choice, quotes, request))
 
     def join_file(
         self,
@@ -288,36 +289,11 @@ class Contracts:
         floats: bool = False,
     ) -> Joined:
         """`join` from one Parquet or CSV file to another, a batch at a time."""
-        from projections.bulk.files import is_csv, join_file
+        from projections.bulk.files import join_file
 
         request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats)
-        joiner = self._joiner(request, known_on, lag, recorded_at, venue, kind, as_text=is_csv(Path(output)))
-        return join_file(joiner, Path(quotes), Path(output), request, self._session.projection.progress)
-
-    def _joiner(
-        self,
-        request: Request,
-        known_on: Day | None,
-        lag: int,
-        recorded_at: Moment | None,
-        venue: str | None,
-        kind: str | None,
-        *,
-        as_text: bool,
-    ) -> Joiner:
-        from projections.bulk.join import Joiner
-        from projections.bulk.lookup import Lookup
-
-        choice = (None if known_on is None else to_knowledge(known_on), lag, venue, kind)
-
-        def query(view: View) -> Joiner:
-            if not view.joiner or view.joiner[0] != (choice, as_text):
-                view.joiner = (choice, as_text), Joiner(Lookup(view, *choice), as_text=as_text)
-            joiner = cast(Joiner, view.joiner[1])
-            joiner.load(request)
-            return joiner
-
-        return self._session.read(query, self._session.position(recorded_at))
+        choice, position = Choice.of(known_on, lag, venue, kind), self._session.position(recorded_at)
+        return join_file(self._session, position, choice, Path(quotes), Path(output), request)
 
     def export(
         self, output: str | PathLike[str], format: str | None = None, *, recorded_at: Moment | None = None

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from stories import PROJECT, SAMPLES
 
 from ledger import LedgerError
+from projections import Contracts
 from projections.bulk import files
 from projections.questions.clocks import known_by
 
@@ -148,3 +149,18 @@ def test_without_polars_the_message_says_what_to_install(samples):
     result = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True, check=False)
     assert (result.returncode, "pip install polars" in result.stderr, "Traceback" in result.stderr) == (1, True, False)
     assert subprocess.run([*command, "--format", "csv"], cwd=PROJECT, capture_output=True, check=False).returncode == 0
+
+
+def test_each_frame_gets_its_own_roots_whatever_was_joined_before(ledger, samples):
+    frames = [pl.DataFrame(QUOTES).slice(row, 1) for row in (3, 0, 6, 1)]
+    assert [samples.join(frame)["basis"].item() for frame in frames] == ["assumed", "memo", "memo", "memo"]
+    assert [Contracts(ledger).join(frame)["basis"].item() for frame in frames] == ["assumed", "memo", "memo", "memo"]
+
+
+def test_a_lazy_frame_can_be_collected_after_its_ledger_is_closed(ledger, samples):
+    samples.join(pl.DataFrame(QUOTES).slice(3, 1))
+    quotes = pl.LazyFrame({"symbol": ["RAI170818C00065000"], "date": ["2017-07-24"]})
+    joined = samples.join(quotes, lineage=True)
+    ledger.close()
+    Path("ledger.db").unlink()
+    assert joined.collect()["series_id"].to_list() == ["OCC:option:RAI:170818C00065000"]

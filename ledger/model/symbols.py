@@ -58,12 +58,16 @@ class Series(NamedTuple):
     strike: Decimal
 
     def __str__(self) -> str:
-        """The compact OCC spelling, or the literal strike where eight digits cannot hold it."""
-        thousandths = self.strike * 1000
-        fits = thousandths == int(thousandths) and 0 <= thousandths < 10**8
-        strike = f"{int(thousandths):08d}" if fits else f"{self.strike:f}"
-        strike += ".00" * (not fits and "." not in strike)
-        return f"{self.root}{self.expiry:%y%m%d}{self.right[0].upper()}{strike}"
+        """The compact OCC spelling."""
+        return f"{self.root}{self.expiry:%y%m%d}{self.right[0].upper()}{spelled_strike(self.strike)}"
+
+
+def spelled_strike(strike: Decimal) -> str:
+    """In thousandths, or literally where eight digits cannot hold it."""
+    thousandths = strike * 1000
+    if thousandths == (whole := int(thousandths)) and 0 <= whole < 10**8:
+        return f"{whole:08d}"
+    return f"{strike:f}" + ".00" * ("." not in f"{strike:f}")
 
 
 def parse_symbol(text: str) -> str | Series:

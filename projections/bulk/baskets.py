@@ -8,7 +8,7 @@ from ledger.venues import venue_of
 from projections.bulk.extra import pl
 from projections.bulk.lookup import DAYS, EPOCH
 from projections.bulk.spans import Span, Spans
-from projections.bulk.symbols import expiry_number
+from projections.bulk.symbols import Symbols, expiry_number
 from projections.bulk.values import FINE, encoded
 from projections.fold.terms import Terms, standard
 from projections.questions.holdings import identified
@@ -18,10 +18,10 @@ COLUMN = "underlying_price"
 
 
 def priced(
-    spans: Spans, series: pl.DataFrame, places: pl.Series, days: pl.Series, closes: pl.DataFrame
+    spans: Spans, symbols: Symbols, days: pl.Series, closes: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.Series, list[str]]:
     """A table of prices, each row's place in it, and the tickers that lacked a close."""
-    found, in_span = spans.of(series, places, days)
+    found, in_span = spans.of(symbols, days)
     terms = [_terms(spans, span) if span else None for span in found]
     # Each span has two formulas: the usual one, and the one that a memo may give for a single expiry.
     formulas = [
@@ -29,7 +29,7 @@ def priced(
     ]
     number = in_span.cast(pl.Int64) * 2
     if any(special := [each.priced_expiry if each and each.expiry_formula else None for each in terms]):
-        number += _is_priced_expiry(special, in_span, days, series["expiry"].gather(places))
+        number += _is_priced_expiry(special, in_span, days, symbols.tails["expiry"].gather(symbols.tail_at))
     keys, rows = encoded(number * DAYS + days.cast(pl.Int64) + EPOCH)
     wanted = pl.DataFrame({"formula": keys // DAYS, "day": (keys % DAYS - EPOCH).cast(pl.Date)}).with_row_index()
     legs = wanted.join(_legs(formulas), on="formula").join(closes, on=["ticker", "day"], how="left")

@@ -12,13 +12,13 @@ from ledger.errors import LedgerError
 from ledger.locations import check_is_file
 from ledger.model.frozen import Frozen
 from ledger.outputs import replacing
-from ledger.store.log import Progress
 from projections.bulk.columns import names_for
 from projections.bulk.extra import pl
-from projections.bulk.join import Joiner
+from projections.bulk.join import joiner_for
 from projections.bulk.quotes import scanned
-from projections.bulk.request import Request
+from projections.bulk.request import Choice, Request
 from projections.bulk.source import Source
+from projections.tables.session import Session
 
 _BATCH_ROWS = 500_000
 
@@ -57,7 +57,11 @@ def is_csv(output: Path) -> bool:
     return output.suffix.lower() == ".csv"
 
 
-def join_file(joiner: Joiner, source: Path, output: Path, request: Request, progress: Progress | None) -> Joined:
+def join_file(
+    session: Session, position: int | None, choice: Choice, source: Path, output: Path, request: Request
+) -> Joined:
+    as_text, progress = is_csv(output), session.projection.progress
+    joiner = session.read(lambda view: joiner_for(view, choice, as_text=as_text).detach(request), position)
     check_is_file(source)
     for given in (source, request.prices):
         with suppress(OSError, ValueError):
@@ -89,7 +93,7 @@ def join_file(joiner: Joiner, source: Path, output: Path, request: Request, prog
 
         try:
             with _output_file(partial) as file:
-                (_write_csv if is_csv(output) else _write_parquet)(batches, empty, file)
+                (_write_csv if as_text else _write_parquet)(batches, empty, file)
         except pl.exceptions.PolarsError as error:
             cause = str(error).strip().partition("\n")[0]
             raise LedgerError(

@@ -12,12 +12,16 @@ from ledger.errors import LedgerError
 from ledger.model.memo import Acceleration, PriceChange
 from projections.bulk.extra import pl
 from projections.bulk.symbols import expiry_number, strike_in, strike_text
+from projections.bulk.values import by_distinct, encoded
 from projections.questions.clocks import Clocks
 from projections.questions.holdings import Holding, adjust, place_of
 from projections.questions.upcoming import effect_of
 from projections.tables.view import View
 
+RIGHT = pl.Enum(["C", "P", "F"])
 _SERIES = ["expiry", "right", "strike"]
+_STRIKES = 1 << 31
+"""The room in a key for a strike."""
 
 
 class _Step(NamedTuple):
@@ -35,7 +39,12 @@ class _Step(NamedTuple):
 
 
 _STEP = dict.fromkeys(_Step._fields, pl.Int32) | {"factor": pl.Float64}
-_LISTED = {"point": pl.Int32, "expiry": pl.Int32, "right": pl.String, "strike": pl.String}
+_LISTED: dict[str, pl.DataType | type[pl.DataType]] = {
+    "point": pl.Int32,
+    "expiry": pl.Int32,
+    "right": RIGHT,
+    "strike": pl.Int32,
+}
 
 
 def bounds_of(acceleration: Acceleration | None) -> tuple[int | None, int | None]:
@@ -54,9 +63,18 @@ class Follower:
         self.points: list[Holding] = []
         self._numbers: dict[Holding, int] = {}
         self._steps: dict[int, _Step] = {}
-        self._listed: dict[int, list[tuple[int, int, str, str]]] = {}
+        self._listed: dict[int, list[tuple[int, int, str, int]]] = {}
         self._changes: list[PriceChange] = []
-        self._strikes: dict[tuple[int, str], str | None] = {}
+        self.strikes: list[str] = []
+        """As they end a series. A strike is followed as its place here."""
+        self._strike_numbers: dict[str, int] = {}
+        self._new_strikes: dict[int, int | None] = {}
+
+    def strike(self, text: str) -> int:
+        if text not in self._strike_numbers:
+            self._strike_numbers[text] = len(self.strikes)
+            self.strikes.append(text)
+        return self._strike_numbers[text]
 
     def point(self, holding: Holding) -> int:
         venue, kind, root, after = holding[:4]
@@ -71,41 +89,46 @@ class Follower:
         moving = series.select("point", *_SERIES, quantity=pl.lit(1.0)).with_row_index()
         arrived = [moving.clear()]
         while len(moving):
-            points = moving["point"].unique().drop_nulls()
-            steps = pl.DataFrame(list(map(self._step, points)), schema=_STEP, orient="row").with_columns(point=points)
-            ahead = moving.join(steps, on="point", how="left")
-            is_due = (ahead["day"] <= ahead["expiry"]).fill_null(False)
-            arrived.append(ahead.filter(~is_due).select(moving.columns))
-            moving = self._stepped(ahead.filter(is_due), points).select(moving.columns)
-        return pl.concat(arrived).sort("index").drop("index")
+            points, at = encoded(moving["point"])
+            steps = pl.DataFrame(list(map(self._step, points)), schema=_STEP, orient="row")
+            is_due = (steps["day"].gather(at) <= moving["expiry"]).fill_null(False)
+            arrived.append(moving.filter(~is_due))
+            moving = self._stepped(moving.filter(is_due).hstack(steps[at.filter(is_due)]), points).select(
+                moving.columns
+            )
+        ends = pl.concat(arrived, rechunk=True)
+        order = pl.int_range(len(ends), dtype=pl.UInt32, eager=True)
+        return ends.drop("index")[order.clone().scatter(ends["index"], order)]
 
     def _stepped(self, due: pl.DataFrame, points: pl.Series) -> pl.DataFrame:
-        passed = due.clear()
-        if due["past"].count():
-            rows = [row for point in points for row in self._listed.get(point, ())]
-            listed = pl.DataFrame(rows, schema=_LISTED, orient="row")
-            passed = due.drop_nulls("past").join(listed, on=list(_LISTED), how="anti")
-            due = due.join(passed, on="index", how="anti")
-        pairs = due.select("change", "strike").drop_nulls("change").unique()
-        strikes = pairs.with_columns(new=pl.Series(list(map(self._new_strike, pairs.iter_rows())), dtype=pl.String))
-        strike = pl.when(pl.col("change").is_null()).then("strike").otherwise("new")
-        moved = due.join(strikes, on=["change", "strike"], how="left").with_columns(
-            point=pl.when(strike.is_not_null()).then("to"),
-            strike=strike,
+        is_passed = due["past"].is_not_null()
+        if is_passed.any():
+            listed = pl.DataFrame([row for each in points for row in self._listed.get(each, ())], _LISTED, orient="row")
+            named = due.select(*_LISTED).with_row_index().filter(is_passed).join(listed, on=list(_LISTED), how="semi")
+            is_passed = is_passed.scatter(named["index"].sort(), False) if len(named) else is_passed
+        moved, passed = due.filter(~is_passed), due.filter(is_passed)
+        if len(at := moved["change"].is_not_null().arg_true()):
+            pairs = moved["change"].gather(at).cast(pl.Int64) * _STRIKES + moved["strike"].gather(at)
+            moved = moved.with_columns(moved["strike"].scatter(at, by_distinct(pairs, self._changed)))
+        moved = moved.with_columns(
+            point=pl.when(pl.col("strike").is_not_null()).then("to"),
             expiry=ACCELERATED,
             quantity=pl.col("quantity") * pl.col("factor"),
         )
-        return pl.concat([moved.drop("new"), passed.with_columns(point="past")])
+        return pl.concat([moved, passed.with_columns(point="past")], rechunk=True)
 
-    def _new_strike(self, pair: tuple[int, str]) -> str | None:
-        """None where the step would leave no price. A future has no strike."""
-        if pair not in self._strikes:
-            change, old = pair
-            new = self._changes[change].apply(strike_in(old)) if old else None
-            self._strikes[pair] = old if new is None else strike_text(new) if new > 0 else None
-        return self._strikes[pair]
+    def _changed(self, pairs: pl.Series) -> pl.Series:
+        """For each pair of a change and a strike, the new strike. Null where that is no price; a future has none."""
+        wanted = pairs.to_list()
+        for pair in set(wanted).difference(self._new_strikes):
+            change, old = self._changes[pair // _STRIKES], pair % _STRIKES
+            new = change.apply(strike_in(text)) if (text := self.strikes[old]) else None
+            self._new_strikes[pair] = old if new is None else self.strike(strike_text(new)) if new > 0 else None
+        return pl.Series(list(map(self._new_strikes.get, wanted)), dtype=pl.Int32)
 
-    def _step(self, point: int) -> _Step:
+    def _step(self, point: int | None) -> _Step:
+        if point is None:
+            return _Step()
         if point not in self._steps:
             self._steps[point] = self._next(point)
         return self._steps[point]
@@ -126,7 +149,7 @@ class Follower:
             if effect.series is not None:
                 past = self.point(holding._replace(after=place_of(row)))
                 self._listed[point] = [
-                    (point, expiry_number(each.expiry), each.right[0].upper(), strike_text(each.strike))
+                    (point, expiry_number(each.expiry), each.right[0].upper(), self.strike(strike_text(each.strike)))
                     for each in effect.series
                 ]
             if effect.strike:

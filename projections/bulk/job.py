@@ -8,11 +8,11 @@ from projections.bulk.columns import Columns
 from projections.bulk.dates import Dates
 from projections.bulk.extra import EXACT, pl
 from projections.bulk.lookup import COLUMNS, NUMBERS
+from projections.bulk.matchers import Matchers
 from projections.bulk.matching import Matcher, for_spreadsheets
 from projections.bulk.request import Request
 from projections.bulk.source import Source
-from projections.bulk.symbols import taken_apart, without_series
-from projections.bulk.values import encoded
+from projections.bulk.symbols import Symbols, fault_in, taken_apart
 
 _NUMBERS = (*NUMBERS, "contract_factor", baskets.COLUMN)
 Column = Callable[[str], pl.Series]
@@ -27,11 +27,11 @@ class Added(NamedTuple):
 
 class Job:
     def __init__(
-        self, matcher: Matcher, source: Source, request: Request, prices: tuple[pl.DataFrame, list[str]] | None
+        self, matchers: Matchers, source: Source, request: Request, prices: tuple[pl.DataFrame, list[str]] | None
     ) -> None:
-        self._matcher, self._request, self._closes = matcher, request, prices[0] if prices else None
-        self.columns = Columns(source, request, matcher.venue)
-        self.dates = Dates(source, self.columns.date, request.date_format, matcher.venue)
+        self._matchers, self._request, self._closes = matchers, request, prices[0] if prices else None
+        self.columns = Columns(source, request, matchers.venue)
+        self.dates = Dates(source, self.columns.date, request.date_format, matchers.venue)
         self.names = _free_names((*COLUMNS, "series", *lineage.COLUMNS, baskets.COLUMN), source.names)
         self._said = [*self.columns.remarks, *(prices[1] if prices else ())]
         self._findings: dict[str, str] = {}
@@ -47,33 +47,31 @@ class Job:
             series = self.columns.parts.series(symbols, column)
             symbols = series.fill_null(symbols)
             more.append(Added(series.to_frame("series"), pl.int_range(len(series), eager=True)))
-        if self._request.lineage or self._closes is not None:
-            distinct, places = encoded(symbols)
-            spelled = without_series(distinct).gather(places)
-            more += self._derived(taken_apart(distinct), places, days)
-        else:
-            spelled = without_series(symbols)
-        table, rows, ambiguity = self._matcher.rows(symbols, spelled, days)
-        if ambiguity:
-            self._findings.setdefault("strike", f"Some series were read as far as their root and expiry. {ambiguity}")
-        confirmed = Added(*self._matcher.overlay.confirmed(table["agreed_until"], rows, days))
+        parsed = taken_apart(symbols)
+        matcher = self._matchers.covering(parsed)
+        if parsed.ambiguous:
+            doubt = fault_in(parsed.ambiguous)
+            self._findings.setdefault("strike", f"Some series were read as far as their root and expiry. {doubt}")
+        table, rows = matcher.rows(parsed, days)
+        confirmed = Added(*matcher.overlay.confirmed(table["agreed_until"], rows, days))
+        more += self._derived(matcher, parsed, days)
         return [self._finished(each) for each in (Added(table.drop("agreed_until"), rows), confirmed, *more)]
 
-    def _derived(self, series: pl.DataFrame, places: pl.Series, days: pl.Series) -> Iterable[Added]:
+    def _derived(self, matcher: Matcher, symbols: Symbols, days: pl.Series) -> Iterable[Added]:
         if self._request.lineage:
-            traced = self._matcher.lineage.of(series, places, days)
-            self._note(traced, has_series=series["right"].count() > 0 or series.is_empty())
-            yield Added(self._in_its_form(traced.table), traced.rows)
+            traced = matcher.lineage.of(symbols, days)
+            self._note(traced, has_series=symbols.tails["right"].count() > 0 or days.is_empty())
+            yield from (Added(self._in_its_form(values.to_frame()), rows) for values, rows in traced.columns)
         if self._closes is not None:
-            table, rows, lacking = baskets.priced(self._matcher.spans, series, places, days, self._closes)
+            table, rows, lacking = baskets.priced(matcher.spans, symbols, days, self._closes)
             self._lacking.update(lacking)
             digits = pl.col(baskets.COLUMN).cast(pl.String).str.replace(r"(\.\d\d\d*?)0*$", "$1")
-            yield Added(table.select(digits if self._matcher.as_text else pl.all().cast(EXACT)), rows)
+            yield Added(table.select(digits if self._matchers.as_text else pl.all().cast(EXACT)), rows)
 
     def _in_its_form(self, table: pl.DataFrame) -> pl.DataFrame:
-        if self._matcher.as_text:
+        if self._matchers.as_text:
             return for_spreadsheets(table)
-        return table.with_columns(pl.col("contract_factor").cast(EXACT))
+        return table.with_columns(pl.selectors.by_name("contract_factor", require_all=False).cast(EXACT))
 
     def _finished(self, added: Added) -> Added:
         table = added.table

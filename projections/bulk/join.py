@@ -1,59 +1,86 @@
 """Attaching to each row of a frame the terms known and in force on its date."""
 
 import warnings
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Self, cast
 
 from projections.bulk.extra import pl
 from projections.bulk.job import Added, Job
-from projections.bulk.lookup import Lookup
-from projections.bulk.matching import Matcher
+from projections.bulk.matchers import Matchers
 from projections.bulk.prices import read_prices
-from projections.bulk.request import Request
+from projections.bulk.request import Choice, Request
 from projections.bulk.source import Source, source_of
+from projections.tables.collector import without_collection
+from projections.tables.session import Session
+from projections.tables.view import View
 
 Prices = tuple[pl.DataFrame, list[str]] | None
 
 
 class Joiner:
-    """Joins frames against one lookup. With `as_text`, for CSV, numbers keep the memo's own digits."""
+    """Joins frames against one view. With `as_text`, for CSV, numbers keep the memo's own digits."""
 
-    def __init__(self, lookup: Lookup, *, as_text: bool = False) -> None:
-        self._matcher = Matcher(lookup, as_text=as_text)
+    def __init__(self, view: View, choice: Choice, *, as_text: bool = False) -> None:
+        self._matchers = Matchers(view, choice, as_text=as_text)
 
-    def load(self, request: Request) -> None:
-        """Read whatever more of the ledger the request needs. Call it inside the lookup's view's transaction."""
-        if request.lineage or request.prices is not None:
-            _ = self._matcher.spans
+    def detach(self, request: Request) -> Self:
+        """Read all that any rows could need, for a join that goes on after the view's transaction."""
+        with without_collection():
+            self._matchers.load_all()
+            if request.lineage or request.prices is not None:
+                self._matchers.snapshot.hold(None)
+        return self
 
     def prepare(self, request: Request) -> Prices:
-        return None if request.prices is None else read_prices(request.prices, request.date_format, self._matcher.venue)
+        venue = self._matchers.venue
+        return None if request.prices is None else read_prices(request.prices, request.date_format, venue)
 
     def job(self, source: Source, request: Request, prices: Prices) -> Job:
-        return Job(self._matcher, source, request, prices)
+        return Job(self._matchers, source, request, prices)
 
-    def join(self, frame: Any, request: Request) -> Any:
+    def join(self, frame: Any, request: Request) -> tuple[Any, list[str]]:
+        """A frame whose rows are at hand, inside the view's transaction. Also returns what to tell the user."""
         source = source_of(frame)
-        job, said = self.job(source, request, self.prepare(request)), set[str]()
+        job = self.job(source, request, self.prepare(request))
+        with without_collection():
+            is_polars = isinstance(frame, pl.DataFrame)
+            return job.onto(frame) if is_polars else _onto_pandas(frame, job.added(source.column)), job.remarks()
 
-        def told(joined: Any) -> Any:
-            for remark in job.remarks():
-                if remark not in said:
-                    said.add(remark)
-                    warnings.warn(remark, stacklevel=4)
-            return joined
+    def join_lazily(self, frame: pl.LazyFrame, request: Request) -> pl.LazyFrame:
+        job, said = self.job(Source(frame), request, self.prepare(request)), set[str]()
 
-        if isinstance(frame, pl.DataFrame):
-            return told(job.onto(frame))
-        if not isinstance(frame, pl.LazyFrame):
-            return told(_onto_pandas(frame, job.added(source.column)))
+        def joined(batch: pl.DataFrame) -> pl.DataFrame:
+            batch = job.onto(batch)
+            tell(remark for remark in job.remarks() if remark not in said)
+            said.update(job.remarks())
+            return batch
+
         job.dates.settle()
+        schema = joined(pl.DataFrame(schema=frame.collect_schema())).schema
         return frame.map_batches(
-            lambda batch: told(job.onto(batch)),
-            schema=told(job.onto(pl.DataFrame(schema=frame.collect_schema()))).schema,
-            streamable=True,
-            predicate_pushdown=False,
-            projection_pushdown=False,
+            joined, schema=schema, streamable=True, predicate_pushdown=False, projection_pushdown=False
         )
+
+
+def joiner_for(view: View, choice: Choice, *, as_text: bool) -> Joiner:
+    """The last one is kept with its view."""
+    if not view.joiner or view.joiner[0] != (choice, as_text):
+        view.joiner = (choice, as_text), Joiner(view, choice, as_text=as_text)
+    return cast(Joiner, view.joiner[1])
+
+
+def join_frame(session: Session, position: int | None, choice: Choice, frame: Any, request: Request) -> Any:
+    if isinstance(frame, pl.LazyFrame):
+        joiner = session.read(lambda view: joiner_for(view, choice, as_text=False).detach(request), position)
+        return joiner.join_lazily(frame, request)
+    joined, remarks = session.read(lambda view: joiner_for(view, choice, as_text=False).join(frame, request), position)
+    tell(remarks)
+    return joined
+
+
+def tell(remarks: Iterable[str]) -> None:
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=4)
 
 
 def _onto_pandas(frame: Any, added: list[Added]) -> Any:

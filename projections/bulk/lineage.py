@@ -7,8 +7,10 @@ from typing import NamedTuple
 from ledger.errors import LedgerError
 from ledger.venues import venue_of
 from projections.bulk.extra import pl
-from projections.bulk.following import ACCELERATED, Follower, bounds_of
+from projections.bulk.following import ACCELERATED, RIGHT, Follower, bounds_of
+from projections.bulk.merging import first_merged
 from projections.bulk.spans import Span, Spans
+from projections.bulk.symbols import Symbols
 from projections.bulk.values import by_distinct, encoded
 from projections.questions.clocks import Clocks
 from projections.questions.holdings import Holding, identified, is_in_force
@@ -31,9 +33,8 @@ _START = dict.fromkeys(_Start._fields, pl.Int32) | {"contract_id": pl.String, "c
 
 
 class Traced(NamedTuple):
-    table: pl.DataFrame
-    rows: pl.Series
-    """Each row's place in the table."""
+    columns: list[tuple[pl.Series, pl.Series]]
+    """Each as some values, and each row's place in them."""
     rebased: str | None
     """The id of a series whose factors cannot all be compared."""
     merged: str | None
@@ -45,33 +46,55 @@ class Lineage:
         self._spans, self._view = spans, spans.view
         self._follower = Follower(spans.view, spans.hindsight)
         self._starts: dict[Span | None, _Start] = {None: _Start()}
+        self._contracts: dict[int | None, tuple[str | None, float | None]] = {None: (None, None)}
         self._lock = threading.Lock()
 
-    def of(self, series: pl.DataFrame, places: pl.Series, days: pl.Series) -> Traced:
-        """`series` is the distinct symbols taken apart, and `places` gives each row's."""
+    def of(self, symbols: Symbols, days: pl.Series) -> Traced:
         # A row dated after its expiry is of the contract that had the root on that day.
-        expiries = by_distinct(series["expiry"], _as_days).gather(places)
+        expiries = _as_days(symbols.tails["expiry"]).fill_null(date.max).gather(symbols.tail_at)
         last = pl.select(pl.when(expiries < days).then(expiries).otherwise(days)).to_series()
         with self._lock:
-            spans, in_span = self._spans.of(series, places, last)
+            spans, in_span = self._spans.of(symbols, last)
             starts = pl.DataFrame(list(map(self._start, spans)), schema=_START, orient="row")
-            pairs, rows = encoded(places.cast(pl.Int64) * len(spans) + in_span)
-            table = series[pairs // len(spans)].hstack(starts[pairs % len(spans)])
-            ends = self._follower.to_the_end(
-                table.with_columns(point=pl.when(pl.col("right").is_not_null()).then("point"), expiry=ACCELERATED)
+            tails = self._numbered(symbols.tails)
+            pairs, rows = encoded(in_span.cast(pl.Int64) * len(tails) + symbols.tail_at)
+            span_at = (pairs // max(1, len(tails))).cast(pl.UInt32)
+            quoted = tails[pairs - span_at.cast(pl.Int64) * len(tails)]
+            ends = self._ends(quoted.hstack(starts.select(_Start._fields[2:])[span_at]))
+        ids = ends["series_id"]
+        ratio = starts["contract_factor"].cast(pl.Float64).gather(span_at) * ends["quantity"] / ends["factor"]
+        rebased = ids.filter((ratio - 1).abs() > 1e-9).min()
+        merged = first_merged(quoted.with_columns(ids), spans, span_at, rows, days)
+        columns = [(starts["contract_id"], in_span), (ids, rows), (starts["contract_factor"], in_span)]
+        return Traced(columns, str(rebased) if rebased else None, merged)
+
+    def _ends(self, series: pl.DataFrame) -> pl.DataFrame:
+        """Each one's id, the `quantity` that one contract has become by then, and the `factor` of its last contract."""
+        ends = self._follower.to_the_end(
+            series.with_columns(point=pl.when(pl.col("right").is_not_null()).then("point"), expiry=ACCELERATED)
+        )
+        points, at = encoded(ends["point"])
+        contracts = pl.DataFrame(list(map(self._end, points)), {"id": pl.String, "factor": pl.Float64}, orient="row")
+        pieces = (
+            (contracts["id"] + ":").gather(at),
+            by_distinct(ends["expiry"], lambda expiries: expiries.cast(pl.String).str.zfill(6)),
+            ends["right"].cast(pl.String),
+            pl.Series(self._follower.strikes, dtype=pl.String).gather(ends["strike"]),
+        )
+        return ends.select("quantity", factor=contracts["factor"].gather(at), series_id=pl.concat_str(pieces))
+
+    def _numbered(self, tails: pl.DataFrame) -> pl.DataFrame:
+        def numbers(strikes: pl.Series) -> pl.Series:
+            return pl.Series(
+                [each if each is None else self._follower.strike(each) for each in strikes], dtype=pl.Int32
             )
-            points, at = encoded(ends["point"])
-            schema = {"contract": pl.String, "factor": pl.Float64}
-            ends = ends.hstack(pl.DataFrame(list(map(self._end, points)), schema=schema, orient="row")[at])
-        expiry = pl.col("expiry").cast(pl.String).str.zfill(6)
-        table = table.hstack(ends.select(series_id=pl.concat_str("contract", pl.lit(":"), expiry, "right", "strike")))
-        ratio = table["contract_factor"].cast(pl.Float64) * ends["quantity"] / ends["factor"]
-        rebased = table["series_id"].filter((ratio - 1).abs() > 1e-9).min()
-        return Traced(table.select(COLUMNS), rows, str(rebased) if rebased else None, _merged(table, rows, days))
+
+        return tails.with_columns(pl.col("right").cast(RIGHT), strike=by_distinct(tails["strike"], numbers))
 
     def _start(self, span: Span | None) -> _Start:
         if span and span not in self._starts:
-            known, followed = (self._in_force(span, day) for day in (span.known_on, self._spans.hindsight))
+            known = self._in_force(span, span.known_on)
+            followed = self._in_force(span, self._spans.hindsight)
             start = _Start()
             if known and (known[1] or not venue_of(span.venue).is_adjusted(span.root)):
                 start = _Start(known[0].contract_id, known[1].factor if known[1] else "1")
@@ -105,9 +128,11 @@ class Lineage:
 
     def _end(self, point: int | None) -> tuple[str | None, float | None]:
         """The contract at a point, and its factor there."""
-        if point is None:
-            return None, None
-        holding = self._follower.points[point]
+        if point is not None and point not in self._contracts:
+            self._contracts[point] = self._contract_of(self._follower.points[point])
+        return self._contracts[point]
+
+    def _contract_of(self, holding: Holding) -> tuple[str, float]:
         clocks = holding.after[0], self._spans.hindsight.isoformat()
         version = self._view.root(holding.root).version(holding.venue, holding.kind, *clocks)
         is_own = version is not None and version.contract_id == holding.contract_id
@@ -121,14 +146,3 @@ def _no_earlier(span: Span) -> date | None:
 
 def _as_days(expiries: pl.Series) -> pl.Series:
     return (expiries + 20_000_000).cast(pl.String).str.to_date("%Y%m%d", strict=False)
-
-
-def _merged(table: pl.DataFrame, rows: pl.Series, days: pl.Series) -> str | None:
-    ids = table.select("series_id", series=pl.struct("root", "expiry", "right", "strike").hash())
-    ids = ids.with_columns(pl.col("series_id").hash().alias("id"))
-    shared = ids.select(pl.col("series_id").is_not_null() & (pl.min("series") != pl.max("series")).over("id"))
-    at = shared.to_series().gather(rows).arg_true()
-    quoted = ids.select("id", "series")[rows.gather(at)].with_columns(day=days.gather(at))
-    clashes = quoted.group_by("id", "day").agg(is_two=pl.min("series") != pl.max("series")).filter("is_two")
-    first = ids.join(clashes, on="id", how="semi")["series_id"].min()
-    return str(first) if first else None

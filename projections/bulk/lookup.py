@@ -1,21 +1,22 @@
 """The terms as one table sorted by a single integer key, root then day, so that a join is a binary search."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
-from typing import NamedTuple
+from functools import partial
 
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.bulk.aliases import Aliases, parts_of
 from projections.bulk.extra import EXACT, pl
 from projections.bulk.overlay import Overlay
+from projections.bulk.request import Choice
 from projections.bulk.symbols import expiry_number
 from projections.fold.contracts import longest_expiry
 from projections.fold.rows import figures_of
 from projections.fold.spans import FOREVER
 from projections.fold.terms import Terms, standard
-from projections.questions.clocks import check_lag, first_usable
-from projections.questions.terms import KINDS, check_kind
+from projections.questions.clocks import first_usable
+from projections.questions.terms import KINDS
 from projections.tables.view import View
 
 DAYS = 1 << 23
@@ -42,26 +43,19 @@ COLUMNS = (*_FLAGGED[:-1], "basket", "confirmed")
 _DATES = ("effective_from", "effective_to", "known_from", "known_to")
 
 
-class Choice(NamedTuple):
-    known_on: date | None
-    lag: int
-    venue: str | None
-    kind: str | None
-
-
 class Lookup:
     """The ledger's part of the table, for one choice of clocks. A root's first row starts at the beginning of time."""
 
-    def __init__(self, view: View, known_on: date | None, lag: int, venue: str | None, kind: str | None) -> None:
-        check_kind(kind)
-        check_lag(lag)
-        self._venue, self._kind, self._known_on, self._lag = view.venue(venue), kind, known_on, lag
-        self.view, self.choice = view, Choice(known_on, lag, self._venue, kind)
-        self._aliases, self.overlay = Aliases(view, self._venue), Overlay(view, *self.choice)
-        stored = self._aliases.added_to(self._periods(view, "terms", kind, "1", *_STORED, "last_day"))
-        doubts = self._aliases.added_to(self._periods(view, "doubts", kind, "NOT holders_only"))
+    def __init__(self, view: View, choice: Choice, roots: Collection[str] | None) -> None:
+        """With `roots`, the table is right for those alone."""
+        self.choice = choice
+        self._known_on, self._lag, self._venue, self._kind = choice
+        self._rows = partial(view.rows_about, roots)
+        self._aliases, self.overlay = Aliases(view, self._venue), Overlay(view, roots, *choice)
+        stored = self._aliases.added_to(self._periods("terms", "1", *_STORED, "last_day"))
+        doubts = self._aliases.added_to(self._periods("doubts", "NOT holders_only"))
         held = self._aliases.added_to(self._held(view))
-        moved = view.tables.execute("SELECT DISTINCT symbol, venue FROM adjustments WHERE venue != 'OCC'").fetchall()
+        moved = self._rows("SELECT DISTINCT symbol, venue FROM adjustments WHERE venue != 'OCC'")
         others = self._chosen(pl.DataFrame(moved, schema={"root": pl.String, "venue": pl.String}, orient="row"))
         places = pl.concat(
             [frame.select("root", "venue") for frame in (stored, doubts, held, others, self._aliases.places)]
@@ -94,11 +88,11 @@ class Lookup:
         usable = pl.Series([first_usable(day, self._lag) for day in days], dtype=pl.Date)
         return published.replace(days, usable) if len(days) else published
 
-    def _periods(self, view: View, table: str, kind: str | None, condition: str, *columns: str) -> pl.DataFrame:
+    def _periods(self, table: str, condition: str, *columns: str) -> pl.DataFrame:
         """A table's rows, each with the interval of row dates on which it is both known and in force."""
         names = ("venue", "kind", *_DATES, *columns)
-        select = f"SELECT symbol, {', '.join(names)} FROM {table} WHERE kind = coalesce(?, kind) AND {condition}"
-        rows = view.tables.execute(select, (kind,)).fetchall()
+        select = f"SELECT symbol, {', '.join(names)} FROM {table} WHERE kind = coalesce(:kind, kind) AND {condition}"
+        rows = self._rows(select, kind=self._kind)
         frame = pl.DataFrame(rows, schema=dict.fromkeys(("root", *names), pl.String), orient="row")
         frame = self._chosen(frame).with_columns(
             pl.col(_DATES).str.to_date("%Y-%m-%d"), pl.col("kind").cast(pl.Enum(KINDS)).to_physical()

@@ -1,7 +1,7 @@
 """What reports and the index add to a join. The rules of `terms` are asked once for each stretch of a root's days."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -29,15 +29,24 @@ class Stretch(NamedTuple):
 
 
 class Overlay:
-    def __init__(self, view: View, known_on: date | None, lag: int, venue: str | None, kind: str | None) -> None:
+    def __init__(
+        self,
+        view: View,
+        chosen: Collection[str] | None,
+        known_on: date | None,
+        lag: int,
+        venue: str | None,
+        kind: str | None,
+    ) -> None:
         self._view, self._known_on, self._lag = view, known_on, lag
         is_occ = venue in (None, "OCC")
         self._reports = view.evidence.report_days if is_occ and kind in (None, "option") else []
         roots = {each.symbol for each in view.evidence.all_lacking()} if is_occ else set()
         if self._reports:
-            select = "SELECT symbol FROM terms WHERE venue = 'OCC' AND kind = 'option' AND effective_to > ?"
-            roots.update(root for (root,) in view.tables.execute(select, [self._reports[0].isoformat()]))
+            select = "SELECT symbol FROM terms WHERE venue = 'OCC' AND kind = 'option' AND effective_to > :first"
+            roots.update(root for (root,) in view.rows_about(chosen, select, first=self._reports[0].isoformat()))
             roots.update(view.evidence.reported_roots())
+        roots = roots if chosen is None else roots.intersection(chosen)
         self.stretches = {root: dict(self._stretches(root)) for root in sorted(roots) if OCC.is_root(root)}
         """By root, each under its first day."""
 

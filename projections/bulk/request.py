@@ -1,6 +1,26 @@
-"""What a join is asked for, beyond its clocks."""
+"""What a join is asked for."""
 
+import datetime
 from typing import NamedTuple
+
+from ledger.model.moments import Day, to_knowledge
+from projections.questions.clocks import check_lag
+from projections.questions.terms import check_kind
+
+
+class Choice(NamedTuple):
+    """The clocks and the market, which decide the lookup table."""
+
+    known_on: datetime.date | None
+    lag: int
+    venue: str | None
+    kind: str | None
+
+    @classmethod
+    def of(cls, known_on: Day | None, lag: int, venue: str | None, kind: str | None) -> "Choice":
+        check_kind(kind)
+        check_lag(lag)
+        return cls(None if known_on is None else to_knowledge(known_on), lag, venue, kind)
 
 
 class Request(NamedTuple):

@@ -1,6 +1,8 @@
 """Cutting each root's days into spans in which nothing changes, so that a rule is asked once a span, not once a row."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
@@ -8,10 +10,11 @@ from ledger.model.memo import Kind
 from ledger.model.moments import LATEST
 from projections.bulk.aliases import parts_of
 from projections.bulk.extra import pl
-from projections.bulk.lookup import DAYS, EPOCH, Choice
+from projections.bulk.lookup import DAYS, EPOCH
 from projections.bulk.overlay import Overlay
+from projections.bulk.request import Choice
 from projections.bulk.snapshot import Snapshot
-from projections.bulk.symbols import expiry_day, expiry_number
+from projections.bulk.symbols import Symbols, expiry_day, expiry_number
 from projections.bulk.values import encoded
 from projections.fold.contracts import RELISTED_AFTER, longest_expiry
 from projections.fold.rows import DoubtRow
@@ -30,6 +33,7 @@ class Span(NamedTuple):
     kind: Kind
     root: str
     start: date
+    end: date
     known_on: date
     """What its rows may use."""
     expiry: date | None
@@ -41,10 +45,10 @@ class Span(NamedTuple):
 
 
 class _Cuts(NamedTuple):
-    market: tuple[str, Kind] | None
-    root: str
-    days: list[date]
+    days: list[int]
+    """As they stand in a key."""
     expiries: list[int]
+    spans: Sequence[Span | None]
 
 
 class Spans:
@@ -53,27 +57,29 @@ class Spans:
         self.hindsight = choice.known_on or LATEST
         self._cuts: dict[str | None, _Cuts] = {}
 
-    def of(self, series: pl.DataFrame, places: pl.Series, days: pl.Series) -> tuple[list[Span | None], pl.Series]:
-        """The spans that the rows are in, and each row's place in them. `places` gives each row's in `series`."""
-        keys, codes = encoded(series["root"])
+    def of(self, symbols: Symbols, days: pl.Series) -> tuple[list[Span | None], pl.Series]:
+        """The spans that the rows are in, and each row's place in them."""
+        keys, codes = encoded(symbols.roots["root"])
+        self.view.hold(parts_of(key)[0] for key in keys if key and key not in self._cuts)
         cuts = [self._cuts.get(key) or self._cuts.setdefault(key, self._cut(key)) for key in keys]
-        starts = [(code, day) for code, each in enumerate(cuts) for day in each.days]
-        limits = [(code, expiry) for code, each in enumerate(cuts) for expiry in each.expiries]
+        # A root's spans are numbered by their first day, and within each day by their least expiry.
+        firsts = [0, *accumulate(len(each.spans) for each in cuts)]
+        start_keys, start_places, limit_keys, limit_places = list[int](), list[int](), list[int](), list[int]()
+        for code, (each, first) in enumerate(zip(cuts, firsts, strict=False)):
+            start_keys += [code * DAYS + day for day in each.days]
+            start_places += range(first, first + len(each.spans), len(each.expiries))
+            limit_keys += [code * _EXPIRIES + expiry for expiry in each.expiries]
+            limit_places += range(len(each.expiries))
         codes = codes.cast(pl.Int64)
-        start_keys = pl.Series([code * DAYS + _number(day) for code, day in starts], dtype=pl.Int64)
-        limit_keys = pl.Series([code * _EXPIRIES + expiry for code, expiry in limits], dtype=pl.Int64)
-        limit = _last_up_to(limit_keys, codes * _EXPIRIES + series["expiry"].fill_null(0).clip(0, _EXPIRIES - 1))
-        start = _last_up_to(start_keys, codes.gather(places) * DAYS + days.cast(pl.Int64) + EPOCH)
-        pairs, rows = encoded(start * len(limits) + limit.gather(places))
-        spans: list[Span | None] = []
-        for pair in pairs:
-            (code, day), (_, expiry) = starts[(pair or 0) // len(limits)], limits[(pair or 0) % len(limits)]
-            if pair is None or (market := cuts[code].market) is None:
-                spans.append(None)
-                continue
-            known_on = self._choice.known_on or (day if day == _FIRST_DAY else known_by(day, self._choice.lag))
-            spans.append(Span(*market, cuts[code].root, day, known_on, expiry_day(expiry) if expiry else None))
-        return spans, rows
+        numbers = _last_up_to(
+            start_keys, start_places, (codes * DAYS + EPOCH).gather(symbols.root_at) + days.to_physical()
+        )
+        if len(limit_keys) > len(cuts):
+            expiries = symbols.tails["expiry"].fill_null(0).clip(0, _EXPIRIES - 1).gather(symbols.tail_at)
+            numbers += _last_up_to(limit_keys, limit_places, (codes * _EXPIRIES).gather(symbols.root_at) + expiries)
+        used, rows = encoded(numbers)
+        spans = [span for each in cuts for span in each.spans]
+        return [None if number is None else spans[number] for number in used], rows
 
     def _cut(self, key: str | None) -> _Cuts:
         symbol, venue, kind = parts_of(key or "")
@@ -83,7 +89,7 @@ class Spans:
         except LedgerError:
             market = None
         if market is None or choice.venue not in (None, market[0]) or choice.kind not in (None, market[1]):
-            return _Cuts(None, symbol, [_FIRST_DAY], [0])
+            return _Cuts([_number(_FIRST_DAY)], [0], [None])
         root = self.view.root(symbol)
         effective = {row.effective for row in root.adjustments}
         published = set[str]()
@@ -99,14 +105,23 @@ class Spans:
             if last_day.year < 2095:
                 days.update((last_day + _DAY, last_day + RELISTED_AFTER + _DAY))
                 expiries.add(max(0, expiry_number(longest_expiry(last_day) + _DAY)))
-        return _Cuts(market, symbol, sorted(day for day in days if _FIRST_DAY <= day <= LATEST), sorted(expiries))
+        starts, limits = sorted(day for day in days if _FIRST_DAY <= day <= LATEST), sorted(expiries)
+        spans = [
+            Span(*market, symbol, start, end, self._known_on(start), expiry_day(limit) if limit else None)
+            for start, end in pairwise([*starts, date.max])
+            for limit in limits
+        ]
+        return _Cuts(list(map(_number, starts)), limits, spans)
+
+    def _known_on(self, day: date) -> date:
+        return self._choice.known_on or (day if day == _FIRST_DAY else known_by(day, self._choice.lag))
 
 
 def _number(day: date) -> int:
     return (day - date(1970, 1, 1)).days + EPOCH
 
 
-def _last_up_to(keys: pl.Series, wanted: pl.Series) -> pl.Series:
-    """Null where nothing is wanted."""
-    found = keys.search_sorted(wanted.fill_null(0), side="right").cast(pl.Int64) - 1
-    return found + wanted * 0 if wanted.has_nulls() else found
+def _last_up_to(keys: list[int], places: list[int], wanted: pl.Series) -> pl.Series:
+    """The place of the last key up to each wanted one. Null where nothing is wanted."""
+    found = pl.Series(keys, dtype=pl.Int64).search_sorted(wanted.fill_null(0), side="right")
+    return pl.Series([None if wanted.has_nulls() else 0, *places], dtype=pl.UInt32).gather(found)

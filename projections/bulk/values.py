@@ -1,9 +1,12 @@
 """Reading a column through its distinct values, and its numbers as spreadsheets write them."""
 
 from collections.abc import Callable
+from typing import cast
 
 from ledger.errors import LedgerError
 from projections.bulk.extra import pl
+
+Encoded = tuple[pl.Series, pl.Series]
 
 BLANKS = ["", "-", "--", ".", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NaT", "null", "NULL", "None"]
 FINE = pl.Decimal(38, 15)
@@ -26,13 +29,42 @@ def refuse(written: pl.Series, is_bad: pl.Series, fault: str) -> None:
         raise BadValue(written.name, str(written.filter(is_bad)[0]), fault)
 
 
-def encoded(column: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """The distinct values, null among them, and each row's place in them."""
-    # One pass of hashing, where `unique` and a join would take two slower ones.
-    rows = column.to_frame("value").with_row_index()
-    firsts = rows.select(pl.col("index").first().over("value")).to_series()
-    is_first = firsts == rows["index"]
-    return column.filter(is_first), (is_first.cum_sum() - 1).gather(firsts)
+def encoded(column: pl.Series) -> Encoded:
+    """The distinct text or whole numbers in order, with any null last, and each row's place in them."""
+    if column.dtype == pl.String:
+        return encoded_pieces(column, pl.first())[0]
+    least, most = column.min(), column.max()
+    if isinstance(least, int) and isinstance(most, int) and most - least < 2 * len(column):
+        # Numbers that lie close together need no hashing: each has a box to tick.
+        boxes = (column - least).cast(pl.UInt32)
+        ticks = pl.zeros(most - least + 1, pl.UInt32, eager=True).scatter(boxes.drop_nulls(), 1)
+        return _with_null((ticks > 0).arg_true().cast(column.dtype) + least, (ticks.cum_sum() - ticks).gather(boxes))
+    distinct = column.unique().drop_nulls().sort()
+    return _with_null(distinct, only(distinct.search_sorted(column.fill_null(0)), column.is_not_null()))
+
+
+def encoded_pieces(text: pl.Series, *pieces: pl.Expr) -> list[Encoded]:
+    """As `encoded` for each piece of the text. The streaming engine cuts and hashes them in one pass, on all cores."""
+    coded = (piece.cast(pl.Categorical(pl.Categories.random())).alias(str(n)) for n, piece in enumerate(pieces))
+    found = []
+    for column in text.to_frame().lazy().select(coded).collect(engine="streaming"):
+        distinct = column.unique().drop_nulls()
+        distinct = distinct.gather(distinct.cast(pl.String).arg_sort())
+        codes = distinct.to_physical()
+        places = pl.zeros(cast(int, codes.max() or 0) + 1, pl.UInt32, eager=True)
+        places.scatter(codes, pl.int_range(len(codes), dtype=pl.UInt32, eager=True))
+        found.append(
+            _with_null(distinct.cast(pl.String).alias(text.name), places.gather(column.to_physical().rechunk()))
+        )
+    return found
+
+
+def _with_null(distinct: pl.Series, places: pl.Series) -> Encoded:
+    return (
+        (distinct.extend_constant(None, 1), places.fill_null(len(distinct)))
+        if places.has_nulls()
+        else (distinct, places)
+    )
 
 
 def by_distinct(column: pl.Series, read: Callable[[pl.Series], pl.Series]) -> pl.Series:

@@ -62,6 +62,17 @@ class View:
             self._fold(root)
         return self._tables if roots else self.tables
 
+    def rows_about(
+        self, roots: Collection[str] | None, select: str, column: str = "symbol", **more: object
+    ) -> list[Any]:
+        """The rows of a query that ends in a condition, about those roots or, with None, about all."""
+        if roots is None:
+            return self.tables.execute(select, more).fetchall()
+        for root in roots if self.is_past else ():
+            self._fold(root)
+        chosen = f"{select} AND {column} IN (SELECT value FROM json_each(:roots))"
+        return self._tables.execute(chosen, {"roots": json.dumps(list(roots)), **more}).fetchall()
+
     def _fold(self, symbol: str | None) -> None:
         if self._is_whole:
             return
