@@ -47,16 +47,13 @@ def _words(memo: Memo) -> Iterator[str]:
 def unusable_figure(memo: Memo) -> str | None:
     for index, step in enumerate(memo.steps):
         for term, stated, (least, most) in _figures(step):
-            if not (figures := [each for each in stated if each is not None]):
-                continue
-            for figure in (min(figures), max(figures)):
+            for figure in stated:
+                if figure is None:
+                    continue
                 if not least <= figure <= most:
                     return f"steps[{index}].{term} has {figure:.6g}, outside {least:,f} to {most:,f}"
-            if (
-                max(map(len, map(str, figures))) > _MOST_DIGITS
-                or max(map(abs, map(Decimal.adjusted, figures))) > _MOST_DIGITS
-            ):
-                return f"steps[{index}].{term} has a figure of over {_MOST_DIGITS} digits"
+                if len(str(figure)) > _MOST_DIGITS or abs(figure.adjusted()) > _MOST_DIGITS:
+                    return f"steps[{index}].{term} has a figure of over {_MOST_DIGITS} digits"
     return None
 
 

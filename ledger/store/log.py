@@ -2,9 +2,10 @@
 
 import getpass
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
+from itertools import count
 from typing import ClassVar, NamedTuple, cast
 
 from eventsourcing.persistence import EventStore, Notification
@@ -93,7 +94,7 @@ class Log:
             after = page[-1].id
 
     def events(self, after: int = 0, until: int | None = None) -> Iterator[Event]:
-        return checked_events(self.stored(after, until), after)
+        return map(checked_event, self.stored(after, until), count(after + 1))
 
     def event(self, position: int) -> Event:
         for event in self.events(position - 1, position):
@@ -155,13 +156,11 @@ class Log:
         Log.writes[0] += 1
 
 
-def checked_events(records: Iterable[Notification], after: int) -> Iterator[Event]:
-    """The events of the records that follow a position."""
-    for expected, stored in enumerate(records, start=after + 1):
-        event = _MAPPER.to_domain_event(stored)
-        if event.position != expected:
-            raise DamagedLog(f"Event {expected} is missing or out of place. Run `caledger verify`.")
-        yield event
+def checked_event(stored: Notification, position: int) -> Event:
+    event = _MAPPER.to_domain_event(stored)
+    if event.position != position:
+        raise DamagedLog(f"Event {position} is missing or out of place. Run `caledger verify`.")
+    return event
 
 
 def _as_bytes(stored: Notification) -> Notification:

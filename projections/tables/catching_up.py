@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Iterable
 
-from ledger.store.log import Head, Log
+from ledger.store.log import Head, Log, checked_event
 from projections.fold.family import Family, fold
 from projections.fold.rows import Rows
 from projections.tables import evidence, schema
@@ -15,10 +15,11 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
     connection.execute("UPDATE projection SET edited = 1")
     touched: list[int] = []
     about_evidence: list[int] = []
-    for event in log.events(after, head.position):
-        if evidence.is_evidence(event.originator_id):
-            about_evidence.append(event.position)
+    for position, record in enumerate(log.stored(after, head.position), start=after + 1):
+        if evidence.is_evidence(str(record.originator_id)):
+            about_evidence.append(position)
             continue
+        event = checked_event(record, position)
         venue, number = event.originator_id.split(":", 1)
         select = "SELECT position FROM readings WHERE memo = ? AND venue = ? AND superseded_at IS NULL"
         for (earlier,) in connection.execute(select, (number, venue)).fetchall():

@@ -16,7 +16,7 @@ from ledger.store.log import Log
 from ledger.venues import venue_of
 from projections.fold.family import Family
 from projections.fold.notices import Notice, notice_of
-from projections.tables.schema import CitationRow, LinkRow, ReadingRow
+from projections.tables.schema import CitationRow, ReadingRow
 
 LIVE = "position <= :at AND (superseded_at IS NULL OR superseded_at > :at)"
 """The readings in force at log position `:at`."""
@@ -24,6 +24,8 @@ ANY_KIND = ""
 
 Key = tuple[str, Kind, str]
 """Venue, kind and root."""
+Link = tuple[int, str, str, str, str]
+"""A `LinkRow`."""
 
 
 def reading_row(event: Event, memo: Memo) -> ReadingRow:
@@ -34,10 +36,10 @@ def reading_row(event: Event, memo: Memo) -> ReadingRow:
     )
 
 
-def link_rows(position: int, memo: Memo) -> tuple[list[LinkRow], list[LinkRow]]:
+def link_rows(position: int, memo: Memo) -> tuple[list[Link], list[Link]]:
     """The rows of `links`, between the roots that the memo names, and of `ties`, between those and tickers."""
     if memo.problems or memo.event == "cancelled":
-        return [LinkRow(position, memo.venue, ANY_KIND, root, root) for root in memo.symbols], []
+        return [(position, memo.venue, ANY_KIND, root, root) for root in memo.symbols], []
     links: dict[tuple[str, str, str], None] = {}
     ties: dict[tuple[str, str, str], None] = {}
     ticker_of = venue_of(memo.venue).ticker
@@ -51,9 +53,8 @@ def link_rows(position: int, memo: Memo) -> tuple[list[LinkRow], list[LinkRow]]:
             for ticker in map(bare, (ticker_of(old), ticker_of(other), *delivered)):
                 if ticker != old and ticker != other:
                     ties[kind, old, ticker] = ties[kind, ticker, old] = None
-    return [LinkRow(position, memo.venue, *each) for each in links], [
-        LinkRow(position, memo.venue, *each) for each in ties
-    ]
+    place = position, memo.venue
+    return [place + each for each in links], [place + each for each in ties]
 
 
 def citation_rows(position: int, memo: Memo) -> list[CitationRow]:

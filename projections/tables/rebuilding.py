@@ -15,7 +15,7 @@ from eventsourcing.persistence import Notification
 from ledger.model.events import Event
 from ledger.model.memo import Memo
 from ledger.processes import Died, NotStarted, Pool, cores, in_parallel
-from ledger.store.log import Head, Log, Progress, checked_events
+from ledger.store.log import Head, Log, Progress, checked_event
 from projections.fold.family import Family, fold
 from projections.fold.notices import Notice, notice_of
 from projections.fold.rows import Rows
@@ -99,30 +99,30 @@ def _insert(connection: sqlite3.Connection, tables: Tables) -> None:
         schema.insert(connection, name, rows)
 
 
+@without_collection()
 def _read_page(is_shared: bool, numbered: tuple[int, list[Notification]]) -> _Page:
-    page = _Page({"readings": [], "links": [], "ties": [], "citations": []}, [])
-    with without_collection():
-        number, records = numbered
-        for record, event in zip(records, checked_events(records, after=number * _EVENTS_AT_ONCE), strict=True):
-            position, memo = event.position, event.memo
-            notice = (record.state if is_shared else notice_of(memo)) if memo and is_folded(memo) else None
-            page.memos.append((position, event.originator_id, notice))
-            if memo:
-                rows: tuple[list[Any], ...] = (
-                    [reading_row(event, memo)],
-                    *link_rows(position, memo),
-                    citation_rows(position, memo),
-                )
-                for table, own in zip(page.tables.values(), rows, strict=True):
-                    table += map(tuple, own)
+    number, records = numbered
+    tables, memos = page = _Page({"readings": [], "links": [], "ties": [], "citations": []}, [])
+    for position, record in enumerate(records, start=number * _EVENTS_AT_ONCE + 1):
+        # Reports and indexes are long, and are read when their own tables are filled.
+        event = None if evidence.is_evidence(str(record.originator_id)) else checked_event(record, position)
+        memo, notice = event.memo if event else None, None
+        if event and memo:
+            links, ties = link_rows(position, memo)
+            tables["readings"].append(tuple(reading_row(event, memo)))
+            tables["links"] += links
+            tables["ties"] += ties
+            tables["citations"] += map(tuple, citation_rows(position, memo))
+            notice = (record.state if is_shared else notice_of(memo)) if is_folded(memo) else None
+        memos.append((position, str(record.originator_id), notice))
     return page
 
 
+@without_collection()
 def _fold_families(families: list[Family]) -> Tables:
     rows = Rows([], [], [], [], [])
-    with without_collection():
-        for family in families:
-            fold(family._replace(notices=list(map(_as_notice, family.notices))), rows)
+    for family in families:
+        fold(family._replace(notices=list(map(_as_notice, family.notices))), rows)
     return {name: list(map(tuple, table)) for name, table in rows._asdict().items()}
 
 
