@@ -28,7 +28,7 @@ class Joiner:
         with without_collection():
             self._matchers.load_all()
             if request.lineage or request.prices is not None:
-                self._matchers.snapshot.hold(None)
+                self._matchers.snapshot.hold_all()
         return self
 
     def prepare(self, request: Request) -> Prices:

@@ -60,7 +60,7 @@ class Spans:
     def of(self, symbols: Symbols, days: pl.Series) -> tuple[list[Span | None], pl.Series]:
         """The spans that the rows are in, and each row's place in them."""
         keys, codes = encoded(symbols.roots["root"])
-        self.view.hold(parts_of(key)[0] for key in keys if key and key not in self._cuts)
+        self.view.load([parts_of(key)[0] for key in keys if key and key not in self._cuts])
         cuts = [self._cuts.get(key) or self._cuts.setdefault(key, self._cut(key)) for key in keys]
         # A root's spans are numbered by their first day, and within each day by their least expiry.
         firsts = [0, *accumulate(len(each.spans) for each in cuts)]

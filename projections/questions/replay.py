@@ -14,7 +14,7 @@ from projections.questions import terms as answers
 from projections.questions.clocks import Clocks, check_lag, first_usable, known_by
 from projections.questions.history import with_successors
 from projections.questions.upcoming import announcement, effect_of
-from projections.tables.collector import without_collection
+from projections.tables.collector import spare_young_objects, without_collection
 from projections.tables.graph import Key
 from projections.tables.root import Root, is_known
 from projections.tables.session import Session
@@ -65,8 +65,9 @@ def replay(
     def stream() -> Iterator[Change]:
         # The stream keeps to the log position at which it began, whatever is appended meanwhile.
         at, days = session.read(lambda view: (view.position, _busy_days(view, first, end, symbols, lag)), position)
+        last_days = {symbol: day for day in sorted(days) for _, _, symbol in days[day]}
         for run in _runs_of(days):
-            changes = session.read(partial(_changes_in, run=run, lag=lag), at)
+            changes = session.read(partial(_changes_in, run=run, last_days=last_days, lag=lag), at)
             yield from (each for each in changes if each.cursor.split(":") > resumed) if resumed else changes
 
     return stream()
@@ -126,14 +127,20 @@ def _runs_of(days: dict[date, set[Key]]) -> Iterator[dict[date, set[Key]]]:
 
 
 @without_collection()
-def _changes_in(view: View, run: dict[date, set[Key]], lag: int) -> list[Change]:
+def _changes_in(view: View, run: dict[date, set[Key]], last_days: dict[str, date], lag: int) -> list[Change]:
     changes: list[Change] = []
+    symbols = {symbol for keys in run.values() for _, _, symbol in keys}
+    view.load(symbols)
     for day, keys in run.items():
         eve = day - timedelta(days=1)
         before, after = Clocks(eve, known_by(eve, lag)), Clocks(day, known_by(day, lag))
         for key in keys:
             changes += _Turn(view, key, before, after).changes()
-    return sorted(changes, key=lambda change: change.cursor.split(":"))
+    view.forget(symbol for symbol in symbols if last_days[symbol] in run)
+    changes.sort(key=lambda change: change.cursor.split(":"))
+    if len(changes) > _ROOTS_AT_ONCE // 2:
+        spare_young_objects()
+    return changes
 
 
 class _Turn:
@@ -149,15 +156,13 @@ class _Turn:
         self._arrived: list[AdjustmentRow] = []
         """Those that are both known and in force for the first time."""
         for row in self._root.adjustments:
-            if row.known_from <= knows and knew < row.known_to and row.venue == venue and row.kind == kind:
-                is_new = knew < row.known_from
-                if row.known_to <= knows:
-                    self._forgotten += [] if is_new else [row]
-                    continue
-                if is_new:
-                    self._learnt.append(row)
-                if (row.effective or "") <= today and (is_new or yesterday < (row.effective or "")):
-                    self._arrived.append(row)
+            if row.known_from > knows or row.known_to <= knew or row.venue != venue or row.kind != kind:
+                continue
+            was_known, is_still_known, effective = row.known_from <= knew, knows < row.known_to, row.effective or ""
+            if was_known != is_still_known:
+                (self._forgotten if was_known else self._learnt).append(row)
+            if is_still_known and effective <= today and not (was_known and effective <= yesterday):
+                self._arrived.append(row)
         self._answers: dict[tuple[str, Clocks], Terms | None] = {}
 
     def _terms(self, symbol: str, clocks: Clocks) -> Terms | None:

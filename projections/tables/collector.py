@@ -15,3 +15,10 @@ def without_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def spare_young_objects() -> None:
+    """Count all objects as old, so that the next collections do not walk the many that were just made."""
+    if not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -20,11 +20,18 @@ from projections.tables.projection import scratch_database
 from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
 
 _MOST_CACHED = 20_000
-_VERSIONS = f"SELECT {VERSION_COLUMNS} FROM terms WHERE symbol = ?"
-_HELD = (
-    "SELECT venue, memo, published FROM links JOIN readings USING (position, venue) "
-    f"WHERE symbol = :symbol AND kind = '' AND event = 'held' AND {LIVE}"
+_SELECTS = (
+    ("symbol", f"SELECT symbol, {VERSION_COLUMNS} FROM terms WHERE true"),
+    ("symbol", "SELECT symbol, * FROM adjustments WHERE true"),
+    ("new_symbol", "SELECT new_symbol, * FROM adjustments WHERE new_symbol != symbol"),
+    ("symbol", "SELECT symbol, * FROM doubts WHERE {doubts}"),
 )
+_HELD = (
+    "SELECT DISTINCT symbol, venue, memo, published FROM {tables} USING (position, venue) "
+    f"WHERE kind = '' AND event = 'held' AND {LIVE}"
+)
+_AMONG = " AND {} IN (SELECT value FROM json_each(:roots))"
+ByRoot = dict[str, list[Any]]
 _SUBJECT = f"SELECT subject FROM readings WHERE memo = :memo AND venue = :venue AND {LIVE}"
 
 
@@ -70,8 +77,9 @@ class View:
             return self.tables.execute(select, more).fetchall()
         for root in roots if self.is_past else ():
             self._fold(root)
-        chosen = f"{select} AND {column} IN (SELECT value FROM json_each(:roots))"
-        return self._tables.execute(chosen, {"roots": json.dumps(list(roots)), **more}).fetchall()
+        return self._tables.execute(
+            select + _AMONG.format(column), {"roots": json.dumps(list(roots)), **more}
+        ).fetchall()
 
     def _fold(self, symbol: str | None) -> None:
         if self._is_whole:
@@ -104,31 +112,40 @@ class View:
         return {code for (code,) in self.live("SELECT DISTINCT venue FROM readings WHERE position <= :at")}
 
     def root(self, symbol: str) -> Root:
-        if (root := self._roots.get(symbol)) is None:
-            if len(self._roots) > _MOST_CACHED:
-                self._roots.clear()
-                self._deliveries.clear()
-                self._subjects.clear()
-            root = self._load(symbol)
-            # A code that its venue's memos name is what they say, however it is spelled.
-            if (code := contract_code(symbol)) and code.venue not in root.venues:
-                root = following(root, self._load(code.share), code)
-            self._roots[symbol] = root
-        return root
+        if symbol not in self._roots:
+            self.load([symbol])
+        return self._roots[symbol]
 
-    def _load(self, symbol: str) -> Root:
-        self._fold(symbol)
-        versions = self._tables.execute(_VERSIONS, (symbol,))
-        doubts = map(DoubtRow._make, self._tables.execute("SELECT * FROM doubts WHERE symbol = ?", (symbol,)))
-        adjustments = self._tables.execute("SELECT * FROM adjustments WHERE symbol = ?1 OR new_symbol = ?1", (symbol,))
-        held = self.index.execute(_HELD, {"at": self.position, "symbol": symbol})
-        return Root(
-            symbol,
-            [Version(row) for row in versions],
-            in_order(adjustments),
-            sorted(doubts, key=lambda doubt: (TYPES.index(doubt.type), doubt.message)),
-            sorted(set(map(HeldMemo._make, held)), key=lambda each: (each.published, each.memo, each.venue)),
-        )
+    def load(self, symbols: Collection[str]) -> None:
+        """Read these roots at once, which is quicker than one by one."""
+        if len(self._roots) > _MOST_CACHED:
+            self._roots.clear()
+            self._deliveries.clear()
+        codes = {symbol: contract_code(symbol) for symbol in symbols if symbol not in self._roots}
+        rows = self._rows_of({*codes, *(code.share for code in codes.values() if code)})
+        for symbol, code in codes.items():
+            root = _root_in(rows, symbol)
+            # A code that its venue's memos name is what they say, however it is spelled.
+            is_borrowed = code and code.venue not in root.venues
+            self._roots[symbol] = following(root, _root_in(rows, code.share), code) if code and is_borrowed else root
+
+    def forget(self, symbols: Iterable[str]) -> None:
+        for symbol in symbols:
+            self._roots.pop(symbol, None)
+            self._deliveries.pop(symbol, None)
+
+    def _rows_of(self, roots: set[str]) -> list[ByRoot]:
+        return self.rows_by_root(roots)
+
+    def rows_by_root(self, roots: Collection[str] | None, doubts: str = "true") -> list[ByRoot]:
+        """All that makes up those roots, or with None every root. `doubts` is a condition on that table."""
+        tables = [self.rows_about(roots, select.format(doubts=doubts), column) for column, select in _SELECTS]
+        if roots is None:
+            held = _HELD.format(tables="readings CROSS JOIN links")
+        else:
+            held = _HELD.format(tables="links CROSS JOIN readings") + _AMONG.format("symbol")
+        tables.append(self.index.execute(held, {"at": self.position, "roots": as_parameter(roots or ())}).fetchall())
+        return list(map(_by_root, tables))
 
     def deliveries(self, ticker: str) -> list[DeliveryRow]:
         """The roots that have delivered a ticker, other than the one spelled like it."""
@@ -144,9 +161,29 @@ class View:
 
     def subject(self, venue: str, number: str) -> str:
         if (found := self._subjects.get((venue, number))) is None:
+            if len(self._subjects) > _MOST_CACHED:
+                self._subjects.clear()
             rows = self.index.execute(_SUBJECT, {"at": self.position, "memo": number, "venue": venue})
             found = self._subjects[venue, number] = rows.fetchall()[0][0]
         return found
+
+
+def _by_root(rows: list[Any]) -> ByRoot:
+    found: ByRoot = {}
+    for row in rows:
+        found.setdefault(row[0], []).append(row[1:])
+    return found
+
+
+def _root_in(rows: list[ByRoot], symbol: str) -> Root:
+    versions, leaving, arriving, doubts, held = [table.get(symbol, ()) for table in rows]
+    return Root(
+        symbol,
+        list(map(Version, versions)),
+        in_order((*leaving, *arriving)),
+        sorted(map(DoubtRow._make, doubts), key=lambda doubt: (TYPES.index(doubt.type), doubt.message)),
+        sorted(map(HeldMemo._make, held), key=lambda each: (each.published, each.memo, each.venue)),
+    )
 
 
 def among_roots(column: str) -> str:
