@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
+from functools import cache, lru_cache
 from itertools import count
-from math import isqrt
 
-from PIL import Image
 from reportlab import rl_config
-from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase.pdfdoc import PDFZCompress
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
@@ -33,7 +32,8 @@ BACKGROUND = (
     )
     * 10
 )
-PDF_BYTES = 570_000
+FONT_BYTES = 960_000
+"""Packed, this brings a PDF to 570 KB."""
 
 
 def ticker(number: int) -> str:
@@ -75,12 +75,8 @@ class Story:
     memos: list[tuple[date, str]] = field(default_factory=list)
 
     def say(self, published: date, subject: str, body: str) -> None:
-        self.memos.append(
-            (
-                published,
-                f"Date: {published:%B %d, %Y}\n\nSubject: {self.root.title()} Inc. - {subject}\n{body}{CLOSING}",
-            )
-        )
+        heading = f"Date: {published:%B %d, %Y}\n\nSubject: {self.root.title()} Inc. - {subject}\n"
+        self.memos.append((published, heading + body + NOTES + BACKGROUND + CLOSING))
 
     def adjust(
         self, subject: str, old: str, new: str, terms: str, *, lead: int = 2, flag: str = "", prose: str = ""
@@ -235,22 +231,26 @@ def chain(length: int) -> list[bytes]:
     return [f"#{number}\n\n{text}".encode() for number, (_, text) in enumerate(story.memos, start=FIRST_NUMBER)]
 
 
-def at_real_length(memo: bytes) -> bytes:
-    return memo.replace(CLOSING.encode(), (NOTES + BACKGROUND + CLOSING).encode())
-
-
 def as_pdf(memo: bytes) -> bytes:
-    """With an embedded font, and a picture that brings it to the size of one of OCC's own."""
-    registerFont(TTFont("Vera", "Vera.ttf"))
-    rl_config.useA85 = False
-    lines, file, side = memo.decode().split("\n"), io.BytesIO(), isqrt(PDF_BYTES - 25_000)
+    """As in one of OCC's own, nearly all of its bytes are a font, which PDFium has to unpack."""
+    _register_font()
+    lines, file = memo.decode().split("\n"), io.BytesIO()
     canvas = Canvas(file, invariant=True)
-    logo = Image.frombytes("L", (side, side), random.Random(memo).randbytes(side * side))
-    canvas.drawImage(ImageReader(logo), 500, 790, 40, 40)
     for start in range(0, len(lines), 55):
-        canvas.setFont("Vera", 8)
+        canvas.setFont("Large", 8)
         for row, line in enumerate(lines[start : start + 55]):
             canvas.drawString(40, 780 - 13 * row, line)
         canvas.showPage()
     canvas.save()
     return file.getvalue()
+
+
+@cache
+def _register_font() -> None:
+    font, filler = TTFont("Large", "Vera.ttf"), bytes(random.Random(1).choices(range(16), k=FONT_BYTES))
+    subset_of = font.face.makeSubset
+    font.face.makeSubset = lambda characters: subset_of(characters) + filler
+    registerFont(font)
+    rl_config.useA85 = False
+    # Every PDF has the same font, which is slow to pack.
+    PDFZCompress.encode = lru_cache(maxsize=16)(PDFZCompress.encode)

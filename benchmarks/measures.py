@@ -47,7 +47,7 @@ def write_pdfs(folder, size):
     if not folder.exists():
         folder.mkdir()
         for number, text in enumerate(generator.history(size)):
-            (folder / f"{number:06}.pdf").write_bytes(generator.as_pdf(generator.at_real_length(text)))
+            (folder / f"{number:06}.pdf").write_bytes(generator.as_pdf(text))
 
 
 def extract_pdfs(folder):
