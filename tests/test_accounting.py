@@ -10,7 +10,7 @@ from stories import SAMPLES, SHARED, edited, memo, sample, step
 
 from ledger import read
 from ledger.readers.document import read_document
-from ledger.readers.wording import Wording
+from ledger.readers.wording import Cued, Wording
 
 FIGURES = {
     "date": st.sampled_from(["March 9, 2031", "3/9/31", "9 March 2031", "2031-03-09"]),
@@ -50,7 +50,9 @@ def test_a_sentence_with_a_new_figure_gives_a_doubt_or_a_hold(place, frame, figu
     assert reading.doubts or reading.problems
 
 
-@pytest.mark.parametrize("wording", Wording.ALL, ids=lambda wording: wording.reads[0][:40])
+@pytest.mark.parametrize(
+    "wording", [each for each in Cued.ALL if isinstance(each, Wording)], ids=lambda wording: wording.reads[0][:40]
+)
 def test_each_wording_reads_its_examples(wording):
     assert [words for words in wording.reads if not wording.search(words)] == []
     assert [words for words in wording.not_this if wording.search(words)] == []

@@ -49,7 +49,7 @@ def pdf_orders(data: bytes) -> list[list[Line]]:
     """Lines in the order the file draws them and, where that differs, row by row across the page."""
     from ledger.formats.pdfium import extract  # Only the pool's processes load PDFium.
 
-    if len(re.findall(rb"%PDF-\d\.\d", data)) > 1:
+    if data.count(b"%PDF-") > 1 and len(re.findall(rb"%PDF-\d\.\d", data)) > 1:
         raise UnreadableFile("it holds several PDFs. Give each a file of its own, or pack them as zip or tar")
     found = extract(data)
     if "fault" in found:
@@ -58,8 +58,11 @@ def pdf_orders(data: bytes) -> list[list[Line]]:
         raise UnreadableFile(f"{attached[0][:100]} is attached to it. Save each memo in it as a file of its own")
     if not "".join(found["drawn"]).strip():
         raise UnreadableFile("the PDF has no text, so it may be scanned. Download the original, or run OCR on it")
-    first, second = _without_running_lines(found["drawn"]), _without_running_lines(found["by_rows"])
-    return [numbered(first)] if first.split() == second.split() else [numbered(first), numbered(second)]
+    first = _without_running_lines(found["drawn"])
+    second = first if found["by_rows"] == found["drawn"] else _without_running_lines(found["by_rows"])
+    return (
+        [numbered(first)] if second is first or first.split() == second.split() else [numbered(first), numbered(second)]
+    )
 
 
 def _without_running_lines(texts: list[str]) -> str:

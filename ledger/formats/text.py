@@ -47,22 +47,25 @@ _MARKUP: tuple[tuple[str, str, Replacement], ...] = (
     ("\\", r"\\d?frac\{([^{}]{1,80})\}\{([^{}]{1,80})\}", r"\1 / \2"),
     ("\\", r"\\(?:text|mathrm|textbf|mathbf|operatorname)\s?\{([^{}]{0,200})\}", r"\1"),
     ("\\", r"\\(?:times|cdot)", " x "),
-    ("$$", r"(?<!\\)\$\$", " "),
+    ("$$", r"\$\$(?<!\\\$\$)", " "),
     ("\\", r"\\left|\\right|\\[,;]|\\(?= |$)", " "),
     ("=", r"(?<![\\\w])\$([A-Z0-9][^$=]{0,100}=[^$]{0,200}[^$\s\\])\$(?![\d.])", r" \1 "),
     ("\\", r"\\([^\w\s]|_)", r"\1"),
     ("](", r"\[([^\[\]]{0,200})\]\((?:https?|mailto):[^()]{0,300}\)", r"\1"),
-    ("#", r"#{2,6} |(?<!\S)# (?!\d)", " "),
+    ("#", r"#(?:#{1,5} |(?<!\S#) (?!\d))", " "),
     ("*", rf"{_STARS}(?P<spaced>[^*:]{{3,80}}){_STARS}|\*{{3,6}}(?P<close>[^*:]{{3,80}})\*{{3,6}}", _flag),
-    ("", r"[-=_:|+]{3,}|(?<!\S)==(?!\S)|[|`]", lambda rule: ":" if rule[0].startswith(":|") else " "),
+    (
+        "",
+        r"[-=_:|+`](?:(?<!`)[-=_:|+]{2,}|(?<==)(?<!\S=)=(?!\S)|(?<=[|`]))",
+        lambda rule: ":" if rule[0].startswith(":|") else " ",
+    ),
     ("*", r"\*{2,}|(?<![\d)] )\*|\*(?! [\d($])", " "),
     ("_", r"__|(?<!\w)_|_(?!\w)", " "),
     ("  ", r"  +", " "),
-    (
-        "",
-        r"(?<=\() | (?=[),])|(?:(?<=[ :])[-+] |(?<=\S)- )(?=(?:\d{1,2}\)|[a-h]\.) )",
-        lambda found: " " * ("-" in found[0]),
-    ),
+    ("( ", r"\( ", "("),
+    (" )", r" \)", ")"),
+    (" ,", " ,", ","),
+    ("", r"[-+](?:(?<=[ :].)|(?<=\S-)) (?=(?:\d{1,2}\)|[a-h]\.) )", lambda bullet: " " * ("-" in bullet[0])),
     ("  ", r"  +", " "),
 )
 
@@ -78,7 +81,7 @@ class Text(NamedTuple):
     @classmethod
     def of(cls, lines: Iterable[Line]) -> "Text":
         kept = list(lines)
-        pieces = [words if _BROKEN_WORD.search(words[-2:]) else f"{words} " for _, words in kept]
+        pieces = [words if words[-1:] == "-" and _BROKEN_WORD.search(words[-2:]) else f"{words} " for _, words in kept]
         return cls("".join(pieces).rstrip(), [0, *accumulate(map(len, pieces))][: len(kept)], [n for n, _ in kept])
 
     def line_at(self, offset: int) -> int:
@@ -123,11 +126,11 @@ class Text(NamedTuple):
 
     def trimmed(self) -> "Text":
         is_trim = "  " not in self.body and self.body == self.body.strip(" ")
-        return self if is_trim else self.sub(r"^ +| +$|(?<= ) +", "")
+        return self if is_trim else self.sub(r" (?:(?<![^ ] ) *| *$)", "")
 
 
 def numbered(text: str) -> list[Line]:
-    return list(enumerate(re.split(r"\r*\n|\r", text), start=1))
+    return list(enumerate(re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n"), start=1))
 
 
 def check_length(characters: int) -> None:
@@ -161,6 +164,8 @@ _UNFINISHED = re.compile(r"(?i)(?:[=+/$]|\b(?:x|by|not|times|for|[CP]|call|put|\
 
 def _without_page_numbers(lines: list[Line]) -> list[Line]:
     """A number alone on its line is the page's if it is the next in order, and nothing before it waits for one."""
+    if not any(len(words) < 3 for _, words in lines):
+        return lines
     kept, page, waiting = list[Line](), 0, 0
     for number, words in lines:
         is_next = len(words) < 3 and words.isascii() and words.isdigit() and page < int(words) <= page + 2

@@ -13,11 +13,13 @@ MONTH = (
 )
 _DAY = r"\d{1,2}(?: ?(?i:st|nd|rd|th))?"
 DATE = (
-    r"(?:(?i:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day),?\s)?(?<!\d)"
+    # The first test spares most letters of a text the slow ones.
+    r"(?=\d|[ADFJMNOSTWadfjmnostw][ACEHOPRUacehopru][A-Ya-y])(?:(?i:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day),?\s)?(?<!\d)"
     rf"(?:\d{{4}}-\d\d-\d\d|\d{{1,2}}[/-]\d{{1,2}}[/-](?:\d{{4}}|\d\d)"
     rf"|{MONTH}\.?[\s-]{_DAY}(?:\s?,\s?|[\s-])\d{{4}}|{_DAY}\s(?:of\s)?{MONTH},?\s\d{{4}})(?!\d)"
 )
 ANY_DATE = re.compile(DATE)
+_DIGIT = re.compile(r"\d")
 _NAMED_MONTH = re.compile(rf"\b{MONTH}\b")
 
 _ORDINALS = {"first": 1, "1st": 1, "second": 2, "2nd": 2, "third": 3, "3rd": 3, "fourth": 4, "4th": 4}
@@ -54,7 +56,7 @@ def parse_date(spelled: str) -> date:
 
 def dates_in(words: str) -> list[date]:
     found = []
-    for spelled in ANY_DATE.findall(words):
+    for spelled in ANY_DATE.findall(words) if _DIGIT.search(words) else ():
         try:
             found.append(parse_date(spelled))
         except BadDate:

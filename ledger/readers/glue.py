@@ -13,9 +13,15 @@ from ledger.formats.text import Text
 from ledger.readers.dates import dates_in
 from ledger.readers.vocabulary import WORDS
 
-_SIGN = re.compile(
-    r"(?i:[a-z\d.)](?:subject|(?:new|options?|futures?) symbols?|cusips?|effective date) ?:|#\d{4,6}date)"
-    r"|[a-z]{2}\.[A-Z][a-z]+ .*[a-z]{2}\.[A-Z][a-z]+ "
+_LABELS = ["subject", "cusip", "cusips", "effective date"]
+_LABELS += [
+    f"{kind} {noun}" for kind in ("new", "option", "options", "future", "futures") for noun in ("symbol", "symbols")
+]
+# Each opens with a fixed sign and looks back from it, since a search skips quickly to such a sign.
+_SIGNS = (
+    re.compile(":(?i:" + "|".join(rf"(?<=[a-z\d.)]{label}{gap}:)" for label in _LABELS for gap in ("", " ")) + ")"),
+    re.compile(r"#\d{4,6}(?i:date)"),
+    re.compile(r"\.(?<=[a-z]{2}\.)[A-Z][a-z]+ .*[a-z]{2}\.[A-Z][a-z]+ "),
 )
 _YEAR = r"(?:19|20)\d\d"
 _SEAMS = re.compile(
@@ -43,7 +49,7 @@ _ITEM = re.compile(r"\(|\)|(?<=[^\s(])[1-9]\) ")
 
 
 def unglued(text: Text) -> Text:
-    if not _SIGN.search(text.body):
+    if not any(sign.search(text.body) for sign in _SIGNS):
         return text
     text = text.sub(_SEAMS, " ")
     for seams in (_around_dates, _before_items, _between_words, _between_words):

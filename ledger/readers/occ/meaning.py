@@ -70,12 +70,15 @@ def _flagged(flag: str) -> list[Action]:
 
 def _reading(memo: Memo, text: Text, outline: Outline, findings: Findings) -> Reading:
     formulas = list(formulas_in([each for each in outline.passages if each.section != "disclaimer"], findings))
-    unlabelled = [] if "consolidation" in memo.actions else unlabelled_roots(outline, memo)
-    if "pricing" in memo.actions:
+    if outline.named(*SYMBOL_LABELS):
+        unlabelled = []
+    elif "pricing" in memo.actions:
         unlabelled = list(
             dict.fromkeys([*subject.roots_in(outline.subject), *(r for f in formulas for r in sorted(f.roots))])
         )
-    contracts = contracts_in(outline, [] if outline.named(*SYMBOL_LABELS) else unlabelled, findings)
+    else:
+        unlabelled = [] if "consolidation" in memo.actions else unlabelled_roots(outline, memo)
+    contracts = contracts_in(outline, unlabelled, findings)
     payments = payments_in(outline.passages, findings)
     for payment in payments:
         # The sum can name futures, or FLEX roots, beside the root of the header.

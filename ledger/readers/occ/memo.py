@@ -1,6 +1,7 @@
 """An OCC information memo: find it in the text, and run the stages."""
 
 import re
+from functools import lru_cache
 
 from pydantic import ValidationError
 
@@ -38,12 +39,18 @@ def is_occ(text: Text) -> bool:
 
 def occ_numbers(text: Text) -> list[str]:
     """The numbers of the memos that begin in the text."""
-    return [each["number"] for each in _NUMBER.finditer(text.body) if _OPENING.match(text.body, each.end() + 1)]
+    return [each["number"] for each in _numbers_in(text.body) if _OPENING.match(text.body, each.end() + 1)]
+
+
+@lru_cache(maxsize=1)
+def _numbers_in(body: str) -> list[re.Match[str]]:
+    """A text is counted, recognised and then read, and each asks for these."""
+    return list(_NUMBER.finditer(body))
 
 
 def _numbers(text: Text) -> list[re.Match[str]]:
     """Those above a memo's date or subject; failing that, any that no sentence cites."""
-    found = list(_NUMBER.finditer(text.body))
+    found = _numbers_in(text.body)
     opening = [each for each in found if _OPENING.match(text.body, each.end() + 1)]
     return opening or [each for each in found if not _is_cited(text.body, each)]
 

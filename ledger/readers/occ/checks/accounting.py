@@ -32,11 +32,12 @@ _COUNTS = "two three four five six seven eight nine ten eleven twelve fifteen tw
 _IN_WORDS = dict(zip(_COUNTS.split(), (*range(2, 13), 15, 20, 30, 40, 50, 100), strict=True))
 _FIGURE = re.compile(
     rf"(?P<date>{ANY_DATE.pattern})"
-    rf"|(?P<day>\b(?=[A-Z]){MONTH}\.? \d{{1,2}}(?:st|nd|rd|th)?\b|\b\d{{1,2}}/\d{{1,2}}\b)"
+    # No other figure starts with a space, or with a small letter inside a word.
+    rf"|(?! |\B[a-z])(?:(?P<day>\b(?=[A-Z]){MONTH}\.? \d{{1,2}}(?:st|nd|rd|th)?\b|\b\d{{1,2}}/\d{{1,2}}\b)"
     rf"|(?P<cusip>\b\d{{3}}[0-9A-Z]{{5}}\d\b)"
     rf"|(?P<symbol>(?<![\w'&-])(?!\d[A-Z]\b){ROOT}(?:\.[A-Z]\b)?(?![\w&]|-[A-Za-z]|\.[A-Z]))"
     rf"|\$ ?(?P<money>{NUMBER})|(?<![\w.])(?P<number>{NUMBER})"
-    rf"|(?i:\b(?P<words>{'|'.join(_IN_WORDS)})(?= (?:\w+ )?(?:shares|contracts|dollars|cents|units)))"
+    rf"|(?i:\b(?P<words>{'|'.join(_IN_WORDS)})(?= (?:\w+ )?(?:shares|contracts|dollars|cents|units))))"
 )
 _MAY_HAVE_FIGURE = re.compile(r"\d|[A-Z]{2}|[A-Z]\.[A-Z]|(?i:shares|contracts|dollars|cents|units)")
 # Among capitals, only its place or its digit shows that a word is a symbol.

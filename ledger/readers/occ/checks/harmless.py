@@ -13,11 +13,13 @@ HARMLESS = (
     Wording(
         rf"\b(?:rules?|sections?|chapter|form|policy) \.?{REFERENCE}{LIST_OF.format(REFERENCE)}(?:-[A-Z]\b)?",
         r"\barticle [IVX]+\b",
+        needs="rule|section|chapter|form|policy|article",
         reads=("Under OCC Rule 807", "Article VI, Sections 11 and 11A"),
     ),
     Wording(
         rf"(?:\bmemo(?:s|randum)? (?:no\.? |number )?#? ?|#)\d{{4,6}}{LIST_OF.format('[0-9]{4,6}')}"
         rf"(?:,? (?:dated|of) {DATE})?",
+        needs="memo|#",
         reads="See OCC Information Memo #49584, dated November 11, 2021",
     ),
     Wording(
@@ -44,18 +46,21 @@ HARMLESS = (
         rf"= [^A-Za-z=]{{0,120}}(?:x[^A-Za-z=]{{1,60}})*= {AMOUNT}",
         r"^.*\bwould\b.*=.*",
         r"\((?:e\.g\.|i\.e\.|for example)[^()]*\)",
+        needs="example|illustrate|instance|=|(e.g.|(i.e.",
         reads=("For example, if ZA closes at 54.54, the price would be:", "ZA1 = 0.95 (54.54) + 2.01 = 53.82"),
     ),
     Wording(
         rf"\bthresholds?\b{ANYTHING}\$0?\.\d\d?\b",
         rf"\$0?\.\d\d? (?:or more )?{either('in[ -]the[ -]money', up_to(4) + 'thresholds?')}",
         r"\bnearest (?:whole )?(?:\$?0?\.0*1|1/\d+)\b|\b[2-6] decimal",
+        needs="threshold|money|nearest|decimal",
         reads=("The threshold for exercise by exception is $.01.", "rounded to the nearest $0.01"),
     ),
     Wording(
         r"^(?!.*\b(?:will|now|instead|correct\w*)\b).*\b(?:(?:were|was) adjusted|ha(?:ve|s) been delivering)\b.*",
         rf"\b(?:were|was|been|are) {up_to(1)}adjusted {up_to(3)}{DATE}",
         rf"\b(?:adjusted,?(?: on)?|of) {DATE}(?=,? \(see)",
+        needs="adjusted|delivering|(see",
         reads=("The options were adjusted on November 12, 2021.", "ZA options were adjusted for a 1-for-15 split."),
         not_this="The options will be adjusted on November 12, 2021.",
     ),
@@ -63,15 +68,18 @@ HARMLESS = (
         rf"\b(?:exercise|assignment|activity|matur)\w*\b{ANYTHING}\b(?:period of|from|between) "
         rf"{DATE},? (?:through|to|and) {DATE}",
         rf"\bperiod of {DATE},? through {DATE}",
+        needs="period of|from|between",
         reads="It covers exercises during the period of November 12, 2021 through November 18, 2021.",
     ),
     Wording(
         rf"\b(?:record|payable|payment) date (?:is |of |was )?{DATE}",
         rf"\bholders of record (?:on |as of )?{DATE}",
+        needs="record|payable|payment",
         reads="The record date is November 1, 2016.",
     ),
     Wording(
         rf"{DATE} {up_to(1)}(?:split|merger|distribution|dividend|adjustment|spin-?off|deadline)\b",
+        needs="split|merger|distribution|dividend|adjustment|spin|deadline",
         reads="The fraction left by the August 9, 2022 reverse split is still open.",
     ),
     NOT_ADJUSTED,
@@ -81,6 +89,7 @@ FOLLOWS_FROM_A_TERM = Wording(
     rf"\b(?:settled?|processing) on (?P<day>{DATE})",
     rf"\b(?:rights|warrants)\b{ANYTHING}\b(?:lapsed?|expired?) (?:[^.]|\.m\.){{0,40}}?(?P<lapsed>{DATE})",
     rf"(?P<priced>{DATE}) (?:futures )?settlement prices?",
+    needs="settle|processing|rights|warrants",
     reads=("Those exercises will settle on June 23, 2015.", "The August 22, 2017 settlement prices will be halved."),
 )
 """Harmless within a week of a date that the terms state."""

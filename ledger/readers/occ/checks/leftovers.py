@@ -13,15 +13,17 @@ from ledger.readers.occ.fields.roots import VERB
 from ledger.readers.occ.prose.tables import strike_cells
 from ledger.readers.occ.terms.contracts import roots_of
 from ledger.readers.occ.terms.reading import Reading
+from ledger.readers.wording import Cued
 from ledger.venues import OCC
 from ledger.venues.occ import ROOT
 
 _MOST_ITEMS = 30
 """Trying an item is slow. The figures of any further ones in a passage are left to accounting."""
 _NUMBERED = re.compile(r"(?m)^\(?\d{1,2}\) ?")
-_UNKNOWN_LABEL = re.compile(
+_UNKNOWN_LABEL = Cued(
     r"\b(?=[A-Z][^\n:]{0,40}:)(?i:strike|deliver|multiplier|divisor|factor|contract size|unit of trad|cash)"
-    r"\w*(?: (?:[A-Z][\w/-]*|of|per|in)){0,4} ?:\s[^\n]{0,40}\d"
+    r"\w*(?: (?:[A-Z][\w/-]*|of|per|in)){0,4} ?:\s[^\n]{0,40}\d",
+    needs=":",
 )
 _MOVE = re.compile(rf"\b({ROOT})\s{VERB}\s({ROOT})\b")
 _HARMLESS_FLAG = re.compile(
@@ -43,7 +45,7 @@ def check_text(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) 
                 follows_items or is_item(passage.words, found.end(), len(passage.words))
             ):
                 add(f"this item belongs to no deliverable: {reading.findings.quote(start)}", start)
-        for found in _UNKNOWN_LABEL.finditer(passage.words):
+        for found in _UNKNOWN_LABEL.all_in(passage.words):
             start = passage.start + found.start()
             if not re.match(r"(?i)(?:old|new) strike|cash in lieu (?:amount|price)", found[0]):
                 add(f"this field is not known: {reading.findings.quote(start)}", start)

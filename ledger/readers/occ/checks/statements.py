@@ -18,8 +18,11 @@ from ledger.readers.occ.prose import settlement
 from ledger.readers.occ.prose import wordings as says
 from ledger.readers.occ.terms.contracts import roots_of
 from ledger.readers.occ.terms.reading import Reading
+from ledger.readers.wording import Cued
 from ledger.venues import OCC
 from ledger.venues.venue import STANDARD_SIZE
+
+_OF_PRICES = Cued(r"(?i)\bstrikes?\b|\b(?:settlement|exercise) prices?\b", needs="strike|price")
 
 
 def disagreements(reading: Reading, steps: tuple[Step, ...], sentence: Prose) -> Iterator[str]:
@@ -57,9 +60,7 @@ def disagreements(reading: Reading, steps: tuple[Step, ...], sentence: Prose) ->
 
 def _prices(steps: tuple[Step, ...], words: str) -> Iterator[str]:
     sizes = {figure for step in steps for figure in (step.multiplier or STANDARD_SIZE, step.contract_factor or ONE)}
-    if re.search(r"(?i)\bstrikes?\b|\b(?:settlement|exercise) prices?\b", words) and (
-        found := PRICE_CHANGE.search(words)
-    ):
+    if _OF_PRICES.search(words) and (found := PRICE_CHANGE.search(words)):
         if number(found["by"]) not in sizes | {change.by for step in steps if (change := price_change(step))}:
             yield f"the prose changes prices by {found['by']}, but the terms do not"
     elif (found := says.NEW_MULTIPLIER.search(words)) and number(found[1]) not in sizes:

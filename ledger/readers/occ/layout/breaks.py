@@ -6,28 +6,35 @@ from collections.abc import Iterator
 from ledger.formats.text import Text
 from ledger.readers.occ.layout.labels import Mark, marks_in
 from ledger.readers.occ.layout.sentences import FULL_STOP
+from ledger.readers.wording import Cued, either
 from ledger.venues.occ import ROOT
 
-_FURNITURE = r"(?i:\bwww\.theocc\.com(?![\w/.])|\bBusiness Sensitive\b)"
-_OWN_NAME = r"(?i:(?:OCC )?(?:Information )?Memo )?"
-_ITEM_OR_BRACKET = re.compile(r"[()]| (?=(?:\d{1,2}\)|\(\d\)) ?[$\dA-Za-z])")
-_FORMULA = re.compile(rf"(?<![/,])(?<!and) (?={ROOT}(?: ?/ ?{ROOT}){{0,40}} ?=)")
+_FURNITURE = Cued(
+    r"(?i)(?=[#WBOIM])(?:\bwww\.theocc\.com(?![\w/.])|\bBusiness Sensitive\b"
+    r"|(?:(?:OCC )?(?:Information )?Memo )?# ?(?P<number>[0-9]+)\b)",
+    needs="www.theocc|business sensitive|#",
+)
+_ITEM_OR_BRACKET = re.compile(r"[() ](?:(?<! )|(?=(?:\d{1,2}\)|\(\d\)) ?[$\dA-Za-z]))")
+_FORMULA = re.compile(rf" (?={ROOT}(?: ?/ ?{ROOT}){{0,40}} ?=)(?<![/,] )(?<!and )")
 
 # Extraction can put a value beside the first half of its label, before the second half on the next line.
 _SMALL_VALUE = r"(?:[\d.]+|No Change|Unchanged|Doubled)(?: \([^()]{0,200}\))?"
 _ANY_VALUE = r"(?!Per |PER )[^:]{1,200}?"
 _INSIDE_LABEL = re.compile(
-    "|".join(
-        rf"\b(?=[A-Z])((?i:{first})) ({value}) ((?i:{second})) ?:"
-        for first, value, second in (
-            ("contracts?|new", _SMALL_VALUE, "multiplier"),
-            ("strike", _SMALL_VALUE, "divisor|prices?"),
-            ("number of", _SMALL_VALUE, "contracts"),
-            ("settlement", r"[A-Z(][^:a-z]{0,20}: [\d.]+%|No Change", "allocation|prices?"),
-            ("underlying", rf"{ROOT} [a-z ]{{7,12}} {ROOT}", "security"),
-            ("(?:new )?deliverable per", rf"(?=[\d$]){_ANY_VALUE}", "contract"),
-            ("(?:new )?deliverable", rf"(?=[\d$]){_ANY_VALUE}", "per contract"),
-            ("effective", r"[A-Z][a-z]+ \d+, \d{4}", "date"),
+    r"(?=[CDENSU])\b"
+    + either(
+        *(
+            rf"((?i:{first})) ({value}) ((?i:{second})) ?:"
+            for first, value, second in (
+                ("contracts?|new", _SMALL_VALUE, "multiplier"),
+                ("strike", _SMALL_VALUE, "divisor|prices?"),
+                ("number of", _SMALL_VALUE, "contracts"),
+                ("settlement", r"[A-Z(][^:a-z]{0,20}: [\d.]+%|No Change", "allocation|prices?"),
+                ("underlying", rf"{ROOT} [a-z ]{{7,12}} {ROOT}", "security"),
+                ("(?:new )?deliverable per", rf"(?=[\d$]){_ANY_VALUE}", "contract"),
+                ("(?:new )?deliverable", rf"(?=[\d$]){_ANY_VALUE}", "per contract"),
+                ("effective", r"[A-Z][a-z]+ \d+, \d{4}", "date"),
+            )
         )
     )
 )
@@ -35,7 +42,8 @@ _INSIDE_LABEL = re.compile(
 
 def laid_out(text: Text, number: str) -> tuple[Text, list[Mark]]:
     """The text with its breaks, and its labels, headings and flags. `number` repeats on later pages."""
-    text = text.sub(rf"{_FURNITURE}|{_OWN_NAME}# ?{number}\b", "").trimmed().sub(_INSIDE_LABEL, _reunited)
+    furniture = (found.span() for found in _FURNITURE.all_in(text.body) if found["number"] in (None, number))
+    text = text.edited((*span, "") for span in furniture).trimmed().sub(_INSIDE_LABEL, _reunited)
     marks = marks_in(text.body)
     offsets = {edge for mark in marks for edge in (mark.start - 1, mark.end) if edge < mark.end or mark.role != "label"}
     offsets.update(_before_items(text.body))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ledger.readers.dates import ANY_DATE
 from ledger.readers.occ.layout.sentences import is_joined
+from ledger.readers.wording import Cued
 
 _SYMBOLS = r"S[Y-]MBOL(?:S|\(S\))?"
 _EX = "EX(?:- ?| )(?:DISTRIBUTION |DIVIDEND )?"
@@ -44,11 +45,12 @@ def _alternatives(patterns: dict[str, str]) -> str:
     return "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
 
 
-_LABEL = re.compile(rf"(?<![A-Za-z])(?=[A-Z])(?i:(?:{_alternatives(_LABELS)})(?![A-Z])(?: ?:)?)")
-_HEADING = re.compile(rf"(?<![A-Za-z])(?=[A-Z])(?i:(?:{_alternatives(_HEADINGS)})(?: ?:|(?= |$)))")
+_LABEL = re.compile(rf"(?=[A-Z])(?<![A-Za-z])(?i:(?:{_alternatives(_LABELS)})(?![A-Z])(?: ?:)?)")
+_HEADING = re.compile(rf"(?=[A-Z])(?<![A-Za-z])(?i:(?:{_alternatives(_HEADINGS)})(?: ?:|(?= |$)))")
 # A flag without its stars stands in the header, after a field's value.
-_FLAG = re.compile(
-    r"«(?P<starred>[^«»]*)»|(?<=[A-Z\d?] )(?P<bare>(?:UPDATE|REPOST|CORRECTION)(?: - [A-Z]+ [A-Z]+)?)(?= |$)"
+_FLAG = Cued(
+    r"«(?P<starred>[^«»]*)»|(?<=[A-Z\d?] )(?P<bare>(?:UPDATE|REPOST|CORRECTION)(?: - [A-Z]+ [A-Z]+)?)(?= |$)",
+    needs="«|update|repost|correction",
 )
 _AFTER_HEADER_VALUE = re.compile(r"(?i:symbols?|date): ?[^:a-z]*\Z")
 _OTHER_DATE = re.compile(
@@ -94,7 +96,7 @@ def marks_in(body: str) -> list[Mark]:
 
 
 def _flags(body: str) -> Iterator[Mark]:
-    for found in _FLAG.finditer(body):
+    for found in _FLAG.all_in(body):
         if found["bare"] is None or _AFTER_HEADER_VALUE.search(body, max(0, found.start() - 200), found.start()):
             yield Mark("flag", found["bare"] or found["starred"], *found.span())
 

@@ -7,8 +7,9 @@ from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.outline import Outline
 from ledger.readers.occ.fields.roots import ROOTS, split_roots
 from ledger.readers.occ.prose.tables import listed_roots
+from ledger.readers.wording import Cued
 
-_NAMED_IN_PROSE = re.compile(rf"(?<!/)({ROOTS})\s(?:options?|futures)\b")
+_NAMED_IN_PROSE = Cued(rf"(?<!/)({ROOTS})\s(?:options?|futures)\b", needs="option|futures")
 _NOT_ROOTS = {
     "OCC",
     "NSCC",
@@ -35,7 +36,7 @@ def unlabelled_roots(outline: Outline, memo: Memo) -> list[str]:
     if not memo.actions:
         return []
     spelled = list(listed_roots(outline.passages)) if "acceleration" in memo.actions else []
-    spelled += [found[1] for each in outline.sentences for found in _NAMED_IN_PROSE.finditer(each.words)]
+    spelled += [found[1] for each in outline.sentences for found in _NAMED_IN_PROSE.all_in(each.words)]
     return list(dict.fromkeys(root for each in spelled for root in split_roots(each) if root not in _NOT_ROOTS))
 
 

@@ -15,20 +15,23 @@ from ledger.readers.occ.fields.components import ITEM_START, read_items
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.fields.roots import split_roots
 from ledger.readers.occ.prose.wordings import ADJUSTED_ON, CITATION, POLICY
+from ledger.readers.wording import Cued
 from ledger.venues import OCC
 
 _STANDING_MEMOS = {"23988"}
 _MOST_RECAPS = 30
 """Reading one is slow. The figures of any further ones in a passage are left to accounting."""
-_RECAP = re.compile(
-    r"(?i:(?:(?:deliverable|contract)\b[^.:$]{0,70}?\b(?:became|was|is|has\sbeen|consist(?:s|ed)\sof|deliver(?:s|ed))"
+_RECAP = Cued(
+    r"(?=[DCHdch])(?i:(?:(?:deliverable|contract)\b[^.:$]{0,70}?\b(?:became|was|is|has\sbeen|consist(?:s|ed)\sof|deliver(?:s|ed))"
     r"|\b(?:has|have)\scalled\sfor)"
-    rf"(?:\sas\sfollows|\scurrently|\sthen)?)\s?:?\s(?={ITEM_START})"
+    rf"(?:\sas\sfollows|\scurrently|\sthen)?)\s?:?\s(?={ITEM_START})",
+    needs="deliverable|contract|called",
 )
-_PAYMENT = re.compile(
-    rf"(?:(?P<quantity>{NUMBER})\s?[xX*]\s?\$\s?(?P<price>{NUMBER})|\$(?P<price_first>{NUMBER})\s?[xX*]\s?"
+_PAYMENT = Cued(
+    rf"(?=[\d.$])(?:(?P<quantity>{NUMBER})\s?[xX*]\s?\$\s?(?P<price>{NUMBER})|\$(?P<price_first>{NUMBER})\s?[xX*]\s?"
     rf"(?P<quantity_last>0?\.\d{{1,14}}))\s?=\s?\$\s?(?P<amount>{NUMBER})(?:\s=\s\$"
-    rf"(?P<rounded>{NUMBER}))?(?=(?P<per>[^\n=$]{{0,200}}))"
+    rf"(?P<rounded>{NUMBER}))?(?=(?P<per>[^\n=$]{{0,200}}))",
+    needs="=",
 )
 _PRICE = re.compile(rf"\$\s?({NUMBER})\s(?i:per\swhole)\s(?:\((?i:new)\)\s)?({TICKER})?")
 
@@ -68,9 +71,9 @@ def recaps_in(
 ) -> list[Recited]:
     recited: list[Recited] = []
     tickers = {OCC.ticker(root) for root in roots}
-    for passage in passages:
+    for passage in (each for each in passages if _RECAP.may_match(each.words)):
         since, limit = passage.start, passage.start + len(passage.words)
-        for found in islice(_RECAP.finditer(body, passage.start, limit), _MOST_RECAPS):
+        for found in islice(_RECAP.regex.finditer(body, passage.start, limit), _MOST_RECAPS):
             before = body[max(passage.start, found.end() - 700) : found.end()]
             named = frozenset(split_roots(body[max(since, found.end() - 700) : found.end()])) & frozenset(roots)
             subject = body[max(passage.start, body.rfind("\n", 0, found.start()), found.start() - 80) : found.end()]
@@ -108,7 +111,7 @@ def payments_in(passages: list[Prose], findings: Findings) -> list[Payment]:
     }
     payments = []
     for passage in passages:
-        for found in _PAYMENT.finditer(passage.words):
+        for found in _PAYMENT.all_in(passage.words):
             start, price = passage.start + found.start(), number(found["price"] or found["price_first"])
             quantity = number(found["quantity"] or found["quantity_last"])
             if not 0 < quantity < 1:

@@ -23,6 +23,7 @@ _TABLE = re.compile(
     rf"(?<!\S)(?:{_HEAD}(?:\s{_BETWEEN}){{0,6}}\s{_FIGURE}|(?=\$?[\d,]+\.\d\d(?:\d*\s\$?)?[\d,]+\.\d){_FIGURE})"
     rf"(?:(?:\s{_BETWEEN}){{0,6}}\s{_FIGURE})*"
 )
+_TWO_PRICES = re.compile(r"\.\d\d(?:\d*\s\$?)?[\d,]+\.\d")
 _CELL = re.compile(r"[\d,]{1,12}\.\d{2,4}|\d{1,6}(?:\.\d)?")
 _GLUED = re.compile(r"[\d,]{1,12}\.\d\d")
 _CENT = Decimal("0.01")
@@ -34,7 +35,8 @@ class Cell(NamedTuple):
 
 
 def table_spans(passage: Prose) -> list[tuple[int, int]]:
-    return [found.span() for found in _TABLE.finditer(passage.words)]
+    may_have_one = _TWO_PRICES.search(passage.words) or "strike" in passage.words.lower()
+    return [found.span() for found in _TABLE.finditer(passage.words)] if may_have_one else []
 
 
 def strike_cells(passages: list[Prose]) -> Iterator[Cell]:
@@ -96,6 +98,7 @@ _SERIES_ROW = re.compile(
     rf"|\s(?P<last>{_RIGHT})\b))",
     re.M,
 )
+_HAS_RIGHT = re.compile(rf"\s{_RIGHT}\b")
 _NAME_BEFORE = re.compile(r"(?<!\S)(?:[^a-z\s]\S*\s)+\Z")
 _LOOKS_LIKE_ROW = re.compile(rf"(?<!\S)[CP]\s\d{{1,4}}[/-].{{0,40}}|\b[1-4][A-Z]{{1,6}}\d? {ROOT} [^a-z].{{0,40}}")
 
@@ -109,7 +112,7 @@ class SeriesRow(NamedTuple):
 
 def series_spans(passage: Prose) -> list[tuple[int, int]]:
     """Each row with the name before it, which can hold a figure, as in S&P 500."""
-    rows = list(_SERIES_ROW.finditer(passage.words))
+    rows = list(_SERIES_ROW.finditer(passage.words)) if _HAS_RIGHT.search(f" {passage.words}") else []
     names = (_NAME_BEFORE.search(passage.words, max(0, row.start() - 80), row.start()) for row in rows)
     return [(name.start() if name else row.start(), row.end()) for name, row in zip(names, rows, strict=True)]
 
