@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ledger.store.log import Progress
 
 _BATCH = 500
-_BATCH_BYTES = 50_000_000
+_BATCH_BYTES = 16_000_000
 Decision = tuple[Outcome, Entry | None]
 
 

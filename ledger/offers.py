@@ -14,17 +14,32 @@ from ledger.formats.containers import unpacked
 from ledger.formats.pdf import is_pdf
 from ledger.intake import Offer
 from ledger.model.memo import Memo
-from ledger.processes import in_parallel
+from ledger.processes import Pool, cores, in_parallel
 from ledger.readers.document import is_chatter, read_document
 from ledger.readers.evidence import is_evidence, read_evidence
 from ledger.readers.json_memo import explicit
 
+_BYTES_AHEAD = 30_000_000
+_DOCUMENTS_AHEAD = 200
+_SHARED_FROM = 200
+"""For fewer memos of text, starting processes costs more than it saves."""
+_pool = Pool()
+
 
 def offers_in(inputs: Iterable[Input], ledger: Path | None = None) -> Iterator[Offer | Refusal]:
     """In order, one for each memo and one for each thing that could not be read. `ledger` is passed over."""
-    return in_parallel(
-        _read, _found_in(inputs, ledger), lambda each: isinstance(each, Document) and is_pdf(each.content)
-    )
+    found = ((each, count >= _SHARED_FROM and cores() > 1) for count, each in enumerate(_found_in(inputs, ledger)))
+    try:
+        yield from in_parallel(lambda each: _read(*each), found, lambda each: _share_of(*each))
+    finally:
+        _pool.stop()
+
+
+def _share_of(found: Document | Memo | Refusal, is_shared: bool) -> float:
+    """Other processes read far enough ahead to stay busy while a batch is stored. They read every PDF."""
+    if isinstance(found, Document) and (is_shared or is_pdf(found.content)):
+        return max(len(found.content) / _BYTES_AHEAD, 1 / _DOCUMENTS_AHEAD)
+    return 0
 
 
 def _found_in(inputs: Iterable[Input], ledger: Path | None) -> Iterator[Document | Memo | Refusal]:
@@ -72,7 +87,7 @@ def _documents(given: File, ledger: Path | None) -> Iterator[Document | Refusal]
             yield Refusal(name_of(each), f"it cannot be read ({error.strerror}). Check the file.")
 
 
-def _read(found: Document | Memo | Refusal) -> Offer | Refusal:
+def _read(found: Document | Memo | Refusal, is_shared: bool = False) -> Offer | Refusal:
     if isinstance(found, Refusal):
         return found
     name = found.id if isinstance(found, Memo) else found.name
@@ -81,7 +96,8 @@ def _read(found: Document | Memo | Refusal) -> Offer | Refusal:
             return Offer(name, admitted(explicit(found)))
         if is_evidence(found.content):
             return Offer(name, read_evidence(found.content), found, found.reference, [])
-        memo, lines = read_document(found.content)
+        is_sent = is_shared and not is_pdf(found.content)
+        memo, lines = _pool.share(read_document, found.content) if is_sent else read_document(found.content)
     except UnreadableFile as error:
         return Refusal(name, f"{error}.")
     return Offer(name, memo, found, found.reference, lines)

@@ -21,6 +21,14 @@ from typing import IO, Any, TypeVar, cast
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _MOST_PROCESSES = 8
+_PIECE = 1 << 20
+_SETTINGS = {
+    # NumPy, which a library may load, would reserve memory for a thread on every core.
+    "OPENBLAS_NUM_THREADS": "1",
+    # glibc would hand each call's memory back to the system, and fetch it again page by page for the next.
+    "MALLOC_MMAP_THRESHOLD_": str(8 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(32 << 20),
+}
 
 
 class NotStarted(Exception):
@@ -59,6 +67,13 @@ class Pool:
             raise error
         return cast(_Result, result)
 
+    def share(self, function: Callable[[_Item], _Result], item: _Item) -> _Result:
+        """For work that needs no shelter: where no process will do it, this one does."""
+        try:
+            return self.call(function, item)
+        except (NotStarted, Died):
+            return function(item)
+
     def _ask(self, process: "_Process", request: bytes) -> bytes:
         try:
             reply = process.ask(request)
@@ -79,23 +94,26 @@ class Pool:
 
 
 def in_parallel(
-    call: Callable[[_Item], _Result], items: Iterable[_Item], waits: Callable[[_Item], bool] = lambda _: True
+    call: Callable[[_Item], _Result], items: Iterable[_Item], share: Callable[[_Item], float] | None = None
 ) -> Iterator[_Result]:
-    """The results in order, a few items ahead of the caller. A call that `waits` on a Pool runs in a thread."""
-    waiting: deque[Future[_Result]] = deque()
-    threads = ThreadPoolExecutor(cores())
+    """The results in order. Calls, which should wait on a Pool, run in threads some way ahead of the caller.
+
+    `share` is the part of that way that an item takes up. One with a share of 0 is called in turn, with no thread.
+    """
+    waiting: deque[tuple[Future[_Result], float]] = deque()
+    threads, ahead = ThreadPoolExecutor(cores()), 0.0
     try:
         for item in items:
-            if not waits(item):
-                while waiting:
-                    yield waiting.popleft().result()
+            if own := share(item) if share else 1 / (2 * cores()):
+                waiting.append((threads.submit(call, item), own))
+                ahead += own
+            while waiting and (not own or (ahead > 1 and len(waiting) > cores())):
+                result, taken = waiting.popleft()
+                ahead -= taken
+                yield result.result()
+            if not own:
                 yield call(item)
-                continue
-            waiting.append(threads.submit(call, item))
-            if len(waiting) > 2 * cores():
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
+        yield from (result.result() for result, _ in waiting)
     finally:
         threads.shutdown(cancel_futures=True)
 
@@ -110,12 +128,12 @@ class _Process:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                # NumPy, which a library may load, would reserve memory for a thread on every core.
-                env={**os.environ, "PYTHONPATH": _search_path(), "OPENBLAS_NUM_THREADS": "1"},
+                env={**os.environ, **_SETTINGS, "PYTHONPATH": _search_path()},
             )
         except (OSError, TypeError) as error:
             raise NotStarted from error
         self._requests, self._replies = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
+        _widen(self._requests)
         if _received(self._replies) is None:
             self.stop()
             raise NotStarted
@@ -142,6 +160,14 @@ def _search_path() -> str:
     return os.pathsep.join([os.path.dirname(os.path.dirname(__file__)), *filter(None, map(str, sys.path))])  # noqa: PTH120
 
 
+def _widen(pipe: IO[bytes]) -> None:
+    """Where the system allows it, a whole PDF then crosses in one write."""
+    with suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIECE)
+
+
 def _send(pipe: IO[bytes], message: bytes) -> None:
     for piece in (len(message).to_bytes(8), message):
         rest = memoryview(piece)
@@ -152,7 +178,7 @@ def _send(pipe: IO[bytes], message: bytes) -> None:
 def _received(pipe: IO[bytes]) -> bytes | None:
     def exactly(count: int) -> bytes | None:
         pieces = []
-        while count and (piece := pipe.read(min(count, 1 << 20))):
+        while count and (piece := pipe.read(min(count, _PIECE))):
             pieces.append(piece)
             count -= len(piece)
         return None if count else b"".join(pieces)

@@ -59,7 +59,7 @@ class _Unpacking:
         opening = file.read(_OPENING_BYTES)
         file.seek(0)
         if not is_container(opening):
-            yield Document(name, opening if len(opening) < _OPENING_BYTES else file.read(limits.FILE_BYTES + 1))
+            yield Document(name, opening if len(opening) < _OPENING_BYTES else _whole(file))
         elif depth >= limits.NESTING:
             raise UnreadableFile(f"it is packed over {limits.NESTING} levels deep. Unpack it, and append the folder")
         elif lister := archive.lister_for(opening):
@@ -117,6 +117,13 @@ class _Unpacking:
 
     def _worth_reading(self, forms: list[bytes]) -> bytes | None:
         return next((form for form in forms if is_container(form) or not self._is_chatter(form)), None)
+
+
+def _whole(file: IO[bytes]) -> bytes:
+    """Up to a byte past the limit. A read reserves all that it asks for, so it asks for the size if known."""
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    return file.read(size if _OPENING_BYTES <= size <= limits.FILE_BYTES else limits.FILE_BYTES + 1)
 
 
 def _refusal(name: str, error: Exception) -> Refusal:

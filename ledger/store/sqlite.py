@@ -17,6 +17,7 @@ from ledger.store.sqlite_file import SqliteFile, enable_wal, explain
 
 APPLICATION_ID = int.from_bytes(b"CALG")
 _LAST_EVENT = "SELECT rowid, CAST(state AS BLOB) FROM stored_events ORDER BY rowid DESC LIMIT 1"
+_HAS = "SELECT 1 FROM sources WHERE sha256 = ?"
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the log is append-only: use caledger correct or retract'); END"
 _SCHEMA = (
     "CREATE TABLE sources (sha256 TEXT PRIMARY KEY, content BLOB NOT NULL)",
@@ -83,6 +84,8 @@ class SqliteBackend(Backend):
         return True
 
     def _create(self, connection: sqlite3.Connection) -> None:
+        # Larger pages than SQLite's own take a quarter of the writes to store a PDF.
+        connection.execute("PRAGMA page_size = 16384")
         enable_wal(connection)
         connection.execute("BEGIN IMMEDIATE")
         if not self._is_ledger(connection):
@@ -99,10 +102,9 @@ class SqliteBackend(Backend):
                     batch.check_follows(connection.execute(_LAST_EVENT).fetchone())
                     _raise_format(connection, format_of(batch.events))
                     self.recorder._insert_events(SQLiteCursor(connection.cursor()), batch.events)
-                    connection.executemany(
-                        "INSERT INTO sources SELECT ?1, ?2 WHERE NOT EXISTS (SELECT 1 FROM sources WHERE sha256 = ?1)",
-                        batch.sources.items(),
-                    )
+                    # In one statement, SQLite would copy each document through a temporary table.
+                    new = [each for each in batch.sources.items() if not connection.execute(_HAS, each[:1]).fetchall()]
+                    connection.executemany("INSERT INTO sources VALUES (?, ?)", new)
         except sqlite3.IntegrityError:
             raise Overtaken from None
 

@@ -14,7 +14,7 @@ from eventsourcing.persistence import Notification
 
 from ledger.model.events import Event
 from ledger.model.memo import Memo
-from ledger.processes import Died, NotStarted, Pool, cores, in_parallel
+from ledger.processes import Pool, cores, in_parallel
 from ledger.store.log import Head, Log, Progress, checked_event
 from projections.fold.family import Family, fold
 from projections.fold.notices import Notice, notice_of
@@ -80,13 +80,7 @@ def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Prog
 
 
 def _shared(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    def call(item: _Item) -> _Result:
-        try:
-            return _pool.call(function, item)
-        except (NotStarted, Died):
-            return function(item)
-
-    return in_parallel(call, items)
+    return in_parallel(partial(_pool.share, function), items)
 
 
 def _batched(items: Iterator[_Item], size: int) -> Iterator[list[_Item]]:
