@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ledger import limits
-from ledger.model.deliverable import CashPart, Deliverable
+from ledger.model.deliverable import CashPart, Component, Deliverable
 from ledger.model.memo import Memo, Step
 
 MOST_MOVES = 2_000
@@ -22,26 +22,36 @@ _Bounded = tuple[str, list[Decimal | None], tuple[Decimal, Decimal]]
 
 def excess(memo: Memo) -> str | None:
     """Why the memo is refused, if it is out of bounds."""
-    if len(memo.symbols) > limits.ROOTS:
+    moves = sum([len(step.symbols) for step in memo.steps])
+    if 2 * moves + len(memo.mentions) > limits.ROOTS and len(memo.symbols) > limits.ROOTS:
         return f"it names over {limits.ROOTS} roots, far more than a memo does"
-    if sum(len(step.symbols) for step in memo.steps) > MOST_MOVES:
+    if moves > MOST_MOVES:
         return f"it makes over {MOST_MOVES:,} changes to roots, far more than a memo does"
-    if any(len(step.deliverable or ()) > limits.ROOTS or len(step.paid or ()) > limits.ROOTS for step in memo.steps):
+    if any(max(len(_parts_of(step.deliverable)), len(step.paid or ())) > limits.ROOTS for step in memo.steps):
         return f"it delivers over {limits.ROOTS} things, far more than a contract does"
     if max(map(len, _words(memo))) > MOST_WORDING:
         return f"a subject, flag or description in it has over {MOST_WORDING:,} characters"
     return unusable_figure(memo)
 
 
-def _words(memo: Memo) -> Iterator[str]:
+def _parts_of(deliverable: Deliverable | None) -> tuple[Component, ...]:
+    return () if deliverable is None else deliverable.root
+
+
+def _words(memo: Memo) -> list[str]:
     """The free text that answers repeat."""
-    yield from (memo.subject, " ".join((*memo.flags, *memo.cites)), memo.expected.period if memo.expected else "")
-    yield " ".join(doubt.message for doubt in memo.doubts or ())
+    words = [memo.subject, " ".join(memo.flags + memo.cites), memo.expected.period if memo.expected else ""]
+    if memo.doubts:
+        words.append(" ".join(doubt.message for doubt in memo.doubts))
     for step in memo.steps:
         if step.settlement:
-            yield " ".join((step.settlement.reason or "", *(step.settlement.parts or ())))
-        for part in (*(step.deliverable or ()), *(step.recap.deliverable if step.recap else ())):
-            yield part.description if part.type == "pending" else getattr(part, "cusip", None) or ""
+            words.append(" ".join((step.settlement.reason or "", *(step.settlement.parts or ()))))
+        for part in _parts_of(step.deliverable) + _parts_of(step.recap.deliverable if step.recap else None):
+            if part.type == "pending":
+                words.append(part.description)
+            elif part.type == "security" and part.cusip:
+                words.append(part.cusip)
+    return words
 
 
 def unusable_figure(memo: Memo) -> str | None:

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
+
+from stdnum import cusip
 
 from ledger.bounds import excess
 from ledger.errors import UnreadableFile
@@ -87,7 +90,9 @@ def _figures(step: Step, currency: str) -> Iterator[Problem]:
 
 
 def _components(step: Step, deliverable: Deliverable) -> Iterator[Problem]:
-    kinds = [(part.type, getattr(part, "symbol", "")) for part in deliverable if part.type in ("security", "cash")]
+    kinds = [
+        part.symbol if part.type == "security" else "" for part in deliverable if part.type in ("security", "cash")
+    ]
     if len(set(kinds)) < len(kinds):
         yield _problem(step, "deliverable", "the deliverable lists a security, or its cash, twice")
     for part in deliverable:
@@ -95,9 +100,8 @@ def _components(step: Step, deliverable: Deliverable) -> Iterator[Problem]:
             yield _problem(step, "cusip", f"{part.symbol}'s CUSIP {part.cusip} fails its check digit")
 
 
+@lru_cache(maxsize=4096)
 def _is_cusip(code: str) -> bool:
-    from stdnum import cusip
-
     return len(code) == 9 and cusip.is_valid(code)
 
 

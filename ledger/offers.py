@@ -1,6 +1,7 @@
 """From what a user gives to the memos in it. Each is offered to the log, or refused with its cause."""
 
 import io
+import math
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -28,7 +29,8 @@ _pool = Pool()
 
 def offers_in(inputs: Iterable[Input], ledger: Path | None = None) -> Iterator[Offer | Refusal]:
     """In order, one for each memo and one for each thing that could not be read. `ledger` is passed over."""
-    found = ((each, count >= _SHARED_FROM and cores() > 1) for count, each in enumerate(_found_in(inputs, ledger)))
+    first_shared = _SHARED_FROM if cores() > 1 else math.inf
+    found = ((each, count >= first_shared) for count, each in enumerate(_found_in(inputs, ledger)))
     try:
         yield from in_parallel(lambda each: _read(*each), found, lambda each: _share_of(*each))
     finally:
@@ -44,11 +46,14 @@ def _share_of(found: Document | Memo | Refusal, is_shared: bool) -> float:
 
 def _found_in(inputs: Iterable[Input], ledger: Path | None) -> Iterator[Document | Memo | Refusal]:
     for given in inputs:
-        if not isinstance(given, str | bytes | os.PathLike | Memo):
+        if isinstance(given, Memo):
+            yield given
+        elif isinstance(given, str | bytes | os.PathLike):
+            yield from _documents(given, ledger)
+        else:
             raise TypeError(
                 f"A {type(given).__name__} is not a path, bytes or a Memo. To pass several, write append(*them)."
             )
-        yield from [given] if isinstance(given, Memo) else _documents(given, ledger)
 
 
 def only_offer(given: Input) -> Offer:

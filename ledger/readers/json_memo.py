@@ -61,6 +61,8 @@ def read_json(text: str) -> Memo:
 def explicit(memo: Memo) -> Memo:
     """The memo with what its writer left out filled in. The model's own defaults are those of stored events."""
     currency = memo.currency or venue_of(memo.venue).currency
+    if currency == "USD" and not any(step.settlement_price for step in memo.steps):
+        return memo
     return memo.replace(steps=tuple(_explicit_step(step, currency) for step in memo.steps))
 
 
