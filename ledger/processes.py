@@ -18,6 +18,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any, TypeVar, cast
 
+if sys.platform != "win32":
+    import fcntl
+    import resource
+
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _MOST_PROCESSES = 8
@@ -162,10 +166,9 @@ def _search_path() -> str:
 
 def _widen(pipe: IO[bytes]) -> None:
     """Where the system allows it, a whole PDF then crosses in one write."""
-    with suppress(ImportError, AttributeError, OSError):
-        import fcntl
-
-        fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIECE)
+    if sys.platform == "linux":
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIECE)
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:
@@ -190,12 +193,11 @@ def _received(pipe: IO[bytes]) -> bytes | None:
 def serve(memory: int, seconds: int) -> None:
     """The life of a started process. Ctrl-C is its parent's to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(ImportError, ValueError, OSError):  # Where memory cannot be capped, the time limit still holds.
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        if memory:
-            resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
+    if sys.platform != "win32":
+        with suppress(ValueError, OSError):  # Where memory cannot be capped, the time limit still holds.
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            if memory:
+                resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
     requests, replies, sys.stdout = sys.stdin.buffer, io.FileIO(sys.stdout.fileno(), "w", closefd=False), sys.stderr
     _send(replies, b"")
     while (request := _received(requests)) is not None:

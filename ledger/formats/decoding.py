@@ -11,6 +11,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import BinaryIO
 
+from charset_normalizer import from_bytes
+
 from ledger.errors import UnreadableFile
 from ledger.formats.code_pages import STRAY_TEXT, STRAYS, as_utf8
 
@@ -101,8 +103,6 @@ def encoding_of(opening: bytes) -> tuple[str, str]:
         if opening.startswith(mark):
             return encoding, STRAYS if mark == codecs.BOM_UTF8 else "replace"
     if b"\x00" in opening[:200]:
-        from charset_normalizer import from_bytes
-
         wide = from_bytes(opening, cp_isolation=["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]).best()
         if wide and sum(map(str.isascii, str(wide))) > len(str(wide)) * 0.8:
             return wide.encoding, "replace"

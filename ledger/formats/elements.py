@@ -6,6 +6,8 @@ from xml.sax import SAXParseException
 from xml.sax.handler import ContentHandler
 from xml.sax.xmlreader import AttributesImpl, Locator
 
+from defusedxml import DefusedXmlException, sax
+
 from ledger.errors import UnreadableFile
 
 
@@ -30,8 +32,6 @@ class _Collector(ContentHandler):
 
 def elements_in(text: str) -> list[Element]:
     """In the order in which they open."""
-    from defusedxml import DefusedXmlException, sax
-
     collector = _Collector()
     try:
         sax.parse(io.StringIO(text.lstrip()), collector, forbid_dtd=True)

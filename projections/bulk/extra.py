@@ -4,12 +4,13 @@ from ledger.errors import LedgerError
 
 try:
     import polars as pl
+    from polars.io.plugins import register_io_source
 except ImportError:
     raise LedgerError(
         "This needs Polars. Install caledger with its polars extra (pip install '.[polars]'), or run pip install "
         "polars."
     ) from None
 
-__all__ = ["EXACT", "pl"]
+__all__ = ["EXACT", "pl", "register_io_source"]
 
 EXACT = pl.Decimal(38, 10)

@@ -13,7 +13,7 @@ from ledger.locations import check_is_file
 from ledger.model.frozen import Frozen
 from ledger.outputs import replacing
 from projections.bulk.columns import names_for
-from projections.bulk.extra import pl
+from projections.bulk.extra import pl, register_io_source
 from projections.bulk.join import joiner_for
 from projections.bulk.quotes import scanned
 from projections.bulk.request import Choice, Request
@@ -153,8 +153,6 @@ def _write_csv(batches: Callable[[], Iterator[pl.DataFrame]], empty: pl.DataFram
 
 
 def _write_parquet(batches: Callable[[], Iterator[pl.DataFrame]], empty: pl.DataFrame, file: BinaryIO) -> None:
-    from polars.io.plugins import register_io_source
-
     failures: list[BaseException] = []
 
     def source(*_: object) -> Iterator[pl.DataFrame]:

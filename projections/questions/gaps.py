@@ -7,6 +7,7 @@ from typing import Literal
 
 from ledger.documents import File
 from ledger.model.frozen import Frozen
+from ledger.readers.occ.index import read_index
 from ledger.venues import OCC
 from projections.fold.doubts import LONG_UNDATED
 from projections.questions.clocks import IN_FORCE, KNOWN, Clocks
@@ -154,8 +155,6 @@ def _lacking(view: View) -> Iterator[Gap]:
 
 def listed_in(index: File) -> list[Gap]:
     """Every memo of an index, as the gap that it is if the ledger lacks it."""
-    from ledger.readers.occ.index import read_index
-
     return [
         Gap(
             type="not_appended",
