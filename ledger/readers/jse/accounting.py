@@ -10,11 +10,11 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
-from ledger.checks import problem_at
 from ledger.formats.text import Text
-from ledger.model.decimals import ONE, ZERO, last_place
+from ledger.model.decimals import ONE, ZERO
 from ledger.model.memo import Memo, Problem
 from ledger.readers.dates import DATE, MONTH, BadDate
+from ledger.readers.doubts import IN_WORDS, MOST_DOUBTS, agrees, doubt_about
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.jse.days import day_of
 from ledger.readers.jse.factors import Section, operands_in
@@ -22,19 +22,15 @@ from ledger.readers.jse.harmless import HARMLESS
 from ledger.readers.wording import Wording, up_to
 from ledger.venues.venue import STANDARD_SIZE
 
-_MOST = 10
-_QUOTED = 200
 _TIMETABLE_DAYS = range(-7, 46)
 """From the ex-date: the last day to trade is just before it, and the record and payment dates follow."""
-_COUNTS = "two three four five six seven eight nine ten eleven twelve fifteen twenty thirty forty fifty hundred"
-_IN_WORDS = dict(zip(_COUNTS.split(), (*range(2, 13), 15, 20, 30, 40, 50, 100), strict=True))
 _FIGURE = re.compile(
     rf"(?P<date>{DATE})|(?P<day>\b\d\d?(?i:st|nd|rd|th)? (?=[A-Z]){MONTH}\b)"
     rf"|(?P<month>\b(?:\d\d)?(?=[A-Z]){MONTH} ?(?:\d{{4}}|\d\d)\b)"
     rf"|(?:\bR|\bZAR|\$) ?(?P<rand>{NUMBER})"
     rf"|(?<![\w.])(?:(?P<cents>{NUMBER}) ?(?:cents?|cps|c)\b|(?P<percent>{NUMBER}) ?(?:%|per ?cent)"
     rf"|(?P<number>{NUMBER}))"
-    rf"|(?i:\b(?P<words>{'|'.join(_IN_WORDS)})(?= (?:\w+ )?(?:shares|contracts|futures|rand|cents|days)))"
+    rf"|(?i:\b(?P<words>{'|'.join(IN_WORDS)})(?= (?:\w+ )?(?:shares|contracts|futures|rand|cents|days)))"
 )
 _SENTENCE_END = re.compile(rf"(?<=[.?])\s(?=[A-Z]|\d\. |[a-h]\. |- )|= ?{NUMBER}\s(?=[A-Z])")
 _MILESTONE = r"(?:LDT|last da(?:y|te) (?:to|of) trad\w+|record date|pay(?:ment)? date)"
@@ -59,12 +55,9 @@ def doubts_in(text: Text, memo: Memo, start: int, sections: list[Section]) -> tu
         if not harmless[found.start()] and not known.accounts_for(found):
             left.setdefault(bisect_right(edges, found.start()), []).append(found)
     doubts = []
-    for index, figures in list(left.items())[:_MOST]:
-        words = " ".join(body[edges[index - 1] : edges[index]].split())
-        quoted = words[:_QUOTED] + "..." * (len(words) > _QUOTED)
-        named = ", ".join(list(dict.fromkeys(found[0] for found in figures))[:4])
-        lines = (text.line_at(found.start()) for found in figures)
-        doubts.append(problem_at(f'no term accounts for {named} in "{quoted}"', *lines))
+    for index, figures in list(left.items())[:MOST_DOUBTS]:
+        sentence, lines = body[edges[index - 1] : edges[index]], (text.line_at(found.start()) for found in figures)
+        doubts.append(doubt_about((found[0] for found in figures), sentence, lines))
     return tuple(doubts) or None
 
 
@@ -81,7 +74,7 @@ class _Known:
         operands: set[Decimal] = set()
         for over, under, *parts in operands_in(body):
             # The difference between the sides is the dividend, or the new shares.
-            if len(operands) < 100 and _agrees(over / under, factors, Decimal("0.0001")):
+            if len(operands) < 100 and agrees(over / under, factors, Decimal("0.0001")):
                 operands |= {over, under, abs(over - under), *parts}
         self._money = {ZERO, *operands} - {STANDARD_SIZE}
         self._percents = {abs(factor - 1) * 100 for factor in factors}
@@ -99,11 +92,11 @@ class _Known:
                 amount = number(found[unit])
                 return not self._money.isdisjoint((amount, amount * 100 if unit == "rand" else amount / 100))
             case "percent":
-                return _agrees(number(found["percent"]), self._percents)
+                return agrees(number(found["percent"]), self._percents)
             case "number":
-                return found[0] in self._codes or _agrees(number(found[0]), self._numbers)
+                return found[0] in self._codes or agrees(number(found[0]), self._numbers)
             case "words":
-                return _IN_WORDS[found[0].lower()] in self._numbers
+                return IN_WORDS[found[0].lower()] in self._numbers
         return False
 
 
@@ -111,10 +104,3 @@ def _days(words: str) -> Iterator[date]:
     for spelled in re.findall(DATE, words):
         with suppress(BadDate):
             yield day_of(spelled)
-
-
-def _agrees(figure: Decimal, known: set[Decimal], slack: Decimal = ZERO) -> bool:
-    """A long fraction can be cut short in one place and not in another."""
-    return any(
-        abs(figure - each) < slack + min(max(last_place(figure), last_place(each)), Decimal("0.001")) for each in known
-    )

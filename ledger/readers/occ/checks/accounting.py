@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from ledger.checks import problem_at
-from ledger.model.decimals import ONE, last_place
+from ledger.model.decimals import ONE
 from ledger.model.deliverable import Deliverable, bare
 from ledger.model.memo import Memo, Problem, Step, price_change
 from ledger.readers.dates import ANY_DATE, MONTH, dates_in
+from ledger.readers.doubts import IN_WORDS, MOST_DOUBTS, agrees, doubt_about
 from ledger.readers.figures import NUMBER, evaluate, number
 from ledger.readers.occ.checks.harmless import ABOUT_CONTRACTS, FOLLOWS_FROM_A_TERM, HARMLESS, NARRATIVE
 from ledger.readers.occ.fields.outline import Prose
@@ -25,11 +25,6 @@ from ledger.venues import OCC
 from ledger.venues.occ import ROOT
 from ledger.venues.venue import STANDARD_SIZE
 
-_MOST = 10
-_QUOTED = 200
-_NEAR = Decimal("0.001")
-_COUNTS = "two three four five six seven eight nine ten eleven twelve fifteen twenty thirty forty fifty hundred"
-_IN_WORDS = dict(zip(_COUNTS.split(), (*range(2, 13), 15, 20, 30, 40, 50, 100), strict=True))
 _FIGURE = re.compile(
     rf"(?P<date>{ANY_DATE.pattern})"
     # No other figure starts with a space, or with a small letter inside a word.
@@ -37,7 +32,7 @@ _FIGURE = re.compile(
     rf"|(?P<cusip>\b\d{{3}}[0-9A-Z]{{5}}\d\b)"
     rf"|(?P<symbol>(?<![\w'&-])(?!\d[A-Z]\b){ROOT}(?:\.[A-Z]\b)?(?![\w&]|-[A-Za-z]|\.[A-Z]))"
     rf"|\$ ?(?P<money>{NUMBER})|(?<![\w.])(?P<number>{NUMBER})"
-    rf"|(?i:\b(?P<words>{'|'.join(_IN_WORDS)})(?= (?:\w+ )?(?:shares|contracts|dollars|cents|units))))"
+    rf"|(?i:\b(?P<words>{'|'.join(IN_WORDS)})(?= (?:\w+ )?(?:shares|contracts|dollars|cents|units))))"
 )
 _MAY_HAVE_FIGURE = re.compile(r"\d|[A-Z]{2}|[A-Z]\.[A-Z]|(?i:shares|contracts|dollars|cents|units)")
 # Among capitals, only its place or its digit shows that a word is a symbol.
@@ -47,12 +42,9 @@ _NAMES_SYMBOL = re.compile(r"(?:SYMBOL|TICKER|ROOT|TRADE AS|TRADE UNDER|\d) \"?\
 def doubts_in(reading: Reading, memo: Memo) -> tuple[Problem, ...] | None:
     known, found = _Known(reading, memo), []
     for sentence in _operative(reading):
-        if left := [*dict.fromkeys(known.left_over(sentence)), *_unread_settlement(sentence, memo)]:
-            words = " ".join(sentence.words.split())
-            quoted = words[:_QUOTED] + "..." * (len(words) > _QUOTED)
-            message = f'no term accounts for {", ".join(left[:4])} in "{quoted}"'
-            found.append(problem_at(message, *reading.lines(sentence)))
-        if len(found) == _MOST:
+        if left := [*known.left_over(sentence), *_unread_settlement(sentence, memo)]:
+            found.append(doubt_about(left, sentence.words, reading.lines(sentence)))
+        if len(found) == MOST_DOUBTS:
             break
     return tuple(found) or None
 
@@ -149,11 +141,11 @@ class _Known:
                     for year in years
                 )
             case "money":
-                return _agrees(number(found["money"]), self._money)
+                return agrees(number(found["money"]), self._money)
             case "number":
-                return _agrees(number(found[0]), self._numbers)
+                return agrees(number(found[0]), self._numbers)
             case "words":
-                return _IN_WORDS[found[0].lower()] in self._numbers
+                return IN_WORDS[found[0].lower()] in self._numbers
         return bare(found[0]) in self._symbols or not self._is_symbol(found, words)
 
     def _is_symbol(self, found: re.Match[str], words: str) -> bool:
@@ -166,12 +158,6 @@ class _Known:
             r"\W{1,2}[A-Z]{2}", words[found.end() :]
         )
         return not is_among_capitals or bool(_NAMES_SYMBOL.search(words, 0, found.start()))
-
-
-def _agrees(figure: Decimal, known: set[Decimal]) -> bool:
-    """A long fraction can be cut short in one place and not in another."""
-    near = (each for each in known if abs(figure - each) < _NEAR)
-    return figure in known or any(abs(figure - each) < max(last_place(figure), last_place(each)) for each in near)
 
 
 def _scaled(figure: Decimal, step: Step) -> tuple[Decimal, ...]:
