@@ -52,18 +52,10 @@ _COUNTED = {
 
 def status(view: View, known_on: date) -> Status:
     known = known_on.isoformat()
-    counted = {
-        name: {
-            venue: Holdings(count=count, first=first, last=last)
-            for venue, count, first, last in view.live(f"{select} GROUP BY 1", known=known)
-        }
-        for name, select in _COUNTED.items()
-    }
-    select = "SELECT venue, count(*) FROM readings WHERE event = 'held' AND published <= :known AND {live} GROUP BY 1"
-    held = dict(view.live(select, known=known))
+    counted = _counted(view, known)
+    held, lacking = _held(view, known), _lacking(view, known)
     select = f"SELECT venue, count(DISTINCT memo) FROM doubts WHERE type = 'unaccounted' AND {KNOWN} GROUP BY 1"
     doubted = dict(view.tables.execute(select, {"known": known}))
-    lacking = {each.memo for each in view.evidence.all_lacking() if each.published <= known}
     venues = tuple(
         VenueStatus(
             venue=venue,
@@ -72,28 +64,46 @@ def status(view: View, known_on: date) -> Status:
             index=counted["index"].get(venue, Holdings()),
             held=held.get(venue, 0),
             doubted=doubted.get(venue, 0),
-            lacking=len(lacking) if venue == "OCC" else 0,
+            lacking=lacking if venue == "OCC" else 0,
         )
         for venue in sorted({venue for each in counted.values() for venue in each})
     )
     head = view.log.hash_at(view.position) or ""
-    return Status(events=view.position, head=head, last_document=last_document(view, known_on), venues=venues)
+    return Status(events=view.position, head=head, last_document=_last_day(counted), venues=venues)
 
 
-def last_document(view: View, known_on: date) -> date | None:
-    days = [row[3] for select in _COUNTED.values() for row in view.live(select, known=known_on.isoformat()) if row[3]]
-    return date.fromisoformat(max(days)) if days else None
+def _counted(view: View, known: str) -> dict[str, dict[str, Holdings]]:
+    """By kind of document, then by venue."""
+    return {
+        name: {
+            venue: Holdings(count=count, first=first, last=last)
+            for venue, count, first, last in view.live(f"{select} GROUP BY 1", known=known)
+        }
+        for name, select in _COUNTED.items()
+    }
+
+
+def _last_day(counted: dict[str, dict[str, Holdings]]) -> date | None:
+    return max((each.last for by_venue in counted.values() for each in by_venue.values() if each.last), default=None)
+
+
+def _held(view: View, known: str) -> dict[str, int]:
+    select = "SELECT venue, count(*) FROM readings WHERE event = 'held' AND published <= :known AND {live} GROUP BY 1"
+    return dict(view.live(select, known=known))
+
+
+def _lacking(view: View, known: str) -> int:
+    return len({each.memo for each in view.evidence.all_lacking() if each.published <= known})
 
 
 def caveats(view: View, as_of: date, known_on: date) -> list[str]:
     """Why a list of contracts or actions may be incomplete. It has no answer of its own to carry a warning."""
     known, notes = known_on.isoformat(), []
-    select = "SELECT count(*) FROM readings WHERE event = 'held' AND published <= :known AND {live}"
-    if waiting := view.live(select, known=known)[0][0]:
+    if waiting := sum(_held(view, known).values()):
         notes.append(f"Memos held for review: {waiting}. See `caledger held`.")
-    if lacking := {each.memo for each in view.evidence.all_lacking() if each.published <= known}:
-        notes.append(f"Memos in the index that the ledger lacks: {len(lacking)}. See `caledger gaps`.")
-    if (last := last_document(view, known_on)) and (behind := (min(as_of, known_on) - last).days) > STALE_DAYS:
+    if lacking := _lacking(view, known):
+        notes.append(f"Memos in the index that the ledger lacks: {lacking}. See `caledger gaps`.")
+    if (last := _last_day(_counted(view, known))) and (behind := (min(as_of, known_on) - last).days) > STALE_DAYS:
         notes.append(
             f"The ledger's last document by then is of {last}, {behind:,} days earlier. See `caledger status`."
         )

@@ -71,7 +71,7 @@ class _Weighing:
             return self._from_report(self._listing, terms)
         if terms is None:
             return Verdict(None, "incomplete" if self._is_incomplete else None)
-        if (terms.effective_from or date.min) > self._report:
+        if _since(terms) > self._report:
             return Verdict(terms)
         if terms.basis == "retired":
             return Verdict(terms)
@@ -82,7 +82,7 @@ class _Weighing:
         if terms is None:
             return True
         if terms.basis == "assumed":
-            is_later = listing.last_day > _next_day(terms.effective_from or date.min)
+            is_later = listing.last_day > _next_day(_since(terms))
             return is_later and not self._is_over(listing) and not self._is_a_day_off(listing)
         if agrees(terms, listing.parts.deliverable):
             return False
@@ -99,7 +99,7 @@ class _Weighing:
             return listing.last_day > _next_day(ended)
         starts = [run.first_day for run in _first_runs(self._view, self._symbol) if run.first_day <= listing.first_day]
         left_out = self._view.evidence.latest_report(starts[-1] - _DAY) if starts else None
-        is_due = left_out is not None and left_out > _next_day(terms.effective_from or date.min)
+        is_due = left_out is not None and left_out > _next_day(_since(terms))
         return is_due and not self._is_plain(terms) and not self._is_a_day_off(listing)
 
     def _is_plain(self, terms: Terms) -> bool:
@@ -156,7 +156,7 @@ class _Weighing:
         if has_expired(terms, self._clocks.as_of):
             return Verdict(terms)
         # A report covers the roots of the day before, so a new one can be missing at first.
-        due = self._view.evidence.report_after(_next_day(terms.effective_from or date.min))
+        due = self._view.evidence.report_after(_next_day(_since(terms)))
         is_due = due is not None and due <= self._report and not self._changes_near(self._report)
         return Verdict(self._ended(terms, max(absent_since, due)) if due and is_due else terms, "not_in_report")
 
@@ -177,7 +177,7 @@ class _Weighing:
 
     def _against_listing(self, terms: Terms) -> Verdict:
         listing = self._listing
-        if not listing or listing.last_day < (terms.effective_from or date.min) or not terms.deliverable.is_described:
+        if not listing or listing.last_day < _since(terms) or not terms.deliverable.is_described:
             return Verdict(self._if_assumed(terms), "incomplete")
         reported, day = listing.parts.deliverable, listing.last_day
         if agrees(terms, reported):
@@ -215,6 +215,10 @@ class _Weighing:
 
 def incomplete_note(symbol: str) -> str:
     return f"OCC's settlements report lists {symbol} as non-standard, but not all of its parts."
+
+
+def _since(terms: Terms) -> date:
+    return terms.effective_from or date.min
 
 
 def _next_day(day: date) -> date:
