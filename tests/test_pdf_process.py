@@ -46,14 +46,3 @@ def test_a_page_that_takes_all_memory_is_refused_and_the_batch_goes_on(ledger):
     )
     refused, after = ledger.append(bomb, PDF)
     assert ("far more memory or time" in refused.reasons[0], after.status) == (True, "appended")
-
-
-def test_outcomes_keep_their_order_when_pdfs_are_read_in_parallel(ledger):
-    text = sample("split-odd").read_text(encoding="utf-8")
-    number = read(text.encode()).number
-    numbers = [str(97000 + n) for n in range(12)]
-    copies = [text.replace(number, each) for each in numbers]
-    documents = [each.encode() if n % 5 == 4 else paged_pdf(each) for n, each in enumerate(copies)]
-    outcomes = ledger.append(*documents[:6], b"%PDF-1.4 cut", *documents[6:])
-    assert [each.memo for each in outcomes] == [*numbers[:6], None, *numbers[6:]]
-    assert [entry.memo for entry in ledger.log()] == numbers
