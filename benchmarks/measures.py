@@ -274,10 +274,12 @@ def join(path, rows, symbols):
                 table, left_on="date", right_on="valid_from", by="root", check_sortedness=False
             ).sort("index")
 
-        times["ours"], times["polars"] = in_turns(5, lambda: contracts.join(frame), with_polars)
+        works = {"ours": lambda: contracts.join(frame), "polars": with_polars}
         if symbols == "series":
             warnings.simplefilter("ignore", UserWarning)
-            times["lineage"] = in_turns(2, lambda: contracts.join(frame, lineage=True))[0]
+            works["lineage"] = lambda: contracts.join(frame, lineage=True)
+            times["first lineage"] = timed(lambda: Contracts(ledger).join(frame, lineage=True))
+        times.update(zip(works, in_turns(5, *works.values()), strict=True))
         ours, theirs = contracts.join(frame), with_polars()
     # The baseline does not see that a long series is of a new listing.
     is_compared = (theirs["basis"] == "memo") & ~(ours["warning"] & (ours["basis"] == "assumed"))

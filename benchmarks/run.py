@@ -87,9 +87,10 @@ def join(work, size, rows):
         if symbols == "roots":
             yield row("the same / pandas merge_asof", times["ours"], times["pandas"], "s")
             yield row("the same / DuckDB ASOF", times["ours"], times["duckdb"], "s")
-            yield row("first join, which loads the table / Polars", times["first"], times["polars"], "s", at_most=0.8)
+            yield row("first join, which loads its roots / Polars", times["first"], times["polars"], "s", at_most=0.8)
         else:
             yield row("the same with --lineage / Polars", times["lineage"], times["polars"], "s", at_most=1)
+            yield row("first join with --lineage / Polars", times["first lineage"], times["polars"], "s")
 
 
 def stream(work, size, rows):
