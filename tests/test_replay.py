@@ -90,3 +90,16 @@ def test_resuming_from_any_cursor_gives_the_rest(history, data):
         assert len({each.cursor for each in changes}) == len(changes)
         for index in data.draw(st.lists(st.integers(0, len(changes) - 1), max_size=3)) if changes else ():
             assert list(contracts.replay(after=changes[index].cursor)) == changes[index + 1 :]
+
+
+def test_a_long_history_is_announced_and_applied_step_by_step(ledger, contracts):
+    months = [f"{year}-{month:02}" for year in (2021, 2022) for month in range(1, 13)]
+    for number, month in enumerate(months, start=1):
+        cut = step("ZA", f"{month}-20", strike={"operation": "subtract", "by": number})
+        ledger.append(memo(number, f"{month}-10", cut, action="special_dividend"))
+    ledger.append(memo(99, "2022-03-15", event="cancelled", action="special_dividend", mentions=["ZA"], cites=["15"]))
+    due = [(f"{month}-{day}", type) for month in months for day, type in ((10, "announced"), (20, "terms_changed"))]
+    due[29] = ("2022-03-15", "cancelled")
+    assert [(str(change.date), change.type) for change in contracts.replay()] == due
+    upcoming = [[each.memo for each in contracts.terms("ZA", f"{month}-14")[0].upcoming] for month in months]
+    assert upcoming == [[str(number)] for number in range(1, 25)]

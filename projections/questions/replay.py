@@ -155,7 +155,7 @@ class _Turn:
         self._learnt: list[AdjustmentRow] = []
         self._arrived: list[AdjustmentRow] = []
         """Those that are both known and in force for the first time."""
-        for row in self._root.adjustments:
+        for row in self._root.unsettled(knew, knows):
             if row.known_from > knows or row.known_to <= knew or row.venue != venue or row.kind != kind:
                 continue
             was_known, is_still_known, effective = row.known_from <= knew, knows < row.known_to, row.effective or ""
@@ -268,7 +268,8 @@ class _Turn:
             if row.symbol == self._symbol and row.announced and row.pending_from <= as_of < row.pending_to:
                 fresh.setdefault(row.memo, []).append(row)
         for memo, rows in fresh.items():
-            if not any(row.symbol == self._symbol for row in self._rows_of(memo, self._eve)):
+            is_news = rows[0].published > self._eve.as_text[1]
+            if is_news or not any(row.symbol == self._symbol for row in self._rows_of(memo, self._eve)):
                 yield self._change("announced", memo, announcement=announcement(self._view, rows, self._day))
 
 

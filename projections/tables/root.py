@@ -3,17 +3,19 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import date
+from itertools import accumulate
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ledger.model.memo import Kind
 from ledger.venues import ContractCode
-from projections.fold.rows import AdjustmentRow, DeliveryRow, DoubtRow
+from projections.fold.rows import OPEN, AdjustmentRow, DeliveryRow, DoubtRow
 from projections.fold.terms import Terms
 
 VERSION_COLUMNS = (
     "venue, kind, effective_from, effective_to, known_from, known_to, contract_id, factor, last_day, terms"
 )
+_LONG = 12
 _FIRST_DAY = attrgetter("effective_from")
 
 
@@ -58,6 +60,8 @@ class Root:
         self.symbol, self.adjustments, self.doubts, self.held = symbol, adjustments, doubts, held
         self.versions = sorted(versions, key=_FIRST_DAY)
         self._departures: tuple[tuple[str, str, str], list[AdjustmentRow]] | None = None
+        self._bounds: tuple[list[str], list[str]] | None = None
+        """For each adjustment, the last date in any up to it, and the first day on which any from it on was known."""
         self.code: ContractCode | None = None
         """Set where, at that code's venue, the rows are its share's."""
         self.is_guessed = False
@@ -88,12 +92,19 @@ class Root:
         """The announced adjustments that are still to come."""
         return [
             row
-            for row in self.adjustments
-            if row.known_from <= known_on
-            and row.pending_from <= as_of < row.pending_to
-            and row.announced
-            and is_known(row, venue, kind, known_on)
+            for row in self.unsettled(as_of, known_on)
+            if row.pending_from <= as_of < row.pending_to and row.announced and is_known(row, venue, kind, known_on)
         ]
+
+    def unsettled(self, day: str, known_on: str) -> list[AdjustmentRow]:
+        """At least the adjustments that are known by then and have a date after the day. It spares a long history."""
+        if len(self.adjustments) < _LONG:
+            return self.adjustments
+        if not self._bounds:
+            starts = (row.known_from for row in reversed(self.adjustments))
+            self._bounds = list(accumulate(map(_last_date, self.adjustments), max)), list(accumulate(starts, min))[::-1]
+        last_dates, first_known = self._bounds
+        return self.adjustments[bisect_right(last_dates, day) : bisect_right(first_known, known_on)]
 
     def departures(self, venue: str, kind: str, known_on: str) -> list[AdjustmentRow]:
         """What happens to the contracts under this symbol. Being absorbed by a newcomer changes only their id."""
@@ -118,6 +129,10 @@ class Root:
         for row in self.adjustments:
             days.update((row.pending_from, row.pending_to, row.known_from, row.known_to))
         return {date.fromisoformat(day) for day in days if day}
+
+
+def _last_date(row: AdjustmentRow) -> str:
+    return max(row.known_from if row.known_to == OPEN else row.known_to, row.effective or "", row.pending_to)
 
 
 def in_order(rows: Iterable[Any]) -> list[AdjustmentRow]:
