@@ -5,7 +5,7 @@ import pytest
 from histories import DAYS, ROOTS, answer, histories, holding
 from hypothesis import given
 from hypothesis import strategies as st
-from stories import SAMPLES, sample, split
+from stories import SAMPLES, memo, sample, split, step
 
 from ledger import LedgerError
 from projections.fold.terms import standard
