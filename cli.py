@@ -23,7 +23,7 @@ from projections import Contracts
 from projections.display import console
 from projections.display import contracts as contract_text
 from projections.display import memos as memo_text
-from projections.fold.doubts import LONG_DELAY_DAYS
+from projections.fold.obligations import LONG_DELAY_DAYS
 
 _Answer = TypeVar("_Answer")
 _Report = Callable[[Outcome], None]

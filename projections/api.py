@@ -14,7 +14,7 @@ from ledger.model.decimals import Number, to_price
 from ledger.model.moments import Day, Moment, to_day
 from ledger.venues import named
 from projections.bulk.request import Choice, Request
-from projections.fold.doubts import LONG_DELAY_DAYS
+from projections.fold.obligations import LONG_DELAY_DAYS
 from projections.fold.terms import Terms, Upcoming
 from projections.questions import holdings
 from projections.questions import terms as answers

@@ -1,6 +1,6 @@
 """What one contract delivers, and the formula that prices it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -150,6 +150,23 @@ class Deliverable(RootModel[tuple[Component, ...]]):
             self.cash,
             self.is_described,
         )
+
+
+def changed_tickers(before: Collection[str], after: Collection[str]) -> dict[str, str]:
+    """Where one ticker has gone and one is new, the first to the second."""
+    gone, new = [each for each in before if each not in after], [each for each in after if each not in before]
+    return {gone[0]: new[0]} if len(gone) == len(new) == 1 else {}
+
+
+def with_tickers(deliverable: Deliverable, renamed: Mapping[str, str]) -> Deliverable:
+    return Deliverable(
+        tuple(
+            part.replace(symbol=renamed[part.symbol], **{"cusip": None} if part.type == "security" else {})
+            if (part.type == "security" or part.type == "cash_in_lieu") and part.symbol in renamed
+            else part
+            for part in deliverable
+        )
+    )
 
 
 @lru_cache(maxsize=1024)

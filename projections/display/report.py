@@ -13,7 +13,7 @@ from ledger.formats.inert import inert
 from ledger.model.memo import Kind
 from ledger.model.moments import LATEST
 from projections.display.contracts import summary
-from projections.fold.doubts import LONG_DELAY_DAYS
+from projections.fold.obligations import LONG_DELAY_DAYS
 from projections.fold.terms import Terms
 from projections.questions import gaps, wording
 from projections.questions import terms as answers

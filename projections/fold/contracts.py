@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.model.decimals import ONE
-from ledger.model.deliverable import Deliverable, bare
+from ledger.model.deliverable import Deliverable, bare, changed_tickers
 from ledger.model.frozen import trusted
 from ledger.venues import venue_of
 from projections.fold.actions import Operation, Role
@@ -149,7 +149,7 @@ def vacated(before: Contract, moved: Contract, operation: Operation, old: str, d
     renamed = None
     if is_rename(operation, terms):
         was = before.adjusted_terms.deliverable.shares if before.adjusted_terms else [venue.ticker(old)]
-        renamed = changed_tickers(list(was), list(terms.deliverable.shares) if terms else [])
+        renamed = changed_tickers(was, terms.deliverable.shares if terms else ())
     return Contract(before.id, retired, day, last_day=day, renamed=renamed)
 
 
@@ -159,11 +159,6 @@ def is_rename(operation: Operation, after: Terms | None) -> bool:
     if actions or operation.change.rescales:
         return actions == {"symbol_change"}
     return after is not None and is_standard(after)
-
-
-def changed_tickers(before: list[str], after: list[str]) -> dict[str, str]:
-    gone, new = [each for each in before if each not in after], [each for each in after if each not in before]
-    return {gone[0]: new[0]} if len(gone) == len(new) == 1 else {}
 
 
 def joins(moved: Contract, resident: Contract | None, operation: Operation, old: str) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from ledger.model.deliverable import Deliverable
+from ledger.model.deliverable import with_tickers
 from ledger.venues import Venue
 from projections.fold import contracts
 from projections.fold.actions import Operation, Role
@@ -193,17 +193,8 @@ def _under_new_tickers(change: Change, renamed: dict[str, str]) -> Change:
     if not renamed:
         return change
     deliverable, paid, allocation = change.deliverable, change.paid, change.allocation
-    if deliverable is not None:
-        deliverable = Deliverable(
-            tuple(
-                part.replace(symbol=renamed[part.symbol], **{"cusip": None} if part.type == "security" else {})
-                if (part.type == "security" or part.type == "cash_in_lieu") and part.symbol in renamed
-                else part
-                for part in deliverable
-            )
-        )
     return change._replace(
-        deliverable=deliverable,
+        deliverable=None if deliverable is None else with_tickers(deliverable, renamed),
         paid=paid and tuple(part.replace(symbol=renamed.get(part.symbol or "", part.symbol)) for part in paid),
         allocation=allocation and {renamed.get(symbol, symbol): share for symbol, share in allocation.items()},
         formula=None,

@@ -9,6 +9,7 @@ from ledger.model.memo import Kind
 from ledger.venues import Venue
 from projections.fold.contracts import longest_expiry
 from projections.fold.notices import Notice
+from projections.fold.obligations import LONG_DELAY_DAYS
 from projections.fold.spans import FOREVER, Leg, Period, Span
 from projections.fold.terms import Terms, expires_by, is_standard
 
@@ -31,7 +32,6 @@ TYPES: tuple[Type, ...] = get_args(Type)
 LASTING: tuple[Type, ...] = ("fault", "unaccounted", "unadjusted", "happened")
 """A holding that passes through one of these is in doubt for good, as its strike or its count may be wrong."""
 
-LONG_DELAY_DAYS = 30
 LONG_UNDATED = timedelta(days=365)
 _DAY = timedelta(days=1)
 

@@ -4,13 +4,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ledger.model.deliverable import Component, Deliverable, bare
+from ledger.model.deliverable import Component, Deliverable, bare, changed_tickers
 from ledger.model.frozen import trusted
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.fold.account import Account
 from projections.fold.actions import Operation, Role
-from projections.fold.contracts import NO_SIGNS, Contract, Fault, Signs, changed_tickers
+from projections.fold.contracts import NO_SIGNS, Contract, Fault, Signs
 from projections.fold.delays import settle
 from projections.fold.notices import Change
 from projections.fold.obligations import Obligation, Payment
@@ -114,7 +114,7 @@ def _reckon(
     if stated is not None:
         restated = restate(account, deliverable, stated, is_disputed, currency)
         deliverable = _with_what_is_known(restated, deliverable) if paid else restated
-    renamed = changed_tickers(list(earlier.shares), list(deliverable.shares))
+    renamed = changed_tickers(earlier.shares, deliverable.shares)
     return deliverable, paid, settle(account, settlement, deliverable, renamed)
 
 

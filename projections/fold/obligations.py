@@ -14,6 +14,7 @@ Type = Literal["fraction", "election", "net_amount", "delay"]
 State = Literal["open", "determined", "lapsed"]
 """One has `lapsed` if the terms stopped listing it, or the contract ended, and no known memo determines it."""
 
+LONG_DELAY_DAYS = 30
 _FOUR_PLACES = Decimal("0.0001")
 
 
