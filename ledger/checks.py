@@ -9,10 +9,10 @@ from stdnum import cusip
 from ledger.bounds import excess
 from ledger.errors import UnreadableFile
 from ledger.model.decimals import ONE, ZERO, half_up, last_place, money, places_of, trimmed
-from ledger.model.deliverable import CashInLieu, CashPart, Deliverable, Formula, bare
+from ledger.model.deliverable import CashInLieu, CashPart, Deliverable, Formula, bare, changed_tickers, with_tickers
 from ledger.model.memo import Memo, PriceChange, Problem, Step
 from ledger.venues import venue_of
-from ledger.venues.venue import STANDARD_SIZE
+from ledger.venues.venue import STANDARD_SIZE, Venue
 
 _CENT = Decimal("0.01")
 
@@ -26,8 +26,9 @@ def admitted(memo: Memo) -> Memo:
 
 def checked(memo: Memo) -> Memo:
     """The memo with every failed check added to its problems."""
-    currency = memo.currency or venue_of(memo.venue).currency or "USD"
-    found = [*_shape(memo), *(problem for step in memo.steps for problem in _figures(step, currency))]
+    venue = venue_of(memo.venue)
+    currency = memo.currency or venue.currency or "USD"
+    found = [*_shape(memo), *(problem for step in memo.steps for problem in _figures(step, venue, currency))]
     return memo.replace(problems=tuple(dict.fromkeys((*memo.problems, *found)))) if found else memo
 
 
@@ -70,7 +71,7 @@ def _shape(memo: Memo) -> Iterator[Problem]:
             seen.add((step.kind, old, step.effective))
 
 
-def _figures(step: Step, currency: str) -> Iterator[Problem]:
+def _figures(step: Step, venue: Venue, currency: str) -> Iterator[Problem]:
     if step.deliverable is not None:
         yield from _components(step, step.deliverable)
         if step.formula and step.deliverable.is_described:
@@ -85,6 +86,7 @@ def _figures(step: Step, currency: str) -> Iterator[Problem]:
         yield from _table(step, "settlement_price", step.settlement_price)
     if step.paid:
         yield from _payment(step, step.paid, currency)
+        yield from _against_recap(step, step.paid, venue, currency)
     if step.acceleration and step.acceleration.to and step.effective and step.acceleration.to < step.effective:
         yield _problem(step, "acceleration", "expirations are moved to a day before the adjustment")
 
@@ -166,13 +168,20 @@ def _payment(step: Step, paid: tuple[CashPart, ...], currency: str) -> Iterator[
                 price, product, amount = (money(each, currency) for each in (part.price, exact, part.amount))
                 message = f"{part.quantity} x {price} is {product}, not {amount}"
                 yield _problem(step, "paid", message)
+
+
+def _against_recap(step: Step, paid: tuple[CashPart, ...], venue: Venue, currency: str) -> Iterator[Problem]:
     if step.deliverable is None or step.recap is None:
         return
-    before = step.recap.deliverable
+    # A recap may use the ticker of its own day. The root shows that the new one is a rename, and no misprint.
+    own = {venue.ticker(root) for root in step.symbols}
+    changed = changed_tickers(step.recap.deliverable.shares, step.deliverable.shares)
+    renamed = {old: new for old, new in changed.items() if bare(new) in own}
+    before = with_tickers(step.recap.deliverable, renamed) if renamed else step.recap.deliverable
     # A recap can recite fractions that are neither paid here nor still pending, since an earlier memo paid them.
     unaccounted = before.fractions
     for part in paid:
-        if not _take(unaccounted, part.symbol, part.quantity):
+        if not _take(unaccounted, renamed.get(part.symbol or "", part.symbol), part.quantity):
             yield _problem(step, "paid", f"{part.quantity} {part.symbol} is paid, but the recap has {before}")
     for pending in step.deliverable.fractions:
         if not _take(unaccounted, pending.symbol, pending.quantity) and before.is_described:
@@ -184,6 +193,8 @@ def _payment(step: Step, paid: tuple[CashPart, ...], currency: str) -> Iterator[
     if not is_explained and not any(part.type == "cash" and part.estimated for part in before):
         made, stated = (money(each, step.deliverable.currency or currency) for each in (total, step.deliverable.cash))
         message = f"the old cash and the cash in lieu make {made}, not {stated}"
+        if made == stated:
+            message = f"the recap's {unaccounted[0]} is neither paid nor still listed"
         yield _problem(step, "deliverable", message)
     if {(bare(part.symbol), part.quantity) for part in before.securities} != {
         (bare(part.symbol), part.quantity) for part in step.deliverable.securities

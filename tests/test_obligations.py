@@ -7,7 +7,10 @@ from decimal import Decimal
 import pytest
 from stories import delivers, memo, paid, step
 
+from ledger.model.memo import Problem
+
 MERGER = memo(1, "2022-07-01", step("ZA>ZB1", "2022-07-05", "62 ZB + lieu 0.5 ZB"), action="merger")
+RENAME = memo(2, "2022-07-07", step("ZB1>ZC1", "2022-07-08", "62 ZC + lieu 0.5 ZC"), action="symbol_change")
 
 
 def determined(number, day, root, fraction, amount, before, after, since="2022-07-05", by="1", **more):
@@ -49,8 +52,7 @@ def test_an_equal_fraction_after_a_missing_determination_is_another(in_lieu, con
 
 
 def test_a_fraction_is_carried_through_a_rename(in_lieu):
-    rename = memo(2, "2022-07-07", step("ZB1>ZC1", "2022-07-08", "62 ZC + lieu 0.5 ZC"), action="symbol_change")
-    assert in_lieu(MERGER, rename, paid(3, "2022-07-12", "ZC1", "ZC", "9.99")) == [(999, "2022-07-12")]
+    assert in_lieu(MERGER, RENAME, paid(3, "2022-07-12", "ZC1", "ZC", "9.99")) == [(999, "2022-07-12")]
 
 
 def test_a_split_during_the_delay_pays_for_each_new_contract(in_lieu):
@@ -162,3 +164,64 @@ def test_a_correction_that_could_be_of_a_missing_determination_pays_nobody(in_li
     assert in_lieu(on="2022-07-15") == [(None, None)]
     answers = contracts.exercise("ZB1230120C50", "2022-07-06"), contracts.terms("ZB1", "2022-07-20")[0]
     assert ["#5 corrects cash in lieu of ZB to 60.00" in str(each.warnings) for each in answers] == [is_warned] * 2
+
+
+@pytest.mark.parametrize("year", [2023, 2028])
+@pytest.mark.parametrize("shares", ["62 ZB", "20 ZB"])
+def test_a_fraction_long_overdue_is_not_paid_by_a_memo_that_recites_a_later_adjustment(ledger, contracts, year, shares):
+    recited = f"{shares} + lieu 0.5 ZB"
+    ledger.append(
+        MERGER, determined(4, f"{year}-06-14", "ZB1", "0.5 ZB", "45", recited, f"{shares} + $45", f"{year}-06-07", "3")
+    )
+    old = contracts.exercise("ZB1230120C50", "2022-07-06", known_on="latest")
+    new = contracts.exercise(f"ZB1{year % 100}1215C50", f"{year}-06-08", known_on="latest")
+    assert (old.total_cash, new.total_cash) == (None, 45)
+    assert "no known memo gives the cash in lieu of 0.5 ZB" in str(old.warnings)
+    assert "#3 is missing" in str(new.warnings)
+
+
+@pytest.mark.parametrize(("cites", "is_warned"), [([], True), (["1"], False)])
+def test_a_payment_over_a_year_late_is_doubted_unless_it_cites_the_adjustment(ledger, contracts, cites, is_warned):
+    ledger.append(MERGER, paid(4, "2024-06-14", "ZB1", "ZB", "45").replace(cites=tuple(cites)))
+    result = contracts.exercise("ZB1230120C50", "2022-07-06")
+    assert (result.total_cash, "over a year before" in str(result.warnings)) == (45, is_warned)
+
+
+@pytest.mark.parametrize("recapped", ["ZB", "ZC"])
+def test_a_recap_after_a_rename_may_use_either_ticker(in_lieu, contracts, recapped):
+    before = f"62 {recapped} + lieu 0.5 {recapped}"
+    assert in_lieu(MERGER, RENAME, determined(3, "2022-07-12", "ZC1", "0.5 ZC", "20", before, "62 ZC + $20")) == [
+        (2000, "2022-07-12")
+    ]
+    assert contracts.terms("ZC1")[0].warnings == ()
+
+
+@pytest.mark.parametrize("recapped", ["ZB", "ZC"])
+def test_a_payment_is_corrected_after_a_rename_under_either_ticker(in_lieu, contracts, recapped):
+    rename = memo(3, "2022-07-13", step("ZB1>ZC1", "2022-07-14", "62 ZC + $20.00"), action="symbol_change")
+    before, fraction = f"62 {recapped} + lieu 0.5 {recapped}", f"0.5 {recapped}"
+    corrected = determined(4, "2022-07-18", "ZC1", fraction, "27", before, "62 ZC + $27", flags=["CORRECTION"])
+    assert in_lieu(MERGER, PAID, rename, corrected) == [(2700, "2022-07-12")]
+    [terms] = contracts.terms("ZC1")
+    assert (terms.deliverable.cash, terms.warnings, terms.settlement.released) == (27, (), None)
+
+
+def test_a_payment_whose_ticker_is_neither_the_recaps_nor_the_roots_is_held(ledger):
+    [outcome] = ledger.append(determined(2, "2022-07-12", "ZB1", "0.5 ZB", "20", "62 ZB + lieu 0.5 ZB", "62 ZX + $20"))
+    assert (outcome.status, "the securities differ" in str(outcome.reasons)) == ("held", True)
+
+
+@pytest.mark.parametrize(
+    ("flaw", "warning"),
+    [
+        ({"cites": ("9",)}, "#9 is missing"),
+        ({"doubts": (Problem(message="$3.00 is not explained"),)}, "#3 is not read in full"),
+        ({"problems": (Problem(message="a line is garbled"),)}, "#3 names ZC1 and is held"),
+    ],
+)
+def test_an_exercise_has_the_doubts_about_its_determination_under_any_root(ledger, contracts, flaw, warning):
+    ledger.append(MERGER, RENAME, paid(3, "2022-07-12", "ZC1", "ZC", "20").replace(**flaw))
+    before, after = (
+        contracts.exercise("ZB1230120C50", "2022-07-06", as_of=day) for day in ("2022-07-11", "2022-07-12")
+    )
+    assert (before.warnings, warning in str(after.warnings)) == ((), True)

@@ -30,8 +30,9 @@ def settle(account: Account, was: Settlement, deliverable: Deliverable, renamed:
         return Settlement(
             state="delayed", since=since, reason=reason_for(owed), parts=waiting_parts(owed), method=method
         )
-    if was.state == "delayed" or operation.change.paid or is_lifted:
-        # A corrected determination does not move the day on which the cash was first released.
+    # A corrected determination does not move the day on which the cash was first released.
+    is_first = any(each.closed_by == operation.notice.number for each in account.touched.values())
+    if was.state == "delayed" or is_lifted or (operation.change.paid and (is_first or was.released)):
         released, by = (was.released, was.released_by) if was.released else (day, operation.notice.number)
         return Settlement(state="regular", method=method, released=released, released_by=by)
     if operation.change.deliverable is not None and was.released:

@@ -54,6 +54,9 @@ class Obligation(NamedTuple):
     """The obligations that its outcome opened, such as the fraction that an election leaves."""
     warning: str | None = None
 
+    def is_overdue(self, day: date) -> bool:
+        return self.state == "open" and (day - self.opened).days > LONG_DELAY_DAYS
+
     def is_for(self, quantity: Decimal, is_approximate: bool = False) -> bool:
         """Whether this is a fraction of that size. Memos cut and round a third in different places."""
         if self.fraction is None:

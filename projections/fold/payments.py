@@ -14,7 +14,8 @@ from projections.fold.obligations import Obligation, Payment
 Corrections = Mapping[str, Sequence[Payment]]
 """By obligation, the later determinations that replace its first."""
 
-_CORRECTED_WITHIN = timedelta(days=45)
+CORRECTED_WITHIN = timedelta(days=45)
+_PAID_WITHIN = timedelta(days=365)
 
 
 class Paid(NamedTuple):
@@ -73,7 +74,11 @@ def _chosen(account: Account, recited: list[Obligation]) -> Obligation:
     notice, oldest = account.operation.notice, recited[0]
     rivals = [each for each in recited[1:] if each.opened != oldest.opened]
     cited = {*notice.cites, *notice.recited}
-    if not rivals or (oldest.opened_by in cited and cited.isdisjoint(each.opened_by for each in rivals)):
+    is_cited = oldest.opened_by in cited
+    if not (rivals or is_cited) and account.day - oldest.opened > _PAID_WITHIN:
+        doubt = f"is taken to pay the fraction left by #{oldest.opened_by} on {oldest.opened}, over a year before"
+        return oldest._replace(warning=f"Memo #{notice.number} {doubt}. It may be about a later one that is missing.")
+    if not rivals or (is_cited and cited.isdisjoint(each.opened_by for each in rivals)):
         return oldest
     doubt = f"is taken to pay the fraction left by #{oldest.opened_by}, but fits that of #{rivals[0].opened_by} too"
     warning = f"Memo #{notice.number} {doubt}. Check the memo."
@@ -142,7 +147,7 @@ def is_correction(notice: Notice) -> bool:
 
 def is_fresh(settled: Obligation, day: date) -> bool:
     """Whether a memo of that day could still be about the payment without saying so."""
-    return day - (settled.closed or day) <= _CORRECTED_WITHIN
+    return day - (settled.closed or day) <= CORRECTED_WITHIN
 
 
 def whole_shares(deliverable: Deliverable) -> dict[str, Decimal]:

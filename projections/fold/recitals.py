@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
+from ledger.model.deliverable import changed_tickers, with_tickers
 from projections.fold.actions import Operation, Role
 from projections.fold.contracts import Contract
 from projections.fold.notices import Change
@@ -11,7 +12,11 @@ from projections.fold.notices import Change
 def recited(contract: Contract, recital: Operation, day: date) -> Operation | None:
     """The step that puts a recap in force, unless the ledger has its own memo for that adjustment."""
     change, recap, known = recital.change, recital.change.recap, contract.adjusted_terms
-    if recap is None or (known and (recap.memo in known.memos or recap.deliverable.same_as(known.deliverable))):
+    if recap is None or (known and recap.memo in known.memos):
+        return None
+    # The same words, long after the ledger's own fraction was due, are those of another adjustment with its own.
+    is_another = any(owed.fraction and owed.is_overdue(day) for owed in contract.obligations)
+    if known and recap.deliverable.same_as(known.deliverable) and not is_another:
         return None
     if known and (known.effective_from == day or not recap.adjusted_on):
         return None
@@ -35,6 +40,8 @@ def dispute_over(contract: Contract, operation: Operation) -> str | None:
         return None
     since = max((day for day, _ in contract.past if day <= (recap.adjusted_on or date.min)), default=date.min)
     versions = [deliverable for day, deliverable in contract.past if day >= since]
+    # A recap that is written after a rename may give an old version under the new ticker.
+    versions += [with_tickers(each, changed_tickers(each.shares, known.deliverable.shares)) for each in versions]
     if operation.role is Role.STEP and any(map(recap.deliverable.same_as, versions)):
         return None
     return (

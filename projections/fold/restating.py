@@ -48,6 +48,9 @@ def _carry_fractions(
         # Where the cash has grown, an equal fraction beside a new number of shares is that number's own.
         if len(fitting) == 1 and stated.cash > earlier.cash and _is_recounted(fitting[0].symbol, earlier, stated):
             fitting = []
+        # A missing adjustment that came long after it was due has left a fraction of its own.
+        if account.operation.role is Role.RECITAL and owed.is_overdue(account.day):
+            fitting = []
         # With fewer equal fractions listed than are open, a missing memo paid one, and it cannot be told which.
         if not fitting or len(equal[owed.id]) > sum(_continues(owed, each, stated) for each in stated.fractions):
             account.close(owed, "lapsed")

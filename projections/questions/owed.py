@@ -7,9 +7,13 @@ from typing import NamedTuple
 
 from ledger.model.decimals import ONE
 from ledger.model.deliverable import CashInLieu, Deliverable
+from projections.fold.payments import CORRECTED_WITHIN
 from projections.fold.rows import ObligationRow
 from projections.fold.terms import Terms
 from projections.questions.clocks import Clocks
+from projections.questions.holdings import Holding, adjust, next_adjustment
+from projections.questions.terms import doubts_on, held_warnings
+from projections.tables.root import Root
 from projections.tables.view import View
 
 
@@ -20,6 +24,7 @@ class Release(NamedTuple):
 
 class Owed:
     def __init__(self, view: View, terms: Terms, clocks: Clocks) -> None:
+        self._view, self._terms, self._clocks = view, terms, clocks
         as_of, known = clocks.as_text
         version = view.root(terms.symbol).version(terms.venue, terms.kind, as_of, known)
         self._factor = Decimal(version.factor) if version else ONE
@@ -76,3 +81,29 @@ class Owed:
                     f"The delay had ended by {row.closed} (#{row.closed_by}), but no known memo gives {what}. "
                     "A memo may be missing."
                 )
+        if self._rows:
+            yield from self._later_doubts()
+
+    def _later_doubts(self) -> Iterator[str]:
+        """The memos that an exercise waits for come after its day, and perhaps under another root."""
+        venue, kind, known_on = self._terms.venue, self._terms.kind, self._clocks.known_on
+        closings = sorted({row.closed for row in self._rows if row.closed})
+        is_open = any(row.state == "open" for row in self._rows)
+        until = known_on if is_open else min(known_on, date.fromisoformat(closings[-1]) + CORRECTED_WITHIN)
+        route = self._route(Clocks(until, known_on))
+        for _, root in route:
+            yield from held_warnings(root, venue, self._clocks)
+        for day in closings:
+            root = next(root for since, root in reversed(route) if since <= day)
+            doubts = doubts_on(root, venue, kind, Clocks(date.fromisoformat(day), known_on))
+            yield from (doubt.message for doubt in doubts if doubt.type in ("missing", "unaccounted"))
+
+    def _route(self, until: Clocks) -> list[tuple[str, Root]]:
+        """Each root that the contract has until then, and from when."""
+        terms, route = self._terms, [("", self._view.root(self._terms.symbol))]
+        holding = Holding.since(self._clocks.as_of, terms.venue, terms.kind, terms.symbol)
+        holding = holding._replace(contract_id=terms.contract_id)
+        while row := next_adjustment(self._view, holding, until):
+            holding = adjust(self._view, holding, row, until)
+            route.append((holding.entered, self._view.root(holding.root)))
+        return route
