@@ -134,6 +134,34 @@ def test_a_flex_root_that_a_later_memo_leaves_out_is_not_upcoming_for_ever_and_w
     assert "leaves out 2ZC" in contracts.terms("2ZC1", "2021-10-06")[0].warnings[0]
 
 
+def test_a_date_revised_for_one_root_casts_doubt_on_the_others_and_not_on_itself(ledger, contracts):
+    def reverse(number, published, move, effective, deliverable, **more):
+        return memo(number, published, step(move, effective, deliverable), action="reverse_split", **more)
+
+    ledger.append(REVERSED, reverse(2, "2021-07-12", "ZA>ZA2", "2021-07-19", "20 ZA"))
+    ledger.append(reverse(3, "2021-07-12", "ZA1", "2021-07-19", "5 ZA"))
+    ledger.append(reverse(4, "2021-07-15", "ZA>ZA2", "2021-07-26", "20 ZA", event="updated", cites=["2"]))
+    assert "#4 changes the date of this action for ZA" in contracts.terms("ZA1", "2021-07-20")[0].warnings[0]
+    assert contracts.terms("ZA220121C5", "2021-07-27", held_since="2021-03-01")[0].warnings == ()
+    ledger.append(reverse(5, "2021-07-16", "ZA1", "2021-07-26", "5 ZA", event="updated", cites=["3"]))
+    [terms] = contracts.terms("ZA1", "2021-07-20")
+    assert (str(terms.deliverable), terms.warnings) == ("25 ZA", ())
+
+
+def test_a_root_that_an_update_leaves_out_is_no_evidence_against_the_one_it_names(ledger, contracts):
+    [first] = (announced := split(1, "2022-08-01", "ZA", "2022-08-10")).steps
+    with_flex = announced.replace(steps=(first.replace(symbols={"ZA": "ZA", "2ZA": "2ZA"}),))
+    ledger.append(with_flex, split(2, "2022-08-08", "ZA", "2022-08-24", by=3, event="updated", cites=["1"]))
+    plain, flex = (contracts.terms(root, "2022-08-25", held_since="2022-08-01")[0] for root in ("ZA", "2ZA"))
+    assert (plain.contracts, plain.warnings, "leaves out 2ZA" in str(flex.warnings)) == (3, (), True)
+
+
+@pytest.mark.parametrize("held", ["ZA", "ZA200117C20"])
+def test_a_holding_that_has_ended_is_not_shown_the_next_contracts_actions(ledger, contracts, held):
+    ledger.append(CASHED_OUT, split(2, "2024-05-01", "ZA", "2024-06-03"))
+    assert contracts.terms(held, "2020-06-01", held_since="2019-01-02", known_on="latest")[0].upcoming == ()
+
+
 RECAP = {"deliverable": delivers("62 ZB"), "adjusted_on": "2021-03-02", "memo": "9"}
 
 

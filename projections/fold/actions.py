@@ -47,6 +47,8 @@ class Operation:
     waits: tuple[Wait, ...] = ()
     left_out: tuple[str, ...] = ()
     """Roots that the announcement named, and the memo that made it firm did not."""
+    is_outdated: bool = False
+    """A later memo has changed the action for another root, so this one is no evidence of what happened."""
 
     @property
     def moves(self) -> bool:
@@ -84,8 +86,12 @@ class Action:
         """Determinations and settlement notices restate a state, so taking them in order is enough."""
         return self.notice.event in ("anticipated", "updated", "effective") or not self.day
 
-    def with_warning(self, warning: str) -> "Action":
-        return replace(self, steps=[replace(each, warnings=(*each.warnings, warning)) for each in self.steps])
+    def with_warning(self, warning: str, *, is_outdated: bool = False) -> "Action":
+        steps = [
+            replace(each, warnings=(*each.warnings, warning), is_outdated=is_outdated or each.is_outdated)
+            for each in self.steps
+        ]
+        return replace(self, steps=steps)
 
     def take_over(self, earlier: "Action") -> None:
         """Stand in an earlier action's place: in its day's order, and with the waiting that it caused."""

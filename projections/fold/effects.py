@@ -209,7 +209,7 @@ def _signs(before: Contract, terms: Terms, operation: Operation, dispute: str | 
         return Signs(dispute=(operation.old, dispute))
     is_news = (
         operation.is_announced
-        and not change.paid
+        and not (change.paid or operation.is_outdated)
         and not {"determination", "consolidation"} & {*operation.notice.actions}
     )
     if not (is_news and change.adjusts) or (was and not was.deliverable.is_described):

@@ -1,9 +1,10 @@
 """The actions that nothing has replaced or called off, kept current as memos are learnt in order."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Collection, Iterator
 from datetime import date
 
+from ledger.model.deliverable import bare
 from ledger.model.memo import Kind
 from ledger.venues import Venue
 from projections.fold import linking
@@ -83,19 +84,42 @@ class Standing:
                 if other.origin != action.origin and self._venue.ticker(other.origin) == ticker:
                     yield other
 
+    def _companions(self, action: Action) -> Iterator[Action]:
+        """The actions that other memos announce for the same event: of its kind, on its day, and about its ticker."""
+        ticker, kinds = self._venue.ticker(action.origin), set(action.notice.actions)
+        for root, own in self._by_root.items():
+            on_its_day = own[
+                bisect_left(own, day_of(action), key=day_of) : bisect_right(own, day_of(action), key=day_of)
+            ]
+            for other in on_its_day if root != action.origin else ():
+                stated = other.steps[0].change.deliverable
+                is_about_it = ticker in (self._venue.ticker(root), *map(bare, stated.shares if stated else ()))
+                if is_about_it and kinds.intersection(other.notice.actions) and other.notice is not action.notice:
+                    yield other
+
     def _see_to_left_out(self, new: Action, earlier: Action) -> None:
-        for sibling in self._siblings(earlier):
+        is_moved = earlier.day is not None and new.day != earlier.day
+        siblings = list(self._siblings(earlier))
+        others = [each for each in self._companions(earlier) if each not in siblings] if is_moved else []
+        for sibling in siblings:
             if sibling.day is None and new.day is not None:
                 self._withdraw(sibling, new.notice)
                 new.steps[0].left_out += (sibling.origin,)
             elif (new.day, linking.effects_of(new)) != (earlier.day, linking.effects_of(earlier)):
                 doubt = f"changes what #{sibling.notice.number} announced, but leaves out {sibling.origin}"
-                self._warn(sibling, f"Memo #{new.notice.number} {doubt}, which keeps the earlier terms here.")
+                warning = f"Memo #{new.notice.number} {doubt}, which keeps the earlier terms here."
+                self._warn(sibling, warning, is_outdated=True)
+        for other in others:
+            warning = (
+                f"Memo #{new.notice.number} changes the date of this action for {earlier.origin}, and no known memo "
+                f"does so for {other.origin}, which keeps the {earlier.day} of #{other.notice.number} here."
+            )
+            self._warn(other, warning, is_outdated=True)
 
-    def _warn(self, action: Action, warning: str) -> None:
+    def _warn(self, action: Action, warning: str, *, is_outdated: bool = False) -> None:
         if action in self._operations and warning not in action.steps[0].warnings:
             self._withdraw(action, None)
-            self._enter(action.with_warning(warning))
+            self._enter(action.with_warning(warning, is_outdated=is_outdated))
 
     def _enter(self, action: Action) -> None:
         operations, published = action.operations(), action.notice.published

@@ -223,6 +223,8 @@ def terms_of_holding(view: View, holding: Holding, clocks: Clocks, *, is_followe
     return terms.replace(
         memos=tuple(dict.fromkeys((*holding.memos, *terms.memos))) if has_other_memos else terms.memos,
         warnings=tuple(dict.fromkeys((*holding.warnings, *terms.warnings, *doubts))),
+        # Once it has expired or ended, whatever is announced is for other series, or for the root's next contract.
+        upcoming=() if is_followed and (has_expired or terms.ended) else terms.upcoming,
         series=str(holding.series) if holding.series else None,
         right=holding.right,
         strike=None if holding.strike is None else trimmed(holding.strike, 2),
