@@ -10,20 +10,30 @@ from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, TypeVar
 
-import click
+# What the imports make all lives on, and collecting among it would be a fifteenth of a short command.
+_was_collecting = gc.isenabled()
+gc.disable()
+try:
+    import click
 
-from ledger import Ledger, LedgerError, Memo
-from ledger import read as read_memo
-from ledger.api import append_to
-from ledger.intake import Outcome
-from ledger.limits import STREAM_BYTES
-from ledger.locations import check_is_file
-from ledger.model.moments import to_day, to_knowledge, to_moment
-from projections import Contracts
-from projections.display import console
-from projections.display import contracts as contract_text
-from projections.display import memos as memo_text
-from projections.fold.obligations import LONG_DELAY_DAYS
+    from ledger import Ledger, LedgerError, Memo
+    from ledger import read as read_memo
+    from ledger.api import append_to
+    from ledger.intake import Outcome
+    from ledger.limits import STREAM_BYTES
+    from ledger.locations import check_is_file
+    from ledger.model.moments import to_day, to_knowledge, to_moment
+    from projections import Contracts
+    from projections.display import console
+    from projections.display import contracts as contract_text
+    from projections.display import memos as memo_text
+    from projections.fold.obligations import LONG_DELAY_DAYS
+    from projections.tables.collector import spare_young_objects
+
+    spare_young_objects()
+finally:
+    if _was_collecting:
+        gc.enable()
 
 _Answer = TypeVar("_Answer")
 _Report = Callable[[Outcome], None]
