@@ -250,6 +250,14 @@ def quotes(path, rows, symbols, seed=1):
     return pl.DataFrame({"symbol": symbol, "date": days, "bid": chance.random(rows)})
 
 
+def first_join(path, rows, symbols):
+    """Series are joined with their lineage."""
+    frame = quotes(path, rows, symbols)
+    warnings.simplefilter("ignore", UserWarning)
+    with Ledger.open(path) as ledger:
+        return timed(lambda: Contracts(ledger).join(frame, lineage=symbols == "series"))
+
+
 def join(path, rows, symbols):
     """The baselines get the same columns from the exported table, already loaded, and fill in no assumed terms."""
     import duckdb
@@ -259,7 +267,6 @@ def join(path, rows, symbols):
     frame, times = quotes(path, rows, symbols), {}
     with Ledger.open(path) as ledger, tempfile.TemporaryDirectory() as folder:
         contracts = Contracts(ledger)
-        times["first"] = timed(lambda: contracts.join(frame))
         contracts.export(folder)
         added = (
             contracts.join(frame.head(1)).drop(*frame.columns, "root", "held", "warning", "basket", "confirmed").schema
@@ -278,7 +285,6 @@ def join(path, rows, symbols):
         if symbols == "series":
             warnings.simplefilter("ignore", UserWarning)
             works["lineage"] = lambda: contracts.join(frame, lineage=True)
-            times["first lineage"] = timed(lambda: Contracts(ledger).join(frame, lineage=True))
         times.update(zip(works, in_turns(5, *works.values()), strict=True))
         ours, theirs = contracts.join(frame), with_polars()
     # The baseline does not see that a long series is of a new listing.

@@ -13,6 +13,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 
 import measures
 from tabulate import tabulate
@@ -83,14 +84,15 @@ def pdfs(work, size, rows):
 def join(work, size, rows):
     for symbols in ("roots", "series"):
         times = fresh(measures.join, ledger_of(work, size), rows, symbols)
+        first = median(fresh(measures.first_join, ledger_of(work, size), rows, symbols) for _ in range(5))
         yield row(f"join, {rows:,} {symbols} / Polars join_asof", times["ours"], times["polars"], "s", at_most=0.5)
         if symbols == "roots":
             yield row("the same / pandas merge_asof", times["ours"], times["pandas"], "s")
             yield row("the same / DuckDB ASOF", times["ours"], times["duckdb"], "s")
-            yield row("first join, which loads its roots / Polars", times["first"], times["polars"], "s", at_most=0.8)
+            yield row("first join, which loads its roots / Polars", first, times["polars"], "s", at_most=0.8)
         else:
             yield row("the same with --lineage / Polars", times["lineage"], times["polars"], "s", at_most=1)
-            yield row("first join with --lineage / Polars", times["first lineage"], times["polars"], "s")
+            yield row("first join with --lineage / Polars", first, times["polars"], "s")
 
 
 def stream(work, size, rows):
