@@ -160,14 +160,16 @@ def test_a_closed_pipe_stops_cleanly():
             assert running.stderr.read() == b""
 
 
-def test_a_terminal_shows_progress():
+@pytest.mark.parametrize(("command", "shown"), [("rebuild", b"Working"), ("reread", b"10/?")])
+def test_a_terminal_shows_progress_and_invents_no_total(command, shown):
     import pty
 
     process("append", memo_files("memos", range(1, 11)))
     screen, terminal = pty.openpty()
     subprocess.run(
-        [*COMMAND, "rebuild"], stdout=subprocess.PIPE, stderr=terminal, env={**os.environ, "TERM": "xterm"}, check=True
+        [*COMMAND, command], stdout=subprocess.PIPE, stderr=terminal, env={**os.environ, "TERM": "xterm"}, check=True
     )
-    assert b"Working" in os.read(screen, 10_000)
+    drawn = os.read(screen, 10_000)
+    assert (shown in drawn, b"/100" in drawn) == (True, False)
     os.close(terminal)
     os.close(screen)

@@ -62,7 +62,7 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
 
             columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * (not total))
             bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
-            bars.append((bar, bar.add_task(label)))
+            bars.append((bar, bar.add_task(label, total=total or None)))
             bar.start()
         bars[0][0].update(bars[0][1], completed=done, total=total or None)
 
