@@ -275,7 +275,8 @@ def price(prices: tuple[tuple[str, str], ...], db: str, as_json: bool, **questio
     click.option("--contracts", "count", type=click.IntRange(-(10**9), 10**9), default=1, help="Default: 1."),
     click.option("--short", is_flag=True, help="The assigned side. A negative --contracts says the same."),
     click.option("--settlement-price", metavar="PRICE", help="A future's final settlement price."),
-    *(as_of, known_on, recorded_at, held_since, venue),
+    click.option("--as-of", type=DATE, help="The day from which you look back at the exercise. Default: today."),
+    *(known_on, recorded_at, held_since, venue),
 )
 def exercise(count: int, short: bool, db: str, as_json: bool, **question: Any) -> None:
     """Show what an exercise or a futures delivery pays and delivers, and when each part settles."""

@@ -31,7 +31,8 @@ def blocks(page, language):
 
 
 @pytest.fixture
-def checkout(run):
+def checkout(run, monkeypatch):
+    monkeypatch.setenv("CALEDGER_DB", "demo.db")
     shutil.copytree(SAMPLES, "samples")
     shutil.copytree(PROJECT / "docs/examples", "docs/examples")
     assert run("append", "samples").code == 0
@@ -68,7 +69,7 @@ def test_the_json_memo_example(checkout, run):
 
 
 def test_the_sql_examples_run_read_only_as_in_datasette(checkout):
-    with sqlite_utils.Database("ledger.db") as db:
+    with sqlite_utils.Database("demo.db") as db:
         db.execute("PRAGMA query_only = ON")
         first, second, third, fourth = (list(db.query(select)) for select in blocks("docs/tables.md", "sql"))
     assert first == [
