@@ -1,6 +1,8 @@
 """One request on one table: the columns to add to each batch of it, and what to tell the user afterwards."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import Any, NamedTuple
 
 from projections.bulk import baskets, lineage
@@ -24,6 +26,9 @@ class Added(NamedTuple):
     table: pl.DataFrame
     rows: pl.Series
 
+    def spread(self) -> list[pl.Series]:
+        return self.table[self.rows].get_columns()
+
 
 class Job:
     def __init__(
@@ -38,9 +43,14 @@ class Job:
         self._lacking: set[str] = set()
 
     def onto(self, batch: pl.DataFrame) -> pl.DataFrame:
-        return batch.hstack([column for table, rows in self.added(batch.get_column) for column in table[rows]])
+        return batch.hstack([column for each in self.added(batch.get_column) for column in each.spread()])
 
-    def added(self, column: Column) -> list[Added]:
+    def onto_whole(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """As `onto`, spreading each table while the next is worked out. Polars' own threads must not wait on this."""
+        with ThreadPoolExecutor(1) as beside:
+            return frame.hstack(list(chain.from_iterable(beside.map(Added.spread, self.added(frame.get_column)))))
+
+    def added(self, column: Column) -> Iterator[Added]:
         symbols, days = column(self.columns.symbol).cast(pl.String), self.dates.read(column(self.columns.date))
         more = []
         if self.columns.parts:
@@ -54,8 +64,8 @@ class Job:
             self._findings.setdefault("strike", f"Some series were read as far as their root and expiry. {doubt}")
         table, rows = matcher.rows(parsed, days)
         confirmed = Added(*matcher.overlay.confirmed(table["agreed_until"], rows, days))
-        more += self._derived(matcher, parsed, days)
-        return [self._finished(each) for each in (Added(table.drop("agreed_until"), rows), confirmed, *more)]
+        yield from map(self._finished, (Added(table.drop("agreed_until"), rows), confirmed, *more))
+        yield from map(self._finished, self._derived(matcher, parsed, days))
 
     def _derived(self, matcher: Matcher, symbols: Symbols, days: pl.Series) -> Iterable[Added]:
         if self._request.lineage:

@@ -44,7 +44,8 @@ class Joiner:
         job = self.job(source, request, self.prepare(request))
         with without_collection():
             is_polars = isinstance(frame, pl.DataFrame)
-            return job.onto(frame) if is_polars else _onto_pandas(frame, job.added(source.column)), job.remarks()
+            joined = job.onto_whole(frame) if is_polars else _onto_pandas(frame, job.added(source.column))
+        return joined, job.remarks()
 
     def join_lazily(self, frame: pl.LazyFrame, request: Request) -> pl.LazyFrame:
         job, said = self.job(Source(frame), request, self.prepare(request)), set[str]()
@@ -83,7 +84,7 @@ def tell(remarks: Iterable[str]) -> None:
         warnings.warn(remark, stacklevel=4)
 
 
-def _onto_pandas(frame: Any, added: list[Added]) -> Any:
+def _onto_pandas(frame: Any, added: Iterable[Added]) -> Any:
     import pandas
 
     columns = {}
