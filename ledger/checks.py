@@ -9,7 +9,16 @@ from stdnum import cusip
 from ledger.bounds import excess
 from ledger.errors import UnreadableFile
 from ledger.model.decimals import ONE, ZERO, half_up, last_place, money, places_of, trimmed
-from ledger.model.deliverable import CashInLieu, CashPart, Deliverable, Formula, bare, changed_tickers, with_tickers
+from ledger.model.deliverable import (
+    CashInLieu,
+    CashPart,
+    Deliverable,
+    Formula,
+    bare,
+    changed_tickers,
+    is_estimated,
+    with_tickers,
+)
 from ledger.model.memo import Memo, PriceChange, Problem, Step
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE, Venue
@@ -190,7 +199,7 @@ def _against_recap(step: Step, paid: tuple[CashPart, ...], venue: Venue, currenc
         return
     total = before.cash + sum(part.amount for part in paid)
     is_explained = total < step.deliverable.cash if unaccounted else total == step.deliverable.cash
-    if not is_explained and not any(part.type == "cash" and part.estimated for part in before):
+    if not is_explained and not is_estimated(before):
         made, stated = (money(each, step.deliverable.currency or currency) for each in (total, step.deliverable.cash))
         message = f"the old cash and the cash in lieu make {made}, not {stated}"
         if made == stated:

@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -225,3 +226,85 @@ def test_an_exercise_has_the_doubts_about_its_determination_under_any_root(ledge
         contracts.exercise("ZB1230120C50", "2022-07-06", as_of=day) for day in ("2022-07-11", "2022-07-12")
     )
     assert (before.warnings, warning in str(after.warnings)) == ((), True)
+
+
+def estimated(amount, *others):
+    return {"deliverable": [*others, {"type": "cash", "amount": amount, "estimated": True}]}
+
+
+DELAYED, LIFTED = {"settlement": {"delayed": True}}, {"settlement": {"delayed": False}}
+
+
+@pytest.mark.parametrize("cites", [[], ["1"]])
+@pytest.mark.parametrize(
+    ("move", "first", "update"),
+    [
+        ("ZA", estimated("7700") | DELAYED, {"deliverable": delivers("$7695")}),
+        ("ZA", {"deliverable": delivers("pending")}, {"deliverable": delivers("$7695")}),
+        ("ZA", {"deliverable": delivers("$7695")} | DELAYED, LIFTED),
+        ("ZA>ZB1", {"deliverable": delivers("pending")}, {"deliverable": delivers("$7695")}),
+    ],
+)
+def test_an_update_that_settles_a_merger_on_its_own_day_does_not_move_the_merger(
+    ledger, contracts, move, first, update, cites
+):
+    ledger.append(
+        memo(1, "2022-07-01", step(move, "2022-07-05") | first, action="merger"),
+        memo(2, "2022-07-12", step(move, "2022-07-12") | update, action="merger", event="updated", cites=cites),
+    )
+    [leg] = contracts.exercise("ZA230120C50", "2022-07-06", held_since="2022-07-01").receive
+    assert (leg.type, leg.amount, str(leg.released)) == ("net_cash", 2695, "2022-07-12")
+
+
+def test_an_update_that_says_it_revises_the_date_does_move_the_merger(ledger, contracts):
+    revised = {"action": "merger", "event": "updated", "cites": ["1"], "flags": ["REVISED EFFECTIVE DATE"]}
+    ledger.append(
+        memo(1, "2022-07-01", step("ZA", "2022-07-05", "pending"), action="merger"),
+        memo(2, "2022-07-06", step("ZA", "2022-07-12", "$7695"), **revised),
+    )
+    assert str(contracts.terms("ZA", "2022-07-07")[0].deliverable) == "100 ZA"
+
+
+def backdated(announced, day):
+    return announced.replace(steps=(announced.steps[0].replace(effective=date.fromisoformat(day)),))
+
+
+def test_a_payment_dated_before_the_rename_whose_root_it_names_is_of_the_renamed_contract(in_lieu, contracts):
+    payment = determined(3, "2022-07-12", "ZC1", "0.5 ZC", "20", "62 ZC + lieu 0.5 ZC", "62 ZC + $20")
+    assert in_lieu(MERGER, RENAME, backdated(payment, "2022-07-05")) == [(2000, "2022-07-12")]
+    [terms] = contracts.terms("ZC1")
+    assert (str(terms.deliverable), terms.settlement.state, terms.warnings) == ("62 ZC + $20.00", "regular", ())
+
+
+def test_so_is_a_correction(in_lieu, contracts):
+    rename = memo(3, "2022-07-13", step("ZB1>ZC1", "2022-07-14", "62 ZC + $20.00"), action="symbol_change")
+    corrected = determined(
+        4, "2022-07-18", "ZC1", "0.5 ZC", "27", "62 ZC + lieu 0.5 ZC", "62 ZC + $27", flags=["CORRECTION"]
+    )
+    assert in_lieu(MERGER, PAID, rename, backdated(corrected, "2022-07-12")) == [(2700, "2022-07-12")]
+    assert contracts.terms("ZC1")[0].deliverable.cash == 27
+
+
+def test_so_is_an_election(ledger, contracts):
+    ledger.append(
+        memo(1, "2022-07-01", step("ZA>ZB1", "2022-07-05", "pending"), action="merger"),
+        memo(2, "2022-07-07", step("ZB1>ZC1", "2022-07-08"), action="symbol_change"),
+        memo(3, "2022-07-12", step("ZC1", "2022-07-05", "48 ZC"), action="determination"),
+    )
+    [leg] = contracts.exercise("ZB1230120C50", "2022-07-06").receive
+    assert (leg.quantity, str(leg.released), contracts.delayed()) == (48, "2022-07-12", [])
+
+
+@pytest.mark.parametrize("stated", ["62 ZB + $20", "62 ZB + $60"])
+def test_a_backdated_payment_never_carries_a_later_dividend_backwards(ledger, contracts, stated):
+    dividend = memo(2, "2022-07-06", step("ZB1", "2022-07-08", "62 ZB + lieu 0.5 ZB + $40"))
+    payment = paid(3, "2022-07-12", "ZB1", "ZB", "20", deliverable=stated)
+    ledger.append(MERGER, dividend, backdated(payment, "2022-07-05"))
+    totals = [contracts.exercise("ZB1230120C50", day).total_cash for day in ("2022-07-06", "2022-07-11", "2022-07-13")]
+    assert totals == [20, 60, 60]
+
+
+def test_estimated_cash_is_still_an_estimate_once_a_fraction_is_paid_into_it(ledger, contracts):
+    merger = step("ZA>ZB1", "2022-07-05") | estimated("2000", *delivers("30 ZB + lieu 0.6 ZB")) | DELAYED
+    ledger.append(memo(1, "2022-07-01", merger), paid(2, "2022-07-12", "ZB1", "ZB", "30"))
+    assert str(contracts.terms("ZB1", "2022-07-13")[0].deliverable) == "30 ZB + $2,030.00 (estimated)"

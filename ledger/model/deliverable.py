@@ -152,6 +152,10 @@ class Deliverable(RootModel[tuple[Component, ...]]):
         )
 
 
+def is_estimated(deliverable: Deliverable) -> bool:
+    return any(part.type == "cash" and part.estimated for part in deliverable)
+
+
 def changed_tickers(before: Collection[str], after: Collection[str]) -> dict[str, str]:
     """Where one ticker has gone and one is new, the first to the second."""
     gone, new = [each for each in before if each not in after], [each for each in after if each not in before]

@@ -86,6 +86,15 @@ class Action:
         """Determinations and settlement notices restate a state, so taking them in order is enough."""
         return self.notice.event in ("anticipated", "updated", "effective") or not self.day
 
+    @property
+    def is_restatement(self) -> bool:
+        """Whether it only says how things stand, so that applying it after the same news changes nothing twice."""
+        return not any(step.moves or step.change.rescales for step in self.steps)
+
+    def redate(self, day: date) -> None:
+        first = self.steps[0]
+        first.day, first.change = day, first.change._replace(effective=day)
+
     def with_warning(self, warning: str, *, is_outdated: bool = False) -> "Action":
         steps = [
             replace(each, warnings=(*each.warnings, warning), is_outdated=is_outdated or each.is_outdated)

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ledger.model.deliverable import Deliverable
+from ledger.model.deliverable import Deliverable, is_estimated
 from ledger.model.memo import SettlementChange
 from projections.fold.account import Account
 from projections.fold.actions import Role, Wait
@@ -61,7 +61,7 @@ def _end_delays(account: Account, is_lifted: bool, renamed: dict[str, str]) -> N
 
 def _state_delay(account: Account, change: SettlementChange, deliverable: Deliverable) -> None:
     """The statement replaces any earlier one, so a part that it no longer names is released."""
-    if any(part.type == "cash" and part.estimated for part in deliverable) and not account.open("net_amount"):
+    if is_estimated(deliverable) and not account.open("net_amount"):
         account.begin("net_amount", "net", ("cash",))
     delays = {each.parts[-1]: each for each in account.open("delay") if each.reason != _NOT_FINAL}
     causes = account.open("fraction", "election", "net_amount")

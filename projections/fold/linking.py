@@ -5,8 +5,10 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
-from projections.fold.actions import Action
-from projections.fold.notices import Notice
+from ledger.model.deliverable import is_estimated
+from projections.fold.actions import Action, Operation
+from projections.fold.notices import Change, Notice
+from projections.fold.payments import whole_shares
 
 # An update can follow its action's date by a few days. Much later, it is about another action.
 _LATE = timedelta(days=10)
@@ -45,10 +47,34 @@ class Pair:
     def is_vague(self) -> bool:
         return any(each.notice.actions in ((), ("adjustment",)) for each in (self.new, self.earlier))
 
+    @cached_property
+    def follows_up(self) -> bool:
+        """The earlier action has happened, and the new one gives a later day only to settle what that left open."""
+        new, earlier = self.new, self.earlier
+        if not (new.day and earlier.day and earlier.day < min(new.day, new.notice.published)):
+            return False
+        return not new.notice.is_flagged("DATE") and _settles(new.steps[0], earlier.steps[-1].change)
+
     def within(self, span: timedelta) -> bool:
         """Whether the earlier date is still to come, or this close to the new one."""
         day, published = self.earlier.day, self.new.notice.published
         return day is not None and (day >= published or abs((self.new.day or published) - day) <= span)
+
+
+def _settles(step: Operation, earlier: Change) -> bool:
+    change, was = step.change, earlier.deliverable
+    was_delayed = (earlier.settlement and earlier.settlement.delayed) or (was is not None and not was.is_determined)
+    if was_delayed and change.settlement and change.settlement.delayed is False:
+        return True
+    if (now := change.deliverable) is None or was is None:
+        return not (change.adjusts or step.moves) and bool(change.settlement or change.acceleration)
+    if not was.is_described:
+        return now.is_described
+    if whole_shares(now) != whole_shares(was):
+        return False
+    if is_estimated(was):
+        return not (is_estimated(now) and now.cash == was.cash)
+    return len(now.fractions) < len(was.fractions) and now.cash > was.cash
 
 
 def _cites_and_restates(pair: Pair) -> bool:
@@ -128,6 +154,8 @@ RULES = (
 def replaced_by(new: Action, near: list[Action]) -> tuple[list[Action], str | None]:
     """The actions that `new` replaces, and a warning where that was a judgement."""
     pairs, number = [Pair(new, earlier) for earlier in near], new.notice.number
+    if new.is_restatement:
+        pairs = [pair for pair in pairs if not pair.follows_up]
     for rule in RULES:
         if not (fitting := [pair.earlier for pair in pairs if rule.fits(pair)]):
             continue

@@ -166,7 +166,7 @@ def with_payment(
     if taken in in_lieu:
         in_lieu.remove(taken)
     total = max(ZERO, deliverable.cash - (taken.amount if taken else ZERO)) + given.amount
-    paid = Cash(amount=total, currency=cash.currency if cash else currency)
+    paid = Cash(amount=total, currency=cash.currency if cash else currency, estimated=cash.estimated if cash else None)
     return Deliverable((*parts, itemised(paid, [*in_lieu, given])))
 
 

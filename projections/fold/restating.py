@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from ledger.model.decimals import ZERO, cents
-from ledger.model.deliverable import CashInLieu, CashPart, Deliverable, bare
+from ledger.model.deliverable import CashInLieu, CashPart, Deliverable, bare, is_estimated
 from projections.fold.account import Account
 from projections.fold.actions import Role
 from projections.fold.obligations import Obligation
@@ -102,9 +102,8 @@ def _now(account: Account, settled: Obligation, part: CashPart) -> CashPart:
 
 
 def _determine_the_rest(account: Account, deliverable: Deliverable, *, is_lost: bool) -> None:
-    is_estimated = any(part.type == "cash" and part.estimated for part in deliverable)
     for owed in account.open("election", "net_amount"):
-        if not deliverable.is_described or (owed.type == "net_amount" and is_estimated):
+        if not deliverable.is_described or (owed.type == "net_amount" and is_estimated(deliverable)):
             continue
         if is_lost:
             account.close(owed, "lapsed")

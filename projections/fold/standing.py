@@ -10,7 +10,8 @@ from ledger.venues import Venue
 from projections.fold import linking
 from projections.fold.actions import Action, Operation, Role, actions_in
 from projections.fold.linking import HORIZON, day_of
-from projections.fold.notices import Notice
+from projections.fold.notices import Change, Notice
+from projections.fold.payments import whole_shares
 from projections.fold.timeline import Timeline
 
 
@@ -51,12 +52,29 @@ class Standing:
         ]
         return [each for each in (*cited, *followed, *own[first:]) if each.notice is not notice]
 
+    def _is_overtaken(self, new: Action) -> bool:
+        """Whether it dates a determination back past the step that gave the root, or the terms, that it speaks of."""
+        notice, step = new.notice, new.steps[0]
+        if not (step.day and step.day < notice.published and new.is_restatement and len(new.steps) == 1):
+            return False
+        if not (step.change.paid or "determination" in notice.actions or self._venue.is_adjusted(new.origin)):
+            return False
+        return any(
+            each.moves or _builds_on(step.change, each.change)
+            for each in self._timeline.steps_between(step.day, notice.published)
+            if each.new == new.origin and each.notice is not notice
+        )
+
     def _announce(self, new: Action) -> None:
+        if self._is_overtaken(new):
+            new.redate(new.notice.published)
         if new.is_replaceable and (near := self._near(new.origin, new.notice, new.day)):
             replaced, warning = linking.replaced_by(new, near)
             new = new.with_warning(warning) if warning else new
             for earlier in replaced:
                 self._withdraw(earlier, new.notice)
+                if earlier.day and linking.Pair(new, earlier).follows_up:
+                    new.redate(earlier.day)
                 new.take_over(earlier)
                 self._replacements.append((new, earlier))
         self._enter(new)
@@ -143,3 +161,12 @@ class Standing:
             if not (operation.role is Role.ANNOUNCEMENT and by and by.event == "cancelled"):
                 self._timeline.remove(operation)
                 self.withdrawn[operation] = by
+
+
+def _builds_on(payment: Change, other: Change) -> bool:
+    """Whether the payment's deliverable is the other's with that cash added."""
+    stated, base = payment.deliverable, other.deliverable
+    if not (payment.paid and stated and base):
+        return False
+    is_added = stated.cash == base.cash + sum(part.amount for part in payment.paid)
+    return is_added and whole_shares(stated) == whole_shares(base)

@@ -3,7 +3,7 @@
 A new memo rewinds the timeline only to the first day that it touches, so a long history folds in linear time.
 """
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -49,6 +49,10 @@ class Timeline:
     def followed_to(self, root: str) -> list[Operation]:
         """The steps that named another root, and whose contract has since taken this one."""
         return [step for step in self._followed if root in dict(self.placements[step].route)]
+
+    def steps_between(self, after: date, until: date) -> list[Operation]:
+        days = self._days[bisect_right(self._days, after) : bisect_right(self._days, until)]
+        return [each for day in days for each in self._operations[day] if each.role is Role.STEP]
 
     def add(self, operation: Operation) -> None:
         if (day := operation.day) is None:
