@@ -162,6 +162,42 @@ def test_a_holding_that_has_ended_is_not_shown_the_next_contracts_actions(ledger
     assert contracts.terms(held, "2020-06-01", held_since="2019-01-02", known_on="latest")[0].upcoming == ()
 
 
+def future(move, effective, deliverable=None, **terms):
+    return step(move, effective, deliverable, kind="future", **terms)
+
+
+SPUN_OFF = memo(
+    1, "2018-02-01", step("ZA>ZA1", "2018-02-08", "100 ZA + 10 ZC"), future("ZA1D>ZA2D", "2018-02-08", "100 ZA + 10 ZC")
+)
+
+
+@pytest.mark.parametrize("futures_day", ["2018-05-10", "2018-05-11", "2018-05-14"])
+def test_a_future_is_doubted_while_only_the_options_memo_is_known(ledger, contracts, futures_day):
+    ledger.append(SPUN_OFF)
+    contracts.catch_up()
+    ledger.append(memo(2, "2018-05-01", step("ZA1", "2018-05-11", "200 ZA + 10 ZC"), action="split"))
+    assert "#2 adjusted the ZA1 option" in contracts.terms("ZA2D", "2018-05-15")[0].warnings[0]
+    assert [gap.symbols for gap in contracts.gaps(as_of="2018-05-15")] == [("ZA2D",)]
+    ledger.append(memo(3, "2018-05-03", future("ZA2D", futures_day, "200 ZA + 10 ZC"), action="split"))
+    held = [contracts.terms(root, "2018-05-15", held_since="2018-03-01")[0] for root in ("ZA2D", "ZA1")]
+    assert [each.warnings for each in held] == [(), ()]
+    assert "ZA1 option" in str(contracts.terms("ZA2D", "2018-05-15", known_on="2018-05-02")[0].warnings)
+
+
+@pytest.mark.parametrize(
+    ("terms", "is_doubted"),
+    [
+        ({"contract_factor": 2, "settlement_price": {"operation": "divide", "by": 2}}, True),
+        ({"settlement_price": {"operation": "subtract", "by": "0.25"}}, False),
+    ],
+)
+def test_a_futures_memo_is_evidence_about_options_unless_it_may_be_for_an_ordinary_dividend(
+    ledger, contracts, terms, is_doubted
+):
+    ledger.append(SPUN_OFF, memo(2, "2018-05-01", future("ZA1D", "2018-05-11", **terms)))
+    assert bool(contracts.terms("ZA1", "2018-05-15")[0].warnings) == is_doubted
+
+
 RECAP = {"deliverable": delivers("62 ZB"), "adjusted_on": "2021-03-02", "memo": "9"}
 
 

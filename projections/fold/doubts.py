@@ -10,7 +10,7 @@ from ledger.venues import Venue
 from projections.fold.contracts import longest_expiry
 from projections.fold.notices import Notice
 from projections.fold.obligations import LONG_DELAY_DAYS
-from projections.fold.spans import FOREVER, Leg, Period, Span
+from projections.fold.spans import FOREVER, History, Leg, Period, Span
 from projections.fold.terms import Terms, expires_by, is_standard
 
 Type = Literal[
@@ -34,6 +34,7 @@ LASTING: tuple[Type, ...] = ("fault", "unaccounted", "unadjusted", "happened")
 
 LONG_UNDATED = timedelta(days=365)
 _DAY = timedelta(days=1)
+_LONG_WEEKEND = timedelta(days=4)
 
 
 class Doubt(NamedTuple):
@@ -49,19 +50,16 @@ class Doubt(NamedTuple):
 
 
 def doubts_in(
-    venue: Venue,
-    kind: Kind,
-    spans: list[Span],
-    legs: list[Leg],
-    notices: list[Notice],
-    cited: Mapping[str, date | None],
+    venue: Venue, own: History, beside: list[History], notices: list[Notice], cited: Mapping[str, date | None]
 ) -> Iterator[Doubt]:
-    family, found = _Family(venue, kind, spans, notices, cited), list[Doubt]()
-    for span in spans:
+    family, found = _Family(venue, own.kind, own.spans, notices, cited), list[Doubt]()
+    for span in own.spans:
         if span.contract:
             found += family.about_terms(span)
-    for leg in legs:
+    for leg in own.legs:
         found += family.about_step(leg)
+    for other in beside:
+        found += family.not_adjusted_like(other, own.legs)
     found += family.recited_elsewhere() if cited else ()
     return _merged(doubt for doubt in found if not doubt.period.is_empty)
 
@@ -154,7 +152,24 @@ class _Family:
             for each in _unadjusted(self._by_root.get(plain, []), memo, period):
                 yield Doubt(plain, "unadjusted", memo, message, each.period, holders_only=True, is_gap=False)
         for security, is_gone in signs.changed:
-            yield from self._not_adjusted_with(span, memo, security, is_gone)
+            doubts = self._not_adjusted_with(span, root, memo, security, is_gone)
+            yield from (doubt for doubt in doubts if doubt.root != root)
+
+    def not_adjusted_like(self, other: History, own_legs: list[Leg]) -> Iterator[Doubt]:
+        """Futures often have memos of their own, whose day can be a business day off that of the options."""
+        steps: dict[str | None, list[tuple[date, Period]]] = {}
+        for leg in own_legs:
+            for root in {leg.root, leg.new_root} if leg.step.change.adjusts else ():
+                steps.setdefault(root, []).append((leg.step.day or FOREVER, leg.period))
+        for span in other.spans:
+            terms, day = span.contract and span.contract.terms, span.period.effective_from
+            if not (span.contract and terms) or _is_dividend_on_a_future(terms):
+                continue
+            for security, is_gone in span.contract.signs.changed:
+                name = f"the {span.root} {other.kind}"
+                for doubt in self._not_adjusted_with(span, name, terms.memos[-1], security, is_gone):
+                    near = [period for own, period in steps.get(doubt.root, ()) if abs(own - day) <= _LONG_WEEKEND]
+                    yield from (doubt._replace(period=each) for each in doubt.period.while_none_known(near))
 
     def _about_memo(self, root: str, number: str, period: Period) -> Iterator[Doubt]:
         for doubt in self._notices[number].doubts if number in self._notices else ():
@@ -164,14 +179,14 @@ class _Family:
             message = f"Memo #{cited} is missing from the ledger; #{number} cites it."
             yield Doubt(root, "missing", cited, message, period.while_known(date.min, published))
 
-    def _not_adjusted_with(self, evidence: Span, memo: str, security: str, is_gone: bool) -> Iterator[Doubt]:
+    def _not_adjusted_with(self, evidence: Span, name: str, memo: str, security: str, is_gone: bool) -> Iterator[Doubt]:
         """Whatever happens to a security happens to every contract that delivers it."""
         day = evidence.period.effective_from
         for root, spans in self._by_security.get(security, {}).items():
-            for _, contract, period in _unadjusted(spans, memo, evidence.period) if root != evidence.root else ():
+            for _, contract, period in _unadjusted(spans, memo, evidence.period):
                 terms = contract.adjusted_terms if contract else None
                 message = (
-                    f"{root} delivers {security}, and memo #{memo} adjusted {evidence.root} for a change to "
+                    f"{root} delivers {security}, and memo #{memo} adjusted {name} for a change to "
                     f"{security} on {day}. No known memo adjusts {root} for it, so one may be missing."
                 )
                 is_plain = terms is None or is_standard(terms)
@@ -283,6 +298,11 @@ def _unadjusted(spans: list[Span], memo: str, evidence: Period) -> Iterator[Span
         ):
             continue
         yield Span(root, contract, period.starting(day).while_known(evidence.known_from, evidence.known_to))
+
+
+def _is_dividend_on_a_future(terms: Terms) -> bool:
+    """Futures can be adjusted for an ordinary dividend, and options are not."""
+    return terms.settlement_price_change is not None and terms.settlement_price_change.operation == "subtract"
 
 
 def _lapsed(terms: Terms, period: Period) -> Iterator[Doubt]:

@@ -14,7 +14,7 @@ from projections.fold.day import Placement
 from projections.fold.doubts import doubts_in
 from projections.fold.notices import Notice
 from projections.fold.obligations import Obligation
-from projections.fold.spans import FOREVER, Leg, Period, Span, legs_of
+from projections.fold.spans import FOREVER, History, Leg, Period, Span, legs_of
 from projections.fold.standing import Standing
 from projections.fold.timeline import Timeline
 
@@ -29,18 +29,29 @@ class Family(NamedTuple):
     """The day of each memo that they cite; None if the ledger lacks it."""
 
 
-def fold(family: Family, into: rows.Rows) -> None:
+Kin = list[Family]
+"""The families of options and of futures that share a ticker. What happens in one is evidence about the others."""
+
+
+def fold(kin: Kin, into: rows.Rows) -> None:
     """Add the rows for every day, as known on every day. The order of the notices does not matter."""
+    folded = [(family, _history_of(family)) for family in kin]
+    for family, history in folded:
+        market = (family.venue, family.kind)
+        rows.add_terms(into, market, history.spans)
+        into.adjustments.extend(rows.adjustment_row(market, leg) for leg in history.legs)
+        into.obligations.extend(rows.obligation_row(market, *each) for each in history.obligations)
+        beside = [other for _, other in folded if other.kind != family.kind]
+        found = doubts_in(venue_of(family.venue), history, beside, family.notices, family.cited)
+        into.doubts.extend(rows.doubt_row(market, doubt) for doubt in found)
+
+
+def _history_of(family: Family) -> History:
     beliefs = _Beliefs(family)
     for published, notices in groupby(sorted(family.notices, key=lambda each: each.order), lambda each: each.published):
         beliefs.learn(published, list(notices))
     beliefs.close_all()
-    market = (family.venue, family.kind)
-    rows.add_terms(into, market, beliefs.spans)
-    into.adjustments.extend(rows.adjustment_row(market, leg) for leg in beliefs.legs)
-    into.obligations.extend(rows.obligation_row(market, *each) for each in beliefs.obligations)
-    found = doubts_in(venue_of(family.venue), family.kind, beliefs.spans, beliefs.legs, family.notices, family.cited)
-    into.doubts.extend(rows.doubt_row(market, doubt) for doubt in found)
+    return History(family.kind, beliefs.spans, beliefs.legs, beliefs.obligations)
 
 
 class _Believed(NamedTuple):

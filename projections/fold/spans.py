@@ -1,12 +1,15 @@
 """What the fold believed, each with the days of publication on which it believed it. Intervals are half-open."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
+from ledger.model.memo import Kind
 from projections.fold.actions import Operation
 from projections.fold.contracts import Contract
 from projections.fold.day import Placement
 from projections.fold.notices import Notice
+from projections.fold.obligations import Obligation
 
 FOREVER = date.max
 """The open end of an interval."""
@@ -29,6 +32,14 @@ class Period(NamedTuple):
 
     def while_known(self, start: date, end: date) -> "Period":
         return Period(self.effective_from, self.effective_to, max(self.known_from, start), min(self.known_to, end))
+
+    def while_none_known(self, others: Iterable["Period"]) -> Iterator["Period"]:
+        """Its parts, some of them empty, on the days of publication that none of the others covers."""
+        start = self.known_from
+        for other in sorted(others, key=lambda each: each.known_from):
+            yield self.while_known(start, other.known_from)
+            start = max(start, other.known_to)
+        yield self.while_known(start, FOREVER)
 
 
 class Span(NamedTuple):
@@ -56,6 +67,15 @@ class Leg(NamedTuple):
     @property
     def warnings(self) -> tuple[str, ...]:
         return (self.placement and self.placement.warnings) or self.step.warnings
+
+
+class History(NamedTuple):
+    """All that was believed about one family."""
+
+    kind: Kind
+    spans: list[Span]
+    legs: list[Leg]
+    obligations: list[tuple[Obligation, date, date]]
 
 
 def legs_of(step: Operation, placement: Placement, known_from: date, known_to: date, by: Notice | None) -> list[Leg]:

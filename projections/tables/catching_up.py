@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterable
 
 from ledger.store.log import Head, Log, checked_event
-from projections.fold.family import Family, fold
+from projections.fold.family import Kin, fold
 from projections.fold.rows import Rows
 from projections.tables import evidence, schema
 from projections.tables.graph import StoredGraph, citation_rows, link_rows, reading_row
@@ -35,15 +35,15 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
     if about_evidence:
         evidence.catch_up(connection, log, about_evidence, head.position)
     graph = StoredGraph(connection, log, head.position)
-    write_families(connection, graph.families(key for position in touched for key in graph.keys_touched_by(position)))
+    write_families(connection, graph.kin(key for position in touched for key in graph.keys_touched_by(position)))
     connection.execute("UPDATE projection SET position = ?, hash = ?, edited = 0", head)
 
 
-def write_families(connection: sqlite3.Connection, families: Iterable[Family]) -> None:
+def write_families(connection: sqlite3.Connection, groups: Iterable[Kin]) -> None:
     """In place of any rows that their roots have."""
-    for family in families:
-        fold(family, rows := Rows([], [], [], [], []))
-        keys = [(root, family.venue, family.kind) for root in family.roots]
+    for kin in groups:
+        fold(kin, rows := Rows([], [], [], [], []))
+        keys = [(root, family.venue, family.kind) for family in kin for root in family.roots]
         for table, own in rows._asdict().items():
             root = "security" if table == "deliveries" else "symbol"
             connection.executemany(f"DELETE FROM {table} WHERE {root} = ? AND venue = ? AND kind = ?", keys)

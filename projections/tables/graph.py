@@ -14,13 +14,14 @@ from ledger.model.events import Event
 from ledger.model.memo import Kind, Memo
 from ledger.store.log import Log
 from ledger.venues import venue_of
-from projections.fold.family import Family
+from projections.fold.family import Family, Kin
 from projections.fold.notices import Notice, notice_of
 from projections.tables.schema import CitationRow, ReadingRow
 
 LIVE = "position <= :at AND (superseded_at IS NULL OR superseded_at > :at)"
 """The readings in force at log position `:at`."""
 ANY_KIND = ""
+_COUNTERPARTS: dict[Kind, Kind] = {"option": "future", "future": "option"}
 
 Key = tuple[str, Kind, str]
 """Venue, kind and root."""
@@ -76,7 +77,7 @@ class Entry(NamedTuple):
 
 class Graph(ABC):
     @abstractmethod
-    def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
+    def links(self, venue: str, kind: str, root: str) -> Collection[tuple[int, str]]:
         """The position of each reading that ever linked or tied the root, and what to."""
 
     @abstractmethod
@@ -90,18 +91,26 @@ class Graph(ABC):
     def published(self, venue: str, number: str) -> date | None:
         """The day of a memo that is in force or held."""
 
-    def families(self, keys: Iterable[Key]) -> Iterator[Family]:
+    def kin(self, keys: Iterable[Key]) -> Iterator[Kin]:
         seen: set[Key] = set()
-        for venue, kind, start in keys:
-            if (venue, kind, start) in seen:
-                continue
-            roots, positions = self._connected(venue, kind, start)
-            seen.update((venue, kind, root) for root in roots)
-            entries = [entry for position in positions if (entry := self.entry(position))]
-            citing = {position for entry in entries for position in self.citing(venue, entry.number)}
-            entries += [entry for position in citing - positions if (entry := self.entry(position))]
-            cited = {number: self.published(venue, number) for entry in entries for number in entry.cites}
-            yield Family(venue, kind, sorted(roots), [entry.notice for entry in entries], cited)
+        for key in keys:
+            kin, queue = Kin(), [key]
+            for venue, kind, start in queue:
+                if (venue, kind, start) not in seen:
+                    kin.append(family := self._family(venue, kind, start))
+                    seen.update((venue, kind, root) for root in family.roots)
+                    if other := _COUNTERPARTS.get(kind):
+                        queue += [(venue, other, root) for root in family.roots if self.links(venue, other, root)]
+            if kin:
+                yield kin
+
+    def _family(self, venue: str, kind: Kind, start: str) -> Family:
+        roots, positions = self._connected(venue, kind, start)
+        entries = [entry for position in positions if (entry := self.entry(position))]
+        citing = {position for entry in entries for position in self.citing(venue, entry.number)}
+        entries += [entry for position in citing - positions if (entry := self.entry(position))]
+        cited = {number: self.published(venue, number) for entry in entries for number in entry.cites}
+        return Family(venue, kind, sorted(roots), [entry.notice for entry in entries], cited)
 
     def _connected(self, venue: str, kind: str, start: str) -> tuple[set[str], set[int]]:
         roots, queue, positions = {start}, [start], set[int]()
@@ -151,7 +160,7 @@ class LoadedGraph(Graph):
             if key[1] != ANY_KIND:
                 yield cast(Key, key)
 
-    def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
+    def links(self, venue: str, kind: str, root: str) -> Collection[tuple[int, str]]:
         return self._links.get((venue, kind, root), ())
 
     def citing(self, venue: str, number: str) -> Iterable[int]:
@@ -171,7 +180,7 @@ class StoredGraph(Graph):
     def __init__(self, connection: sqlite3.Connection, log: Log, position: int) -> None:
         self._connection, self._log, self._at = connection, log, position
 
-    def links(self, venue: str, kind: str, root: str) -> Iterable[tuple[int, str]]:
+    def links(self, venue: str, kind: str, root: str) -> Collection[tuple[int, str]]:
         select = "SELECT position, other FROM {} WHERE symbol = ?1 AND venue = ?2 AND kind = ?3 AND +position <= ?4"
         both = f"{select.format('links')} UNION ALL {select.format('ties')}"
         return self._connection.execute(both, (root, venue, kind, self._at)).fetchall()

@@ -16,7 +16,7 @@ from ledger.model.events import Event
 from ledger.model.memo import Memo
 from ledger.processes import Pool, cores, in_parallel
 from ledger.store.log import Head, Log, Progress, checked_event
-from projections.fold.family import Family, fold
+from projections.fold.family import Kin, fold
 from projections.fold.notices import Notice, notice_of
 from projections.fold.rows import Rows
 from projections.tables import evidence, schema
@@ -67,7 +67,7 @@ def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Prog
                 connection.executemany("UPDATE readings SET superseded_at = ? WHERE position = ?", superseded)
                 about_evidence += [position for position, name, _ in page.memos if evidence.is_evidence(name)]
                 report(page.memos[-1][0])
-            for tables in run(_fold_families, _batched(graph.families(graph.all_keys()), _FAMILIES_AT_ONCE)):
+            for tables in run(_fold_families, _batched(graph.kin(graph.all_keys()), _FAMILIES_AT_ONCE)):
                 _insert(connection, tables)
                 report(head.position + int(3 * head.position * graph.share_handed_out))
     finally:
@@ -113,10 +113,10 @@ def _read_page(is_shared: bool, numbered: tuple[int, list[Notification]]) -> _Pa
 
 
 @without_collection()
-def _fold_families(families: list[Family]) -> Tables:
+def _fold_families(groups: list[Kin]) -> Tables:
     rows = Rows([], [], [], [], [])
-    for family in families:
-        fold(family._replace(notices=list(map(_as_notice, family.notices))), rows)
+    for kin in groups:
+        fold([family._replace(notices=list(map(_as_notice, family.notices))) for family in kin], rows)
     return {name: list(map(tuple, table)) for name, table in rows._asdict().items()}
 
 

@@ -4,6 +4,7 @@ import json
 import sqlite3
 from collections.abc import Collection, Iterable
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from ledger.errors import LedgerError
@@ -85,10 +86,10 @@ class View:
         if self._is_whole:
             return
         graph = StoredGraph(self.index, self.log, self.position)
-        families = list(graph.families(key for key in graph.keys_named(symbol) if key not in self._folded))
+        groups = list(graph.kin(key for key in graph.keys_named(symbol) if key not in self._folded))
         with schema.transaction(self._tables):
-            write_families(self._tables, families)
-        self._folded.update((family.venue, family.kind, root) for family in families for root in family.roots)
+            write_families(self._tables, groups)
+        self._folded.update((family.venue, family.kind, root) for family in chain(*groups) for root in family.roots)
         self._is_whole = symbol is None
 
     @cached_property
