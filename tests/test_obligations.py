@@ -235,7 +235,7 @@ def estimated(amount, *others):
 DELAYED, LIFTED = {"settlement": {"delayed": True}}, {"settlement": {"delayed": False}}
 
 
-@pytest.mark.parametrize("cites", [[], ["1"]])
+@pytest.mark.parametrize("link", [{}, {"cites": ["1"], "flags": ["SETTLEMENT UPDATE"]}])
 @pytest.mark.parametrize(
     ("move", "first", "update"),
     [
@@ -246,11 +246,11 @@ DELAYED, LIFTED = {"settlement": {"delayed": True}}, {"settlement": {"delayed": 
     ],
 )
 def test_an_update_that_settles_a_merger_on_its_own_day_does_not_move_the_merger(
-    ledger, contracts, move, first, update, cites
+    ledger, contracts, move, first, update, link
 ):
     ledger.append(
         memo(1, "2022-07-01", step(move, "2022-07-05") | first, action="merger"),
-        memo(2, "2022-07-12", step(move, "2022-07-12") | update, action="merger", event="updated", cites=cites),
+        memo(2, "2022-07-12", step(move, "2022-07-12") | update, action="merger", event="updated", **link),
     )
     [leg] = contracts.exercise("ZA230120C50", "2022-07-06", held_since="2022-07-01").receive
     assert (leg.type, leg.amount, str(leg.released)) == ("net_cash", 2695, "2022-07-12")

@@ -53,7 +53,8 @@ class Pair:
         new, earlier = self.new, self.earlier
         if not (new.day and earlier.day and earlier.day < min(new.day, new.notice.published)):
             return False
-        return not new.notice.is_flagged("DATE") and _settles(new.steps[0], earlier.steps[-1].change)
+        revises_the_date = any("DATE" in flag.upper().split() for flag in new.notice.flags)
+        return not revises_the_date and _settles(new.steps[0], earlier.steps[-1].change)
 
     def within(self, span: timedelta) -> bool:
         """Whether the earlier date is still to come, or this close to the new one."""
