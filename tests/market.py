@@ -34,6 +34,8 @@ class Owed:
     ticker: str
     quantity: Decimal | None
     amounts: list = field(default_factory=list)
+    opened: date | None = None
+    is_backdated: bool = False
     released: date | None = None
     outcome: "Basket | None" = None
 
@@ -276,14 +278,15 @@ class Market:
         self._freed[target] = self.today
 
     def _election(self, contract, result):
-        """Determined by a memo of its own, or by an update that backdates the terms."""
+        """Determined by a memo of its own, or by an update that gives the merger's day or its own."""
         target, election = contract.now.root, Owed("", None)
         pending = result._replace(basket=Basket({}, owed=((election, ""),)))
         yield from self._act("merger", target, {contract: lambda _: pending})
         contract.is_standard, (day, first) = False, contract.adjusted
         yield from self._wait(self.chance.randint(2, 9))
         if self.chance.random() < 0.5:
-            step = {"symbols": {target: result.root}, "effective": day, "deliverable": result.basket.parts()}
+            dated = self.chance.choice([day, self.today])
+            step = {"symbols": {target: result.root}, "effective": dated, "deliverable": result.basket.parts()}
             contract.adjusted = day, self._publish("updated", "merger", step, flags=["UPDATE"])
         else:
             step = self._step(contract, result, self.today)
@@ -312,6 +315,7 @@ class Market:
         for owed, _ in contract.now.basket.owed:
             if owed.quantity and owed.released is None:
                 equal = [each.released for each, _ in contract.now.basket.owed if each.quantity == owed.quantity]
+                owed.opened = self.today
                 owed.released = max(filter(None, [self.today, *equal])) + timedelta(days=self.chance.randint(1, 22))
                 self._due.setdefault(owed.released, []).append(lambda owed=owed: self._determine(contract, owed))
 
@@ -331,6 +335,8 @@ class Market:
 
         step = pay(before, price())
         stated = {"deliverable": contract.now.basket.parts(), "recap": recap}
+        if self.chance.random() < 0.25:
+            stated["effective"], owed.is_backdated = owed.opened, True
         self._publish("cash_in_lieu_determined", "cash_in_lieu", step | stated, cites=[recap["memo"]])
         after = contract.now
 

@@ -176,16 +176,20 @@ def check_exercises(markets, contracts):
         legs = result.receive
         released = max((owed.released for owed, _ in (*state.basket.owed, *basket.owed)))
         shares_released = election.released if election else None
-        in_lieu = sorted((leg.amount or 0, leg.released) for leg in legs if leg.type == "cash_in_lieu")
-        due = sorted((2 * owed.amounts[-1], released) for owed, _ in basket.owed)
+        in_lieu = Counter(leg.amount for leg in legs if leg.type == "cash_in_lieu")
+        due = Counter(2 * owed.amounts[-1] for owed, _ in basket.owed)
+        # A backdated payment is, in hindsight, part of the day's fixed cash.
+        backdated = Counter(2 * owed.amounts[-1] for owed, _ in basket.owed if owed.is_backdated)
+        cash_released = released if basket.owed else shares_released
         if not basket.shares:
             net = 2 * (basket.cash + sum(owed.amounts[-1] for owed, _ in basket.owed) - 100 * state.strike)
             if [(leg.amount, leg.released) for leg in (*legs, *result.pay)] != [(abs(net), released)]:
                 yield "exercise's net cash", seed, state.root, day
-        elif [amount for amount, _ in in_lieu] != [amount for amount, _ in due]:
+        elif not due - backdated <= in_lieu <= due or (result.total_cash or 0) != 2 * basket.cash + sum(due.elements()):
             yield "exercise's cash in lieu", seed, state.root, day
-        elif in_lieu != due or any(
-            leg.released != shares_released for leg in (*legs, *result.pay) if leg.type in ("security", "strike")
+        elif any(
+            leg.released != (shares_released if leg.type in ("security", "strike") else cash_released)
+            for leg in (*legs, *result.pay)
         ):
             yield "exercise's release", seed, state.root, day
         elif {leg.symbol: leg.quantity / 2 for leg in legs if leg.type == "security"} != basket.shares:
@@ -237,6 +241,12 @@ def contradicted(market, lost, is_held):
                 each.published == memo.published or any(step.effective == memo.published for step in each.steps)
                 for each in market.memos
                 if each is not memo and (contract.days[eve][0].root in each.symbols or "CORRECTION" in each.flags)
+            )
+            # So does a payment that is dated back.
+            is_quiet &= not any(
+                step.paid and step.effective <= eve < each.published <= memo.published
+                for each in market.memos
+                for step in each.steps
             )
             for step in memo.steps if is_quiet and "CORRECTION" not in memo.flags else ():
                 if step.recap and contract.days[eve][0].root in step.symbols:
