@@ -106,7 +106,8 @@ class Market:
             yield from self._wait(self.chance.choice([1, 2, 5, 9, 14, 45]))
             self._turn_over()
             yield from self._wait(1)
-            if self._listed:
+            # A ticker has only nine adjusted roots.
+            if self._listed and not any(each.now.root.endswith("9") for each in self.live()):
                 yield from self.chance.choice(kinds)(self.chance.choice(sorted(self._listed)))
 
     def _wait(self, days):
@@ -138,6 +139,7 @@ class Market:
 
     def _publish(self, event, action, *steps, **more):
         fields = {"venue": "OCC", "number": str(next(self._numbers)), "published": self.today, "event": event}
+        fields |= {"subject": "Further Adjustment"} if action == "adjustment" else {}
         self.memos.append(Memo.model_validate({**fields, "actions": [action], "steps": steps, **more}))
         for each in self.live():
             each.is_new_listing &= each.now.root not in self.memos[-1].symbols

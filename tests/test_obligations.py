@@ -304,6 +304,22 @@ def test_a_backdated_payment_never_carries_a_later_dividend_backwards(ledger, co
     assert totals == [20, 60, 60]
 
 
+def test_a_backdated_payment_whose_terms_fit_no_known_day_warns(ledger, contracts):
+    ledger.append(MERGER, backdated(paid(3, "2022-07-12", "ZB1", "ZB", "20", deliverable="62 ZB + $60"), "2022-07-05"))
+    assert "payment make 62 ZB + $20.00" in contracts.exercise("ZB1230120C50", "2022-07-06").warnings[0]
+
+
+def test_a_further_adjustment_does_not_stand_in_for_an_elections_missing_result(ledger, contracts):
+    further = step("ZB1", "2022-07-20", "7 ZB + lieu 0.75 ZB")
+    ledger.append(
+        memo(1, "2022-07-01", step("ZA>ZB1", "2022-07-05", "pending"), action="merger"),
+        memo(3, "2022-07-19", further, subject="Adjusted Zebra Inc. - Further Adjustment"),
+        paid(4, "2022-07-26", "ZB1", "ZB", "9"),
+    )
+    result = contracts.exercise("ZB1230120C50", "2022-07-06")
+    assert ([leg.type for leg in result.receive], "A memo may be missing" in result.warnings[0]) == (["pending"], True)
+
+
 def test_estimated_cash_is_still_an_estimate_once_a_fraction_is_paid_into_it(ledger, contracts):
     merger = step("ZA>ZB1", "2022-07-05") | estimated("2000", *delivers("30 ZB + lieu 0.6 ZB")) | DELAYED
     ledger.append(memo(1, "2022-07-01", merger), paid(2, "2022-07-12", "ZB1", "ZB", "30"))

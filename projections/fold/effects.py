@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ledger.model.deliverable import Component, Deliverable, bare, changed_tickers
+from ledger.model.deliverable import Component, Deliverable, bare, changed_tickers, is_estimated
 from ledger.model.frozen import trusted
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
@@ -58,6 +58,8 @@ def _effect(before: Contract, operation: Operation, day: date, corrections: Corr
     fields = (_inherited(kept, change, deliverable) if kept else {}) | _stated(change, deliverable)
     notes = [dispute] if dispute else list(paid.warnings) if paid and before.adjusted_terms else []
     notes += _mixed_currencies(was, operation)
+    if paid and before.adjusted_terms and day < notice.published:
+        notes += _misdated(paid.deliverable, deliverable, notice.number, day)
     warnings = (*fields.pop("warnings", ()), *operation.warnings, *notes)
     if operation.moves:
         fields["predecessor"] = operation.old
@@ -146,6 +148,16 @@ def _mixed_currencies(was: Terms | None, operation: Operation) -> list[str]:
     return [
         f"Memo #{notice.number} pays cash in lieu in {notice.currency}, which is added unconverted to cash in {held}. "
         "Correct it with the amount converted."
+    ]
+
+
+def _misdated(worked_out: Deliverable, stated: Deliverable, number: str, day: date) -> list[str]:
+    """A payment that is dated back may state the terms of the day that it was written."""
+    if stated.same_as(worked_out) or is_estimated(worked_out) or not worked_out.is_described:
+        return []
+    return [
+        f"Memo #{number} dates {stated} back to {day}, but that day's terms and its payment make {worked_out}. "
+        "Its terms may be those of a later day."
     ]
 
 

@@ -76,6 +76,8 @@ class Notice(NamedTuple):
     """Why its figures cannot be used. Its changes then hold only roots and days."""
     doubts: tuple[str, ...] = ()
     currency: str | None = None
+    is_further: bool = False
+    """It is about another event in a delivered security, so it does not determine what an earlier one left open."""
 
     @property
     def roots(self) -> set[str]:
@@ -108,6 +110,7 @@ def notice_of(memo: Memo) -> Notice:
         fault,
         tuple(doubt.message for doubt in memo.doubts) if memo.doubts else (),
         memo.currency,
+        memo.actions in (("split",), ("reverse_split",)) or "further adjustment" in memo.subject.lower(),
     )
 
 

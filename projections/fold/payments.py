@@ -154,6 +154,12 @@ def whole_shares(deliverable: Deliverable) -> dict[str, Decimal]:
     return {bare(part.symbol): part.quantity for part in deliverable.securities}
 
 
+def is_paid_into(earlier: Deliverable, paid: Sequence[CashPart], stated: Deliverable) -> bool:
+    """Whether `stated` is the earlier deliverable with that cash added."""
+    is_added = stated.cash == earlier.cash + sum(part.amount for part in paid)
+    return is_added and whole_shares(stated) == whole_shares(earlier)
+
+
 def with_payment(
     deliverable: Deliverable, fraction: CashInLieu | None, taken: CashPart | None, given: CashPart, currency: str
 ) -> Deliverable:

@@ -30,7 +30,9 @@ def restate(
         account.begin("fraction", f"{fraction.symbol}/{fraction.quantity:f}", ("cash",), fraction=fraction)
     if not stated.is_described and not account.open("election"):
         account.begin("election", "election", ("all",))
-    _determine_the_rest(account, deliverable, is_lost=is_disputed and not account.operation.change.paid)
+    notice, change = account.operation.notice, account.operation.change
+    skips_ahead = notice.is_further and not change.recap and "determination" not in notice.actions
+    _determine_the_rest(account, deliverable, is_lost=(is_disputed or skips_ahead) and not change.paid)
     return deliverable
 
 

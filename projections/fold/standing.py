@@ -10,8 +10,8 @@ from ledger.venues import Venue
 from projections.fold import linking
 from projections.fold.actions import Action, Operation, Role, actions_in
 from projections.fold.linking import HORIZON, day_of
-from projections.fold.notices import Change, Notice
-from projections.fold.payments import whole_shares
+from projections.fold.notices import Notice
+from projections.fold.payments import is_paid_into
 from projections.fold.timeline import Timeline
 
 
@@ -59,11 +59,14 @@ class Standing:
             return False
         if not (step.change.paid or "determination" in notice.actions or self._venue.is_adjusted(new.origin)):
             return False
-        return any(
-            each.moves or _builds_on(step.change, each.change)
-            for each in self._timeline.steps_between(step.day, notice.published)
-            if each.new == new.origin and each.notice is not notice
-        )
+        later = [each for each in self._timeline.steps_between(step.day, notice.published) if each.new == new.origin]
+        if any(each.moves for each in later):
+            return True
+        recited_on = step.change.recap.adjusted_on if step.change.recap else None
+        if not (step.change.paid and step.change.deliverable and (later or (recited_on or step.day) > step.day)):
+            return False
+        then = self._timeline.terms_on(new.origin, step.day)
+        return not (then and is_paid_into(then.deliverable, step.change.paid, step.change.deliverable))
 
     def _announce(self, new: Action) -> None:
         if self._is_overtaken(new):
@@ -161,12 +164,3 @@ class Standing:
             if not (operation.role is Role.ANNOUNCEMENT and by and by.event == "cancelled"):
                 self._timeline.remove(operation)
                 self.withdrawn[operation] = by
-
-
-def _builds_on(payment: Change, other: Change) -> bool:
-    """Whether the payment's deliverable is the other's with that cash added."""
-    stated, base = payment.deliverable, other.deliverable
-    if not (payment.paid and stated and base):
-        return False
-    is_added = stated.cash == base.cash + sum(part.amount for part in payment.paid)
-    return is_added and whole_shares(stated) == whole_shares(base)

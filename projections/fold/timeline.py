@@ -13,7 +13,7 @@ from projections.fold.actions import Operation, Role
 from projections.fold.contracts import Contract
 from projections.fold.day import Day, Placement
 from projections.fold.obligations import Obligation, Payment
-from projections.fold.terms import expires_by
+from projections.fold.terms import Terms, expires_by
 
 _PASSES = 3
 """A correction is found on its own day and applied on an earlier one, which takes a second pass."""
@@ -53,6 +53,12 @@ class Timeline:
     def steps_between(self, after: date, until: date) -> list[Operation]:
         days = self._days[bisect_right(self._days, after) : bisect_right(self._days, until)]
         return [each for day in days for each in self._operations[day] if each.role is Role.STEP]
+
+    def terms_on(self, root: str, day: date) -> Terms | None:
+        """As of the last refresh."""
+        versions = self.versions[root]
+        contract = versions[bisect_right(versions, day, key=lambda each: each[0]) - 1][1]
+        return contract.adjusted_terms if contract else None
 
     def add(self, operation: Operation) -> None:
         if (day := operation.day) is None:
