@@ -63,6 +63,8 @@ def test_a_kill_at_any_moment_loses_nothing_acknowledged(db):
             [sys.executable, "-c", WORKER, db, task, folder, PROJECT], stdout=subprocess.PIPE, text=True
         ) as worker:
             assert worker.stdout.readline() == "ready\n"
+            if kill == 1:  # On a busy machine, every kill could otherwise come before the first append.
+                acknowledged += re.findall(r"<(\d+)>", worker.stdout.readline())
             time.sleep(chance.uniform(0, 0.1 if task == "rebuild" else 0.03))
             worker.kill()
             acknowledged += re.findall(r"<(\d+)>", worker.stdout.read())

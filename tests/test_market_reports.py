@@ -58,7 +58,7 @@ def is_wrong(contracts, root, basket, day):
     return all(on(day + timedelta(days=n)) for n in range(-4, 5))
 
 
-@pytest.mark.parametrize("loss", range(3))
+@pytest.mark.parametrize("loss", range(1, 4))
 def test_with_a_memo_lost_reconcile_finds_every_wrong_root(markets, loss):
     chance, days = random.Random(loss), OPEN_DAYS[::6]
     memos = [
