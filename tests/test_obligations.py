@@ -324,3 +324,40 @@ def test_estimated_cash_is_still_an_estimate_once_a_fraction_is_paid_into_it(led
     merger = step("ZA>ZB1", "2022-07-05") | estimated("2000", *delivers("30 ZB + lieu 0.6 ZB")) | DELAYED
     ledger.append(memo(1, "2022-07-01", merger), paid(2, "2022-07-12", "ZB1", "ZB", "30"))
     assert str(contracts.terms("ZB1", "2022-07-13")[0].deliverable) == "30 ZB + $2,030.00 (estimated)"
+
+
+def settlement(number, day, root, **change):
+    return memo(number, day, step(root, day, settlement=change), event="settlement_changed", action="settlement")
+
+
+def released(contracts):
+    legs = contracts.exercise("ZB1230120C50", "2022-07-07").receive
+    return {leg.symbol: leg.released and str(leg.released) for leg in legs if leg.type == "security"}
+
+
+def test_lifting_one_part_of_a_delay_leaves_the_others(ledger, contracts):
+    both = step("ZA>ZB1", "2022-07-05", "62 ZB + 5 ZC", settlement={"delayed": True, "parts": ["ZB", "ZC"]})
+    ledger.append(memo(1, "2022-07-01", both), settlement(2, "2022-07-12", "ZB1", delayed=False, parts=["ZB"]))
+    assert released(contracts) == {"ZB": "2022-07-12", "ZC": None}
+
+
+def test_cash_in_lieu_does_not_end_a_delay_on_shares_that_had_its_own_memo(ledger, contracts):
+    ledger.append(MERGER, settlement(3, "2022-07-06", "ZB1", delayed=True, parts=["ZB"]), PAID)
+    assert released(contracts) == {"ZB": None}
+    ledger.append(settlement(4, "2022-07-20", "ZB1", delayed=False))
+    assert released(contracts) == {"ZB": "2022-07-20"}
+
+
+def test_a_later_dividends_election_does_not_settle_an_earlier_one(ledger, contracts):
+    def declared(number, move, day, shares, words):
+        parts = [*delivers(shares), {"type": "pending", "description": words}]
+        return memo(number, day, step(move, day) | {"deliverable": parts}, action="special_dividend")
+
+    ledger.append(
+        declared(1, "ZB>ZB1", "2022-07-05", "100 ZB", "July's dividend"),
+        declared(3, "ZB1", "2022-10-05", "102 ZB", "October's dividend"),
+        memo(4, "2022-11-01", step("ZB1", "2022-11-01", "105 ZB"), action="determination"),
+    )
+    july, october = (contracts.exercise("ZB1230120C50", day) for day in ("2022-07-06", "2022-10-06"))
+    assert ([leg.quantity for leg in july.receive], [leg.quantity for leg in october.receive]) == ([100, None], [105])
+    assert "A memo may be missing" in july.warnings[0]

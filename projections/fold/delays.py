@@ -19,7 +19,7 @@ def settle(account: Account, was: Settlement, deliverable: Deliverable, renamed:
     change = operation.change.settlement
     change = change if change and (change.since or day) <= day else _UNCHANGED
     is_lifted = change.delayed is False or (change.until is not None and change.until <= day)
-    _end_delays(account, is_lifted, renamed)
+    _end_delays(account, (change.parts or ("all",)) if is_lifted else (), renamed)
     if change.delayed and not is_lifted:
         _state_delay(account, change, deliverable)
     _keep_waiting(account, is_dated=is_lifted or change.until is not None)
@@ -44,13 +44,14 @@ def has_run_out(owed: Obligation, day: date) -> bool:
     return owed.state == "open" and owed.until is not None and owed.until <= day
 
 
-def _end_delays(account: Account, is_lifted: bool, renamed: dict[str, str]) -> None:
+def _end_delays(account: Account, lifted: tuple[str, ...], renamed: dict[str, str]) -> None:
     operation = account.operation
     is_determination = "determination" in operation.notice.actions and operation.change.deliverable is not None
     for owed in account.open("delay", "net_amount"):
         awaited = set(map(account.state_of, owed.waits_for))
         # OCC holds things back for the sake of what is open, so fixing that releases them.
         is_fixed = "open" not in awaited if awaited else is_determination and owed.type == "delay"
+        is_lifted = bool(lifted) and ("all" in (*lifted, *owed.parts) or not set(lifted).isdisjoint(owed.parts))
         if has_run_out(owed, account.day) or (is_lifted and owed.reason != _NOT_FINAL):
             account.close(owed)
         elif is_fixed and owed.until is None:
@@ -68,14 +69,22 @@ def _state_delay(account: Account, change: SettlementChange, deliverable: Delive
     for each in causes:
         account.update(each, reason=change.reason, until=change.until if each.type == "net_amount" else None)
     covered = waiting_parts(causes)
-    stated = {"reason": change.reason, "until": change.until, "waits_for": tuple(each.id for each in causes)}
     for part in dict.fromkeys(change.parts or ("all",)):
-        if part in delays:
-            account.update(delays.pop(part), **stated)
+        known = delays.pop(part, None)
+        waits_for = tuple(each.id for each in causes if _holds_back(each, part, known, account))
+        stated = {"reason": change.reason, "until": change.until, "waits_for": waits_for}
+        if known:
+            account.update(known, **stated)
         elif part not in covered and "all" not in covered:
             account.begin("delay", f"delay/{part}", (part,), **stated)
     for dropped in delays.values():
         account.close(dropped)
+
+
+def _holds_back(cause: Obligation, part: str, known: Obligation | None, account: Account) -> bool:
+    """A security that a later memo delays is not waiting for a fraction that was open already."""
+    is_stated_with_it = cause.id in account.opened or (known is not None and cause.id in known.waits_for)
+    return cause.type != "fraction" or part in ("all", "cash") or is_stated_with_it
 
 
 def _keep_waiting(account: Account, *, is_dated: bool) -> None:

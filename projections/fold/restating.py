@@ -28,12 +28,22 @@ def restate(
             deliverable = _with_later_correction(account, settled, deliverable, currency)
     for fraction in unmatched:
         account.begin("fraction", f"{fraction.symbol}/{fraction.quantity:f}", ("cash",), fraction=fraction)
+    for owed in account.open("election") if _is_another_election(account, earlier, stated) else ():
+        account.close(owed, "lapsed")
     if not stated.is_described and not account.open("election"):
         account.begin("election", "election", ("all",))
     notice, change = account.operation.notice, account.operation.change
     skips_ahead = notice.is_further and not change.recap and "determination" not in notice.actions
     _determine_the_rest(account, deliverable, is_lost=(is_disputed or skips_ahead) and not change.paid)
     return deliverable
+
+
+def _is_another_election(account: Account, earlier: Deliverable, stated: Deliverable) -> bool:
+    """Whether a new payout is pending, in other words, and the memo no longer lists the one that was."""
+    was, now = ({part.description for part in each if part.type == "pending"} for each in (earlier, stated))
+    notice = account.operation.notice
+    is_payout = set(notice.actions) <= {"special_dividend", "stock_dividend", "distribution"} and bool(notice.actions)
+    return notice.event == "effective" and is_payout and bool(now) and was.isdisjoint(now)
 
 
 def _carry_fractions(
