@@ -47,6 +47,8 @@ class Operation:
     waits: tuple[Wait, ...] = ()
     left_out: tuple[str, ...] = ()
     """Roots that the announcement named, and the memo that made it firm did not."""
+    sources: tuple[str, ...] = ()
+    """The replaced memos that some of its terms come from."""
     is_outdated: bool = False
     """A later memo has changed the action for another root, so this one is no evidence of what happened."""
 
@@ -90,6 +92,10 @@ class Action:
     def is_restatement(self) -> bool:
         """Whether it only says how things stand, so that applying it after the same news changes nothing twice."""
         return not any(step.moves or step.change.rescales for step in self.steps)
+
+    @property
+    def accelerated_to(self) -> date | None:
+        return next((step.change.acceleration.to for step in self.steps if step.change.acceleration), None)
 
     def redate(self, day: date) -> None:
         first = self.steps[0]

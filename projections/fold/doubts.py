@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 from ledger.model.deliverable import bare
-from ledger.model.memo import Kind
 from ledger.venues import Venue
 from projections.fold.contracts import longest_expiry
 from projections.fold.notices import Notice
@@ -52,14 +52,14 @@ class Doubt(NamedTuple):
 def doubts_in(
     venue: Venue, own: History, beside: list[History], notices: list[Notice], cited: Mapping[str, date | None]
 ) -> Iterator[Doubt]:
-    family, found = _Family(venue, own.kind, own.spans, notices, cited), list[Doubt]()
+    family, found = _Family(venue, own, notices, cited), list[Doubt]()
     for span in own.spans:
         if span.contract:
             found += family.about_terms(span)
     for leg in own.legs:
         found += family.about_step(leg)
     for other in beside:
-        found += family.not_adjusted_like(other, own.legs)
+        found += family.not_adjusted_like(other)
     found += family.recited_elsewhere() if cited else ()
     return _merged(doubt for doubt in found if not doubt.period.is_empty)
 
@@ -81,10 +81,8 @@ def _merged(doubts: Iterable[Doubt]) -> Iterator[Doubt]:
 
 
 class _Family:
-    def __init__(
-        self, venue: Venue, kind: Kind, spans: list[Span], notices: list[Notice], cited: Mapping[str, date | None]
-    ) -> None:
-        self._venue, self._kind, self._spans = venue, kind, spans
+    def __init__(self, venue: Venue, own: History, notices: list[Notice], cited: Mapping[str, date | None]) -> None:
+        self._venue, self._kind, self._spans, self._legs = venue, own.kind, own.spans, own.legs
         self._notices = {notice.number: notice for notice in notices}
         self._lacking = {
             notice.number: lacking
@@ -101,7 +99,7 @@ class _Family:
         self._has_remarks = bool(self._lacking) or any(notice.doubts for notice in notices)
         self._by_root: dict[str, list[Span]] = {}
         self._by_security: dict[str, dict[str, list[Span]]] = {}
-        for span in spans:
+        for span in own.spans:
             self._by_root.setdefault(span.root, []).append(span)
             for security in self._delivered(span):
                 self._by_security.setdefault(security, {}).setdefault(span.root, []).append(span)
@@ -155,10 +153,10 @@ class _Family:
             doubts = self._not_adjusted_with(span, root, memo, security, is_gone)
             yield from (doubt for doubt in doubts if doubt.root != root)
 
-    def not_adjusted_like(self, other: History, own_legs: list[Leg]) -> Iterator[Doubt]:
+    def not_adjusted_like(self, other: History) -> Iterator[Doubt]:
         """Futures often have memos of their own, whose day can be a business day off that of the options."""
         steps: dict[str | None, list[tuple[date, Period]]] = {}
-        for leg in own_legs:
+        for leg in self._legs:
             for root in {leg.root, leg.new_root} if leg.step.change.adjusts else ():
                 steps.setdefault(root, []).append((leg.step.day or FOREVER, leg.period))
         for span in other.spans:
@@ -226,19 +224,33 @@ class _Family:
             due, why = notice.published + LONG_UNDATED, "is over a year old"
         message = f"{action} {why}, and no known memo makes it effective or calls it off."
         yield Doubt(leg.root, "overdue", notice.number, message, period.starting(due + _DAY))
-        for root, contract, known in self._spans if leg.new_root is None else self._by_root.get(leg.new_root, ()):
-            if (
-                contract
-                and contract.terms
-                and known.effective_from >= leg.step.announced_on
-                and self._is_result_of(leg, Span(root, contract, known))
-            ):
+        for memo, root, known in self._signs_of(leg):
+            if known.effective_from >= leg.step.announced_on:
                 message = (
-                    f"{action} has evidently happened: memo #{contract.terms.memos[-1]} has {root} in force from "
+                    f"{action} has evidently happened: memo #{memo} has {root} in force from "
                     f"{known.effective_from}. The memo that made it effective is missing."
                 )
                 since = period.starting(known.effective_from).while_known(known.known_from, known.known_to)
                 yield Doubt(leg.root, "happened", notice.number, message, since)
+
+    def _signs_of(self, leg: Leg) -> Iterator[tuple[str, str, Period]]:
+        """Each memo that gives the announced root terms, or is about it though it has none."""
+        for span in self._spans if leg.new_root is None else self._by_root.get(leg.new_root, ()):
+            root, contract, period = span
+            if contract and contract.terms:
+                if self._is_result_of(leg, span):
+                    yield contract.terms.memos[-1], root, period
+            elif root == leg.new_root != leg.root and self._venue.is_adjusted(root):
+                for other in self._legs_from.get(root, ()):
+                    if (day := other.step.day) and period.effective_from <= day < period.effective_to:
+                        yield other.step.notice.number, root, period.starting(day).while_known(*other.period[2:])
+
+    @cached_property
+    def _legs_from(self) -> dict[str, list[Leg]]:
+        found: dict[str, list[Leg]] = {}
+        for leg in self._legs:
+            found.setdefault(leg.root, []).append(leg)
+        return found
 
     def _is_result_of(self, leg: Leg, span: Span) -> bool:
         """Whether the span's root is the announced one, in force though no known memo moved anything into it."""

@@ -58,12 +58,15 @@ def _effect(before: Contract, operation: Operation, day: date, corrections: Corr
     fields = (_inherited(kept, change, deliverable) if kept else {}) | _stated(change, deliverable)
     notes = [dispute] if dispute else list(paid.warnings) if paid and before.adjusted_terms else []
     notes += _mixed_currencies(was, operation)
+    if operation.moves and change.deliverable is None:
+        notes += _undescribed(was, operation)
     if paid and before.adjusted_terms and day < notice.published:
         notes += _misdated(paid.deliverable, deliverable, notice.number, day)
     warnings = (*fields.pop("warnings", ()), *operation.warnings, *notes)
     if operation.moves:
         fields["predecessor"] = operation.old
     corrections_made = [payment.memo for each in account.touched.values() for payment in each.payments[1:]]
+    memos = (*(kept.memos if kept else ()), *operation.sources, notice.number, *corrections_made)
     terms = trusted(
         Terms,
         venue=notice.venue,
@@ -77,7 +80,7 @@ def _effect(before: Contract, operation: Operation, day: date, corrections: Corr
         settlement=settlement,
         cash_settled=kept.cash_settled if kept and change.deliverable is None else None,
         obligations=tuple(each.id for each in account.open()) if settlement.state == "delayed" else None,
-        memos=tuple(dict.fromkeys((*(kept.memos if kept else ()), notice.number, *corrections_made)))[-MOST_MEMOS:],
+        memos=tuple(dict.fromkeys(memos))[-MOST_MEMOS:],
         warnings=tuple(dict.fromkeys(warnings)),
         assumed=tuple(term for term in (kept.assumed if kept else ("multiplier",)) if getattr(change, term) is None),
         # A pricing notice changes no term, so the version that it is about goes on.
@@ -149,6 +152,15 @@ def _mixed_currencies(was: Terms | None, operation: Operation) -> list[str]:
         f"Memo #{notice.number} pays cash in lieu in {notice.currency}, which is added unconverted to cash in {held}. "
         "Correct it with the amount converted."
     ]
+
+
+def _undescribed(was: Terms | None, move: Operation) -> list[str]:
+    """A root is adjusted because something about its contracts is not standard."""
+    venue, root = venue_of(move.notice.venue), move.new or move.old
+    if not (was and "deliverable" in was.assumed and venue.is_adjusted(root)) or venue.is_adjusted(move.old):
+        return []
+    doubt = f"moves {move.old} to the adjusted root {root}, and no known memo says what changed. One may be missing."
+    return [] if move.change.rescales or move.change.multiplier else [f"Memo #{move.notice.number} {doubt}"]
 
 
 def _misdated(worked_out: Deliverable, stated: Deliverable, number: str, day: date) -> list[str]:

@@ -199,6 +199,8 @@ def called_off_by(cancellation: Notice, is_named: bool, near: list[Action]) -> W
     just_past = [each for each in alike if is_specific and cancellation.published - day_of(each) <= _LATE]
     if not (fitting := [each for each in pending if each in alike] or just_past):
         return Withdrawal([], pending or alike)
+    days = {change.effective for change in cancellation.changes}
+    fitting = [each for each in fitting if each.day and each.day in days] or fitting
     of_its_kind = [each for each in fitting if same_kind(cancellation, each.notice)]
     chosen = max(of_its_kind or fitting, key=lambda each: each.notice.order)
     return Withdrawal([chosen], [] if len(of_its_kind) == 1 else [each for each in fitting if each is not chosen])
@@ -217,7 +219,11 @@ def misnamed(update: Notice, near: list[Action]) -> Withdrawal:
         and each.notice.roots.isdisjoint(origins)
     ]
     is_stated = any("CORRECT" in flag and "SYMBOL" in flag for flag in update.flags)
-    return Withdrawal(cited, []) if is_stated else Withdrawal([], cited)
+    if is_stated:
+        return Withdrawal(cited, [])
+    # An update that names only the FLEX root adds it.
+    twins = {root.lstrip("0123456789") for root in origins}
+    return Withdrawal([], [each for each in cited if each.origin not in twins])
 
 
 def day_of(action: Action) -> date:

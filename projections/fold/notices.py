@@ -21,7 +21,7 @@ from ledger.model.memo import (
 Order = tuple[date, int, str]
 """Memos are taken by date, then by number; never in the order of appending."""
 
-_HOLDING_TERMS = {"contract_factor", "strike", "settlement_price", "acceleration", "series"}
+HOLDING_TERMS = ("contract_factor", "strike", "settlement_price", "acceleration", "series")
 
 
 class Change(NamedTuple):
@@ -133,7 +133,7 @@ def _change_of(step: Step) -> Change:
         step.priced_expiry,
         step.recap,
         bool(step.series),
-        step.model_dump_json(include=_HOLDING_TERMS, exclude_none=True) if affects_holdings else None,
+        step.model_dump_json(include=set(HOLDING_TERMS), exclude_none=True) if affects_holdings else None,
     )
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from ledger.model.deliverable import bare
 from ledger.model.memo import Kind
 from ledger.venues import Venue
-from projections.fold import linking
+from projections.fold import amending, linking
 from projections.fold.actions import Action, Operation, Role, actions_in
 from projections.fold.linking import HORIZON, day_of
 from projections.fold.notices import Notice
@@ -22,6 +22,8 @@ class Standing:
         """In the order of their days, undated ones last."""
         self._by_memo: dict[str, list[Action]] = {}
         self._operations: dict[Action, list[Operation]] = {}
+        self._accelerating: dict[str | None, Action] = {}
+        """By root, the latest action to give its series a last day."""
         self._replacements: list[tuple[Action, Action]] = []
         self.withdrawn: dict[Operation, Notice | None] = {}
         """The operations that the last day's memos took back, each with the memo that did."""
@@ -78,9 +80,19 @@ class Standing:
                 self._withdraw(earlier, new.notice)
                 if earlier.day and linking.Pair(new, earlier).follows_up:
                     new.redate(earlier.day)
+                amending.complete(new, earlier)
                 new.take_over(earlier)
                 self._replacements.append((new, earlier))
+        if new.accelerated_to:
+            self._postpone_expiries(new, new.accelerated_to)
         self._enter(new)
+
+    def _postpone_expiries(self, new: Action, to: date) -> None:
+        """An acceleration that is put back before its day never cut any series short."""
+        earlier = self._accelerating.get(new.origin)
+        if earlier in self._operations and earlier and new.notice.published <= (earlier.accelerated_to or to) < to:
+            self._withdraw(earlier, None)
+            self._enter(amending.without_acceleration(earlier))
 
     def _call_off(self, notice: Notice) -> None:
         named = notice.roots
@@ -152,13 +164,16 @@ class Standing:
                 operations.append(
                     first.consequence(Role.ANNOUNCEMENT, min(published, first.announced_on), first.change)
                 )
-            self._operations[action] = operations
+        if action.accelerated_to:
+            self._accelerating[action.final] = action
+        self._operations[action] = operations
         for operation in operations:
             self._timeline.add(operation)
 
     def _withdraw(self, action: Action, by: Notice | None) -> None:
-        self._by_root[action.origin].remove(action)
-        self._by_memo[action.notice.number].remove(action)
+        if action.is_replaceable:
+            self._by_root[action.origin].remove(action)
+            self._by_memo[action.notice.number].remove(action)
         for operation in self._operations.pop(action):
             # An action that is called off still shows that its root was listed.
             if not (operation.role is Role.ANNOUNCEMENT and by and by.event == "cancelled"):
