@@ -4,10 +4,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ledger.model.deliverable import Component, Deliverable, bare, changed_tickers, is_estimated
+from ledger.model.deliverable import Component, Deliverable, bare, changed_tickers
 from ledger.model.frozen import trusted
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
+from projections.fold import remarks
 from projections.fold.account import Account
 from projections.fold.actions import Operation, Role
 from projections.fold.contracts import NO_SIGNS, Contract, Fault, Signs
@@ -57,11 +58,11 @@ def _effect(before: Contract, operation: Operation, day: date, corrections: Corr
     kept = None if operation.role is Role.RECITAL else was
     fields = (_inherited(kept, change, deliverable) if kept else {}) | _stated(change, deliverable)
     notes = [dispute] if dispute else list(paid.warnings) if paid and before.adjusted_terms else []
-    notes += _mixed_currencies(was, operation)
+    notes += remarks.mixed_currencies(was, operation)
     if operation.moves and change.deliverable is None:
-        notes += _undescribed(was, operation)
+        notes += remarks.undescribed(was, operation)
     if paid and before.adjusted_terms and day < notice.published:
-        notes += _misdated(paid.deliverable, deliverable, notice.number, day)
+        notes += remarks.misdated(paid.deliverable, deliverable, notice.number, day)
     warnings = (*fields.pop("warnings", ()), *operation.warnings, *notes)
     if operation.moves:
         fields["predecessor"] = operation.old
@@ -141,36 +142,6 @@ def _recoded(deliverable: Deliverable, operation: Operation) -> Deliverable:
             for part in deliverable
         )
     )
-
-
-def _mixed_currencies(was: Terms | None, operation: Operation) -> list[str]:
-    """A deliverable has one sum of cash, and the ledger has no exchange rates."""
-    notice, held = operation.notice, was.deliverable.currency if was else None
-    if not (operation.change.paid and held and notice.currency and held != notice.currency):
-        return []
-    return [
-        f"Memo #{notice.number} pays cash in lieu in {notice.currency}, which is added unconverted to cash in {held}. "
-        "Correct it with the amount converted."
-    ]
-
-
-def _undescribed(was: Terms | None, move: Operation) -> list[str]:
-    """A root is adjusted because something about its contracts is not standard."""
-    venue, root = venue_of(move.notice.venue), move.new or move.old
-    if not (was and "deliverable" in was.assumed and venue.is_adjusted(root)) or venue.is_adjusted(move.old):
-        return []
-    doubt = f"moves {move.old} to the adjusted root {root}, and no known memo says what changed. One may be missing."
-    return [] if move.change.rescales or move.change.multiplier else [f"Memo #{move.notice.number} {doubt}"]
-
-
-def _misdated(worked_out: Deliverable, stated: Deliverable, number: str, day: date) -> list[str]:
-    """A payment that is dated back may state the terms of the day that it was written."""
-    if stated.same_as(worked_out) or is_estimated(worked_out) or not worked_out.is_described:
-        return []
-    return [
-        f"Memo #{number} dates {stated} back to {day}, but that day's terms and its payment make {worked_out}. "
-        "Its terms may be those of a later day."
-    ]
 
 
 def _with_what_is_known(stated: Deliverable, worked_out: Deliverable) -> Deliverable:

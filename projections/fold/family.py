@@ -11,7 +11,7 @@ from projections.fold import rows
 from projections.fold.actions import Operation
 from projections.fold.contracts import Contract
 from projections.fold.day import Placement
-from projections.fold.doubts import doubts_in
+from projections.fold.doubting import doubts_in
 from projections.fold.notices import Notice
 from projections.fold.obligations import Obligation
 from projections.fold.spans import FOREVER, History, Leg, Period, Span, legs_of
