@@ -182,8 +182,8 @@ def _payment(step: Step, paid: tuple[CashPart, ...], currency: str) -> Iterator[
 def _against_recap(step: Step, paid: tuple[CashPart, ...], venue: Venue, currency: str) -> Iterator[Problem]:
     if step.deliverable is None or step.recap is None:
         return
-    # A recap may use the ticker of its own day. The root shows that the new one is a rename, and no misprint.
-    own = {venue.ticker(root) for root in step.symbols}
+    # A recap may use the ticker of its own day. The root or the payment shows that the new one is no misprint.
+    own = {*map(venue.ticker, step.symbols), *(bare(part.symbol or "") for part in paid)}
     changed = changed_tickers(step.recap.deliverable.shares, step.deliverable.shares)
     renamed = {old: new for old, new in changed.items() if bare(new) in own}
     before = with_tickers(step.recap.deliverable, renamed) if renamed else step.recap.deliverable

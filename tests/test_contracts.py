@@ -198,6 +198,20 @@ def test_a_futures_memo_is_evidence_about_options_unless_it_may_be_for_an_ordina
     assert bool(contracts.terms("ZA1", "2018-05-15")[0].warnings) == is_doubted
 
 
+def test_a_holding_that_has_ended_does_not_take_on_the_next_contracts_doubts(ledger, contracts):
+    ledger.append(CASHED_OUT, memo(2, "2023-05-01", step("ZA1", "2023-05-02", "50 ZA")))
+    ledger.append(
+        memo(3, "2023-06-01", step("ZA1", "2023-06-02", "100 ZA")), split(4, "2024-05-01", "ZA", "2024-06-03")
+    )
+    assert "No known memo" not in str(contracts.terms("ZA", "2024-07-01", held_since="2019-01-02")[0].warnings)
+
+
+def test_options_that_await_a_deal_which_has_closed_for_the_futures_are_a_gap(ledger, contracts):
+    closed = memo(2, "2018-05-01", future("ZA1D", "2018-05-01", "$2750"), action="merger")
+    ledger.append(anticipated(1, "2018-02-01", "ZA", "$2750"), closed)
+    assert [gap.symbols for gap in contracts.gaps(as_of="2018-05-07")] == [("ZA",)]
+
+
 RECAP = {"deliverable": delivers("62 ZB"), "adjusted_on": "2021-03-02", "memo": "9"}
 
 

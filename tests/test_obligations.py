@@ -207,6 +207,14 @@ def test_a_payment_is_corrected_after_a_rename_under_either_ticker(in_lieu, cont
     assert (terms.deliverable.cash, terms.warnings, terms.settlement.released) == (27, (), None)
 
 
+def test_a_recap_may_use_the_old_ticker_of_a_security_that_is_not_the_roots(in_lieu):
+    terms = "100 ZB + 6 {0} + lieu 0.25 {0}".format
+    spin_off = memo(1, "2022-07-01", step("ZB>ZB1", "2022-07-05", terms("ZC")), action="distribution")
+    rename = memo(2, "2022-07-07", step("ZB1", "2022-07-08", terms("ZD")), action="symbol_change")
+    payment = determined(3, "2022-07-12", "ZB1", "0.25 ZD", "9", terms("ZC"), "100 ZB + 6 ZD + $9")
+    assert in_lieu(spin_off, rename, payment) == [(900, "2022-07-12")]
+
+
 def test_a_payment_whose_ticker_is_neither_the_recaps_nor_the_roots_is_held(ledger):
     [outcome] = ledger.append(determined(2, "2022-07-12", "ZB1", "0.5 ZB", "20", "62 ZB + lieu 0.5 ZB", "62 ZX + $20"))
     assert (outcome.status, "the securities differ" in str(outcome.reasons)) == ("held", True)

@@ -104,3 +104,21 @@ def test_any_notice_about_the_announced_root_shows_that_the_merger_has_happened(
     notice = memo(3, "2022-03-02", method, event="settlement_changed")
     assert held_call(anticipated, notice, as_of="2022-03-01").warnings == ()
     assert "has evidently happened" in held_call().warnings[0]
+
+
+@pytest.mark.parametrize("day", ["2022-03-02", "2022-03-08"])
+def test_an_election_of_two_steps_is_determined_by_an_update_of_one(ledger, contracts, day):
+    election = memo(1, "2022-02-28", step("ZA", "2022-03-01", "pending"), step("ZA>ZB1", "2022-03-02"), action="merger")
+    ledger.append(election, update(election, step("ZA>ZB1", day, "58 ZB")))
+    for root, on in (("ZA", "2022-03-01"), ("ZB1", "2022-03-04")):
+        [leg] = contracts.exercise(f"{root}230120C50", on).receive
+        assert (leg.symbol, leg.quantity, str(leg.released)) == ("ZB", 58, "2022-03-08")
+
+
+def test_a_correction_does_not_take_the_credit_for_an_earlier_release(ledger, contracts):
+    election = memo(1, "2022-02-28", step("ZA>ZB1", "2022-03-01", "pending"), action="merger")
+    corrected = memo(3, "2022-03-10", step("ZA>ZB1", "2022-03-01", "57 ZB"), event="updated", action="merger")
+    ledger.append(election, update(election, step("ZA>ZB1", "2022-03-01", "58 ZB")), corrected)
+    [leg] = contracts.exercise("ZB1230120C50", "2022-03-02").receive
+    settlement = contracts.terms("ZB1")[0].settlement
+    assert (leg.quantity, str(leg.released), leg.released_by, settlement.released_by) == (57, "2022-03-08", "2", "2")

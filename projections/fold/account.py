@@ -54,5 +54,5 @@ class Account:
         return changed
 
     def close(self, obligation: Obligation, state: State = "determined", **more: Any) -> Obligation:
-        by = self.operation.notice.number
+        by = obligation.ended_by or self.operation.notice.number
         return self.update(obligation, state=state, closed=self.day, closed_by=by, factor=self.factor, **more)

@@ -27,6 +27,7 @@ class Wait(NamedTuple):
 
     parts: tuple[str, ...]
     until: date
+    ended_by: str
 
 
 @dataclass(slots=True, eq=False)
@@ -120,7 +121,7 @@ class Action:
         self.steps[0].left_out += first.left_out
         if earlier.day and self.day and max(earlier.day, self.day) < published:
             self.steps[0].waits += first.waits + tuple(
-                wait for step in earlier.steps if (wait := _wait_caused_by(step.change, published))
+                wait for step in earlier.steps if (wait := _wait_caused_by(step.change, self.notice))
             )
 
     def operations(self) -> list[Operation]:
@@ -145,14 +146,15 @@ class Action:
         return operations
 
 
-def _wait_caused_by(change: Change, until: date) -> Wait | None:
+def _wait_caused_by(change: Change, ending: Notice) -> Wait | None:
+    until, by = ending.published, ending.number
     delay, deliverable = change.settlement or SettlementChange(), change.deliverable
     if deliverable is not None and not deliverable.is_described:
-        return Wait(("all",), until)
+        return Wait(("all",), until, by)
     parts = (delay.parts or ("all",)) if delay.delayed else ()
     if deliverable is not None and deliverable.fractions:
-        return Wait((*parts, "cash"), until)
-    return Wait(parts, min(until, delay.until or until)) if parts else None
+        return Wait((*parts, "cash"), until, by)
+    return Wait(parts, min(until, delay.until or until), by) if parts else None
 
 
 def actions_in(notice: Notice, kind: Kind, roots: Collection[str]) -> list[Action]:

@@ -23,6 +23,19 @@ def complete(new: Action, earlier: Action) -> None:
         new.steps = list(map(_completed, new.steps, earlier.steps))
     elif len(new.steps) == 1 and (amended := _step_amended_by(new.steps[0], earlier)):
         new.steps = [_completed(new.steps[0], each) if each is amended else replace(each) for each in earlier.steps]
+    elif len(new.steps) == 1 and len(earlier.steps) == 2:
+        new.steps = _in_two(new.steps[0], *earlier.steps)
+
+
+def _in_two(step: Operation, stating: Operation, move: Operation) -> list[Operation]:
+    """The deliverable changed a day before the root, and an update that gives both at once does not undo that."""
+    has_happened = stating.day is not None and stating.day <= step.notice.published
+    if not (has_happened and step.moves and step.day == move.day) or stating.moves or move.change.adjusts:
+        return [step]
+    return [
+        replace(step, new=stating.new, day=stating.day, change=step.change._replace(effective=stating.day)),
+        replace(step, change=move.change),
+    ]
 
 
 def _step_amended_by(step: Operation, earlier: Action) -> Operation | None:

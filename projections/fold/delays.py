@@ -33,11 +33,16 @@ def settle(account: Account, was: Settlement, deliverable: Deliverable, renamed:
     # A corrected determination does not move the day on which the cash was first released.
     is_first = any(each.closed_by == operation.notice.number for each in account.touched.values())
     if was.state == "delayed" or is_lifted or (operation.change.paid and (is_first or was.released)):
-        released, by = (was.released, was.released_by) if was.released else (day, operation.notice.number)
+        released, by = (was.released, was.released_by) if was.released else (day, _last_to_close(account))
         return Settlement(state="regular", method=method, released=released, released_by=by)
     if operation.change.deliverable is not None and was.released:
         return Settlement(state="regular", method=method)
     return was if method == was.method else was.replace(method=method)
+
+
+def _last_to_close(account: Account) -> str:
+    ended_by = [each.ended_by for each in account.touched.values() if each.ended_by]
+    return ended_by[-1] if ended_by and account.operation.role is Role.EXPIRY else account.operation.notice.number
 
 
 def has_run_out(owed: Obligation, day: date) -> bool:
@@ -94,13 +99,15 @@ def _keep_waiting(account: Account, *, is_dated: bool) -> None:
     if operation.role is Role.STEP and account.day < published and not is_dated:
         for closed in list(account.touched.values()):
             if closed.state == "determined" and closed.closed == account.day and closed.id not in account.opened:
-                waits.append(Wait(closed.parts[-1:], published))
+                waits.append(Wait(closed.parts[-1:], published, operation.notice.number))
                 account.update(closed, closed=published)
     for wait in waits:
         for part in wait.parts if wait.until > account.day else ():
             lasting = waiting_parts([each for each in account.open() if (each.until or date.max) >= wait.until])
             if part not in lasting and "all" not in lasting:
-                account.begin("delay", f"delay/{part}", (part,), reason=_NOT_FINAL, until=wait.until)
+                account.begin(
+                    "delay", f"delay/{part}", (part,), reason=_NOT_FINAL, until=wait.until, ended_by=wait.ended_by
+                )
 
 
 def _name_heirs(account: Account) -> None:

@@ -54,7 +54,8 @@ class Pair:
         if not (new.day and earlier.day and earlier.day < min(new.day, new.notice.published)):
             return False
         revises_the_date = any("DATE" in flag.upper().split() for flag in new.notice.flags)
-        return not revises_the_date and _settles(new.steps[0], earlier.steps[-1].change)
+        stating = [step for step in earlier.steps if step.change.deliverable is not None] or earlier.steps
+        return not revises_the_date and _settles(new.steps[0], stating[-1].change)
 
     def within(self, span: timedelta) -> bool:
         """Whether the earlier date is still to come, or this close to the new one."""

@@ -39,6 +39,8 @@ class Obligation(NamedTuple):
     fraction: CashInLieu | None = None
     reason: str | None = None
     until: date | None = None
+    ended_by: str | None = None
+    """The memo that was published on `until`, which a correction may since have replaced."""
     waits_for: tuple[str, ...] = ()
     """For a delay, the obligations that it was stated with, and ends with."""
     state: State = "open"

@@ -79,7 +79,7 @@ class Standing:
             for earlier in replaced:
                 self._withdraw(earlier, new.notice)
                 if earlier.day and linking.Pair(new, earlier).follows_up:
-                    new.redate(earlier.day)
+                    new.redate(earlier.steps[-1 if new.steps[0].moves else 0].day or earlier.day)
                 amending.complete(new, earlier)
                 new.take_over(earlier)
                 self._replacements.append((new, earlier))

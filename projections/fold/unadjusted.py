@@ -43,7 +43,16 @@ class Deliverers:
                 )
                 is_plain = terms is None or is_standard(terms)
                 is_live = contract is not None and not is_plain and day <= longest_expiry(contract.stated_on)
-                yield Doubt(root, "unadjusted", memo, message, period, is_plain and not is_gone, is_live)
+                is_gap = is_live or (is_gone and self._awaits_a_deal(root, evidence.period))
+                yield Doubt(root, "unadjusted", memo, message, period, is_plain and not is_gone, is_gap)
+
+    def _awaits_a_deal(self, root: str, evidence: Period) -> bool:
+        return any(
+            leg.root == root
+            and leg.step.day is None
+            and leg.period.known_from <= evidence.known_from < leg.period.known_to
+            for leg in self._legs
+        )
 
     def not_adjusted_like(self, other: History) -> Iterator[Doubt]:
         """Futures often have memos of their own, whose day can be a business day off that of the options."""

@@ -163,10 +163,14 @@ def _impossible(before: Holding, after: Holding, memo: str) -> str | None:
 def _with_lasting_doubts(view: View, holding: Holding, clocks: Clocks) -> Holding:
     """Take on the doubts that arose while it was under its present root, up to the as-of day."""
     (as_of, known), warnings = clocks.as_text, list[str]()
-    for doubt in view.root(holding.root).doubts:
+    root = view.root(holding.root)
+    for doubt in root.doubts:
         if doubt.type not in LASTING or not is_known(doubt, holding.venue, holding.kind, known):
             continue
         if holding.entered < doubt.effective_from <= as_of:
+            version = root.version(holding.venue, holding.kind, doubt.effective_from, known)
+            if version and version.contract_id != holding.contract_id and not holding.listed:
+                continue  # It is about the root's next contract.
             if doubt.type == "fault":
                 return holding._replace(fault=holding.fault or doubt.message)
             warnings.append(doubt.message)
