@@ -68,7 +68,8 @@ def _left_standing(step: Operation, earlier: Operation) -> list[str]:
     """The terms that still hold if the update leaves them out. One that adjusts otherwise has dropped the rest."""
     now, was, is_same_day = step.change, earlier.change, step.day == earlier.day
     if not now.adjusts:
-        return [*_DELIVERY, *_RESCALING, *("acceleration", "settlement") * (is_same_day or earlier.day is None)]
+        has_moved = earlier.day is not None and not is_same_day
+        return [*_DELIVERY, *_RESCALING] if has_moved else [*_DELIVERY, *_RESCALING, "acceleration", "settlement"]
     if now.deliverable is None:
         return [*_DELIVERY] if all(getattr(now, name) == getattr(was, name) for name in _RESCALING) else []
     is_cash = now.deliverable.is_described and not now.deliverable.shares

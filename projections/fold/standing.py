@@ -90,7 +90,7 @@ class Standing:
     def _postpone_expiries(self, new: Action, to: date) -> None:
         """An acceleration that is put back before its day never cut any series short."""
         earlier = self._accelerating.get(new.origin)
-        if earlier in self._operations and earlier and new.notice.published <= (earlier.accelerated_to or to) < to:
+        if earlier and earlier in self._operations and new.notice.published <= (earlier.accelerated_to or to) < to:
             self._withdraw(earlier, None)
             self._enter(amending.without_acceleration(earlier))
 
