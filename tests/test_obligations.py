@@ -328,6 +328,23 @@ def test_a_further_adjustment_does_not_stand_in_for_an_elections_missing_result(
     assert ([leg.type for leg in result.receive], "A memo may be missing" in result.warnings[0]) == (["pending"], True)
 
 
+ONLY_A_FRACTION = memo(1, "2022-07-01", step("ZA>ZB1", "2022-07-05", "lieu 0.5 ZB"), action="merger")
+
+
+@pytest.mark.parametrize(
+    ("move", "renamed_on", "root", "ticker"),
+    [("ZB1", "2022-07-08", "ZB1", "ZC"), ("ZB1>ZC1", "2022-07-15", "ZB1", "ZB")],
+)
+def test_a_lone_fraction_that_is_renamed_is_still_paid_by_a_backdated_memo(
+    ledger, contracts, move, renamed_on, root, ticker
+):
+    rename = memo(2, "2022-07-07", step(move, renamed_on, "lieu 0.5 ZC"), action="symbol_change")
+    payment = paid(3, "2022-07-12", root, ticker, "20", deliverable="$20")
+    ledger.append(ONLY_A_FRACTION, rename, backdated(payment, "2022-07-05"))
+    [terms] = contracts.terms("ZA", "2022-07-18", held_since="2022-07-01")
+    assert (terms.symbol, str(terms.deliverable), terms.warnings) == (move[-3:], "$20.00", ())
+
+
 def test_estimated_cash_is_still_an_estimate_once_a_fraction_is_paid_into_it(ledger, contracts):
     merger = step("ZA>ZB1", "2022-07-05") | estimated("2000", *delivers("30 ZB + lieu 0.6 ZB")) | DELAYED
     ledger.append(memo(1, "2022-07-01", merger), paid(2, "2022-07-12", "ZB1", "ZB", "30"))

@@ -83,7 +83,10 @@ def proves_new_listing(contract: Contract, operation: Operation, day: date) -> b
     if last_day is None or terms is None:
         return recap is not None and day > longest_expiry(contract.stated_on) and contract.adjusted_terms is not None
     said_on = day if recap else operation.announced_on
-    if min(said_on, day) <= last_day and not (recap and contract.is_retired):
+    # Until its cash is released, memos are still written about it.
+    if min(said_on, day) <= max(last_day, terms.settlement.released or last_day) and not (
+        recap and contract.is_retired
+    ):
         return False
     stated = recap.deliverable if recap else change.deliverable
     has_shares = stated is not None and (bool(stated.shares) or not stated.is_described)

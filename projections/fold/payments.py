@@ -157,7 +157,8 @@ def whole_shares(deliverable: Deliverable) -> dict[str, Decimal]:
 def is_paid_into(earlier: Deliverable, paid: Sequence[CashPart], stated: Deliverable) -> bool:
     """Whether `stated` is the earlier deliverable with that cash added."""
     is_added = stated.cash == earlier.cash + sum(part.amount for part in paid)
-    return is_added and whole_shares(stated) == whole_shares(earlier)
+    tickers = {*stated.shares, *(part.symbol or "" for part in paid)}
+    return is_added and whole_shares(stated) == whole_shares(earlier) and tickers <= earlier.shares.keys()
 
 
 def with_payment(
