@@ -345,6 +345,16 @@ def test_a_lone_fraction_that_is_renamed_is_still_paid_by_a_backdated_memo(
     assert (terms.symbol, str(terms.deliverable), terms.warnings) == (move[-3:], "$20.00", ())
 
 
+def test_a_payment_is_not_dated_back_past_the_adjustment_that_it_recaps(in_lieu, contracts):
+    cut = memo(
+        2, "2022-07-07", step("ZB1", "2022-07-08", "62 ZB + lieu 0.5 ZB", strike={"operation": "subtract", "by": 1})
+    )
+    payment = determined(
+        3, "2022-07-12", "ZB1", "0.5 ZB", "20", "62 ZB + lieu 0.5 ZB", "62 ZB + $20", "2022-07-08", "2"
+    )
+    assert in_lieu(MERGER, cut, backdated(payment, "2022-07-05")) == [(2000, "2022-07-12")]
+
+
 def test_estimated_cash_is_still_an_estimate_once_a_fraction_is_paid_into_it(ledger, contracts):
     merger = step("ZA>ZB1", "2022-07-05") | estimated("2000", *delivers("30 ZB + lieu 0.6 ZB")) | DELAYED
     ledger.append(memo(1, "2022-07-01", merger), paid(2, "2022-07-12", "ZB1", "ZB", "30"))

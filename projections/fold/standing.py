@@ -62,10 +62,10 @@ class Standing:
         if not (step.change.paid or "determination" in notice.actions or self._venue.is_adjusted(new.origin)):
             return False
         later = [each for each in self._timeline.steps_between(step.day, notice.published) if each.new == new.origin]
-        if any(each.moves for each in later):
+        recited_on = step.change.recap.adjusted_on if step.change.recap and step.change.paid else None
+        if any(each.moves for each in later) or (recited_on or step.day) > step.day:
             return True
-        recited_on = step.change.recap.adjusted_on if step.change.recap else None
-        if not (step.change.paid and step.change.deliverable and (later or (recited_on or step.day) > step.day)):
+        if not (later and step.change.paid and step.change.deliverable):
             return False
         then = self._timeline.terms_on(new.origin, step.day)
         return not (then and is_paid_into(then.deliverable, step.change.paid, step.change.deliverable))
