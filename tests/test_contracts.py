@@ -212,6 +212,17 @@ def test_options_that_await_a_deal_which_has_closed_for_the_futures_are_a_gap(le
     assert [gap.symbols for gap in contracts.gaps(as_of="2018-05-07")] == [("ZA",)]
 
 
+def test_a_deal_that_has_evidently_happened_is_not_hidden_by_the_next_companys(ledger, contracts):
+    recap = {"deliverable": delivers("48 ZB"), "adjusted_on": "2021-01-12", "memo": "2"}
+    ledger.append(
+        anticipated(1, "2021-01-06", "ZA>ZB1", "48 ZB"),
+        memo(3, "2021-03-18", step("ZA>ZC1", "2021-03-19", "20 ZC"), action="merger"),
+        memo(4, "2021-03-23", step("ZB1", "2021-03-24", "6 ZB", recap=recap)),
+    )
+    early, late = (contracts.terms("ZA", "2021-03-25", held_since=day)[0] for day in ("2021-01-11", "2021-03-01"))
+    assert ("has evidently happened" in str(early.warnings), late.warnings) == (True, ())
+
+
 RECAP = {"deliverable": delivers("62 ZB"), "adjusted_on": "2021-03-02", "memo": "9"}
 
 

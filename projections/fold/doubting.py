@@ -140,6 +140,10 @@ class _Family:
                 )
                 since = period.starting(known.effective_from).while_known(known.known_from, known.known_to)
                 yield Doubt(leg.root, "happened", notice.number, message, since)
+                # What was taken to replace it is then another deal, of the next company to have the root.
+                if leg.ended_by and root not in leg.ended_by.roots and known.effective_from < period.known_to:
+                    later = known._replace(effective_to=FOREVER).while_known(period.known_to, FOREVER)
+                    yield Doubt(leg.root, "happened", notice.number, message, later, holders_only=True)
 
     def _signs_of(self, leg: Leg) -> Iterator[tuple[str, str, Period]]:
         """Each memo that gives the announced root terms, or is about it though it has none."""
