@@ -88,8 +88,7 @@ class _Family:
             for each in unadjusted(self._by_root.get(plain, []), memo, period):
                 yield Doubt(plain, "unadjusted", memo, message, each.period, holders_only=True, is_gap=False)
         for security, is_gone in signs.changed:
-            doubts = self.deliverers.not_adjusted_with(span, root, memo, security, is_gone)
-            yield from (doubt for doubt in doubts if doubt.root != root)
+            yield from self.deliverers.not_adjusted_with(span, self._kind, memo, security, is_gone)
 
     def _about_memo(self, root: str, number: str, period: Period) -> Iterator[Doubt]:
         for doubt in self._notices[number].doubts if number in self._notices else ():

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from ledger.model.deliverable import bare
+from ledger.model.memo import Kind
 from ledger.venues import Venue
 from projections.fold.contracts import longest_expiry
 from projections.fold.doubts import Doubt
@@ -31,10 +32,13 @@ class Deliverers:
         is_listed = not self._venue.is_adjusted(span.root) and self._kind in self._venue.kinds(span.root)
         return [bare(self._venue.ticker(span.root))] if is_listed else []
 
-    def not_adjusted_with(self, evidence: Span, name: str, memo: str, security: str, is_gone: bool) -> Iterator[Doubt]:
-        """Whatever happens to a security happens to every contract that delivers it."""
-        day = evidence.period.effective_from
+    def not_adjusted_with(self, evidence: Span, kind: Kind, memo: str, security: str, is_gone: bool) -> Iterator[Doubt]:
+        """Whatever happens to a security happens to every contract that delivers it. `kind` is the evidence's."""
+        day, is_own_kind = evidence.period.effective_from, kind == self._kind
+        name = evidence.root if is_own_kind else f"the {evidence.root} {kind}"
         for root, spans in self._by_security.get(security, {}).items():
+            if is_own_kind and root == evidence.root:
+                continue
             for _, contract, period in unadjusted(spans, memo, evidence.period):
                 terms = contract.adjusted_terms if contract else None
                 message = (
@@ -65,8 +69,7 @@ class Deliverers:
             if not (span.contract and terms) or _is_dividend_on_a_future(terms):
                 continue
             for security, is_gone in span.contract.signs.changed:
-                name = f"the {span.root} {other.kind}"
-                for doubt in self.not_adjusted_with(span, name, terms.memos[-1], security, is_gone):
+                for doubt in self.not_adjusted_with(span, other.kind, terms.memos[-1], security, is_gone):
                     near = [period for own, period in steps.get(doubt.root, ()) if abs(own - day) <= _LONG_WEEKEND]
                     yield from (doubt._replace(period=each) for each in doubt.period.while_none_known(near))
 
