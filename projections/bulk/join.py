@@ -10,6 +10,7 @@ from projections.bulk.matchers import Matchers
 from projections.bulk.prices import read_prices
 from projections.bulk.request import Choice, Request
 from projections.bulk.source import Source, source_of
+from projections.bulk.values import inside_a_query
 from projections.tables.collector import without_collection
 from projections.tables.session import Session
 from projections.tables.view import View
@@ -51,7 +52,8 @@ class Joiner:
         job, said = self.job(Source(frame), request, self.prepare(request)), set[str]()
 
         def joined(batch: pl.DataFrame) -> pl.DataFrame:
-            batch = job.onto(batch)
+            with inside_a_query():
+                batch = job.onto(batch)
             tell(remark for remark in job.remarks() if remark not in said)
             said.update(job.remarks())
             return batch

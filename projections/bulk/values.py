@@ -1,7 +1,9 @@
 """Reading a column through its distinct values, and its numbers as spreadsheets write them."""
 
-from collections.abc import Callable
-from typing import cast
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal, cast
 
 from ledger.errors import LedgerError
 from projections.bulk.extra import pl
@@ -14,6 +16,7 @@ FINE = pl.Decimal(38, 15)
 _EITHER = r"^[1-9]\d{0,2}[.,]\d{3}$"
 _COMMA_SHOWN = r"^-?(?:[\d.]+,(?:\d\d?|\d{4,})|0,\d+)$"
 _POINT_SHOWN = r"^-?(?:[\d,]+\.(?:\d\d?|\d{4,})|0\.\d+)$"
+_engine: ContextVar[Literal["streaming", "in-memory"]] = ContextVar("engine", default="streaming")
 
 
 class BadValue(LedgerError):
@@ -27,6 +30,16 @@ class BadValue(LedgerError):
 def refuse(written: pl.Series, is_bad: pl.Series, fault: str) -> None:
     if is_bad.any():
         raise BadValue(written.name, str(written.filter(is_bad)[0]), fault)
+
+
+@contextmanager
+def inside_a_query() -> Iterator[None]:
+    """For work that Polars calls back. A streaming query inside another can wait for ever for that one's threads."""
+    outer = _engine.set("in-memory")
+    try:
+        yield
+    finally:
+        _engine.reset(outer)
 
 
 def encoded(column: pl.Series) -> Encoded:
@@ -47,7 +60,7 @@ def encoded_pieces(text: pl.Series, *pieces: pl.Expr) -> list[Encoded]:
     """As `encoded` for each piece of the text. The streaming engine cuts and hashes them in one pass, on all cores."""
     coded = (piece.cast(pl.Categorical(pl.Categories.random())).alias(str(n)) for n, piece in enumerate(pieces))
     found = []
-    for column in text.to_frame().lazy().select(coded).collect(engine="streaming"):
+    for column in text.to_frame().lazy().select(coded).collect(engine=_engine.get()):
         distinct = column.unique().drop_nulls()
         distinct = distinct.gather(distinct.cast(pl.String).arg_sort())
         codes = distinct.to_physical()
