@@ -23,7 +23,7 @@ class Pair:
 
     def __init__(self, new: Action, earlier: Action) -> None:
         self.new, self.earlier = new, earlier
-        self.is_update = new.notice.event == "updated"
+        self.is_update = new.notice.is_update
         self.same_day = earlier.day is not None and new.day == earlier.day
         self.both_move = new.steps[-1].moves and earlier.steps[-1].moves
         self.same_move = new.steps[-1].moves and new.final is not None and new.final == earlier.final
@@ -53,9 +53,8 @@ class Pair:
         new, earlier = self.new, self.earlier
         if not (new.day and earlier.day and earlier.day < min(new.day, new.notice.published)):
             return False
-        revises_the_date = any("DATE" in flag.upper().split() for flag in new.notice.flags)
         stating = [step for step in earlier.steps if step.change.deliverable is not None] or earlier.steps
-        return not revises_the_date and _settles(new.steps[0], stating[-1].change)
+        return not new.notice.flags.revises_date and _settles(new.steps[0], stating[-1].change)
 
     def within(self, span: timedelta) -> bool:
         """Whether the earlier date is still to come, or this close to the new one."""
@@ -84,7 +83,7 @@ def _cites_and_restates(pair: Pair) -> bool:
         return False
     if pair.earlier.day is None:
         return pair.alike or pair.is_update or pair.is_vague
-    if not (pair.within(HORIZON) or pair.same_move or "CORRECTION" in pair.new.notice.flags):
+    if not (pair.within(HORIZON) or pair.same_move or pair.new.notice.flags.corrects):
         return False
     if pair.is_update:
         return pair.alike or pair.same_terms or pair.same_day
@@ -129,10 +128,10 @@ def _resembles(pair: Pair) -> bool:
 
 
 def _reach(pair: Pair) -> timedelta:
-    """A memo that says it revises the date may move it any distance from an earlier date that is not long past."""
+    """A correction may move the date any distance from an earlier date that is not long past."""
     day, notice = pair.earlier.day, pair.new.notice
     is_recent = day is not None and day >= min(notice.published, pair.new.day or notice.published) - HORIZON
-    return timedelta.max if is_recent and notice.is_flagged("REVISED") else _LATE
+    return timedelta.max if is_recent and notice.flags.corrects else _LATE
 
 
 class Rule(NamedTuple):
@@ -219,8 +218,7 @@ def misnamed(update: Notice, near: list[Action]) -> Withdrawal:
         and (each.steps[0].change.kind, each.day) in days
         and each.notice.roots.isdisjoint(origins)
     ]
-    is_stated = any("CORRECT" in flag and "SYMBOL" in flag for flag in update.flags)
-    if is_stated:
+    if update.flags.corrects_symbol:
         return Withdrawal(cited, [])
     # An update that names only the FLEX root adds it.
     twins = {root.lstrip("0123456789") for root in origins}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ledger.bounds import unusable_figure
 from ledger.model.deliverable import CashPart, Deliverable, Formula
+from ledger.model.flags import Flags, flags_of
 from ledger.model.memo import (
     Acceleration,
     Expected,
@@ -67,7 +68,7 @@ class Notice(NamedTuple):
     order: Order
     event: str
     actions: tuple[str, ...]
-    flags: tuple[str, ...]
+    flags: Flags
     cites: tuple[str, ...]
     mentions: tuple[str, ...]
     expected: Expected | None
@@ -89,12 +90,14 @@ class Notice(NamedTuple):
         """The memos whose terms this one recaps."""
         return [change.recap.memo for change in self.changes if change.recap and change.recap.memo]
 
-    def is_flagged(self, *words: str) -> bool:
-        return any(word in flag.upper() for flag in self.flags for word in words)
+    @property
+    def is_update(self) -> bool:
+        """A correction is one, whichever event its reader or its writer gave it."""
+        return self.event == "updated" or (self.flags.corrects and self.event in ("anticipated", "effective"))
 
 
 def notice_of(memo: Memo) -> Notice:
-    fault = unusable_figure(memo)
+    fault, flags = unusable_figure(memo), flags_of(memo)
     return Notice(
         memo.venue,
         memo.number,
@@ -102,7 +105,7 @@ def notice_of(memo: Memo) -> Notice:
         (memo.published, len(memo.number.partition("/")[0]), memo.number),
         memo.event,
         memo.actions,
-        memo.flags,
+        flags,
         memo.cites,
         memo.mentions,
         memo.expected,
@@ -110,7 +113,7 @@ def notice_of(memo: Memo) -> Notice:
         fault,
         tuple(doubt.message for doubt in memo.doubts) if memo.doubts else (),
         memo.currency,
-        memo.actions in (("split",), ("reverse_split",)) or "further adjustment" in memo.subject.lower(),
+        memo.actions in (("split",), ("reverse_split",)) or flags.is_further_adjustment,
     )
 
 

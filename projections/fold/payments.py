@@ -8,7 +8,6 @@ from typing import NamedTuple
 from ledger.model.decimals import ZERO
 from ledger.model.deliverable import Cash, CashInLieu, CashPart, Component, Deliverable, bare
 from projections.fold.account import Account
-from projections.fold.notices import Notice
 from projections.fold.obligations import Obligation, Payment
 
 Corrections = Mapping[str, Sequence[Payment]]
@@ -111,10 +110,10 @@ def _corrected(account: Account, part: CashPart, recited: list[Obligation], earl
 
     if (settled := next(filter(is_same, account.paid()), None)) is None:
         return None
-    if not (is_correction(notice) or is_fresh(settled, account.day)):
+    if not (notice.flags.corrects or is_fresh(settled, account.day)):
         return None
     if stated is None:
-        return settled if is_correction(notice) or not recited else None
+        return settled if notice.flags.corrects or not recited else None
     # A new payment takes a fraction off the list and adds to the cash. A correction does neither.
     is_added = stated.cash - earlier.cash == part.amount or len(stated.fractions) < len(earlier.fractions)
     return None if is_added or whole_shares(stated) != whole_shares(earlier) else settled
@@ -139,10 +138,6 @@ def _withhold(account: Account, settled: Obligation, rivals: list[Obligation], p
     for each in (settled, *rivals):
         account.update(each, warning=warning)
     return warning
-
-
-def is_correction(notice: Notice) -> bool:
-    return notice.is_flagged("CORRECT", "REVIS", "AMEND")
 
 
 def is_fresh(settled: Obligation, day: date) -> bool:

@@ -7,7 +7,7 @@ from ledger.model.deliverable import CashInLieu, CashPart, Deliverable, bare, is
 from projections.fold.account import Account
 from projections.fold.actions import Role
 from projections.fold.obligations import Obligation
-from projections.fold.payments import is_correction, is_fresh, whole_shares, with_payment
+from projections.fold.payments import is_fresh, whole_shares, with_payment
 
 
 def restate(
@@ -93,7 +93,7 @@ def _is_already_paid(account: Account, settled: Obligation, fraction: CashInLieu
     first, operation = settled.payments[0], account.operation
     was_written_before = operation.notice.order < first.order
     # A recap of a missing memo may be about a later contract under the same root, which never had that cash.
-    could_be_stale = is_fresh(settled, account.day) and (operation.role is Role.STEP or is_correction(operation.notice))
+    could_be_stale = is_fresh(settled, account.day) and (operation.role is Role.STEP or operation.notice.flags.corrects)
     lacks_the_cash = (
         stated.cash == settled.cash_before and bool(first.part.amount) and settled.id not in account.touched
     )

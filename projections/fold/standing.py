@@ -34,7 +34,7 @@ class Standing:
         for notice in notices:
             for action in () if notice.event == "cancelled" else actions_in(notice, self._kind, self._roots):
                 self._announce(action)
-            if notice.event == "cancelled" or (notice.event == "updated" and notice.cites):
+            if notice.event == "cancelled" or (notice.is_update and notice.cites):
                 self._call_off(notice)
         # Only now is it clear which roots the day's memos leave out.
         while self._replacements:
@@ -44,7 +44,7 @@ class Standing:
         """The actions on the root's contract that a memo could be about: undated, recent, to come, or cited."""
         own = self._by_root.get(root, [])
         first = bisect_left(own, min(notice.published, day or notice.published) - HORIZON, key=day_of)
-        can_reach_back = notice.cites and notice.event in ("updated", "cancelled")
+        can_reach_back = notice.cites and (notice.is_update or notice.event == "cancelled")
         cited = [each for each in own[:first] if linking.cites(notice, each)] if can_reach_back else []
         followed = [
             action

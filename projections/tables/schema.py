@@ -12,7 +12,7 @@ from projections.fold.rows import OPEN, AdjustmentRow, DeliveryRow, DoubtRow, Ob
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 4
+VERSION = 5
 """Raise it whenever the schema or the fold changes: a ledger then rebuilds its tables on the next read."""
 
 
