@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from ledger.checks import checked
 from ledger.documents import Refusal, as_text
 from ledger.dossier import content_of
 from ledger.errors import LedgerError
 from ledger.intake import Offer, Outcome, problems_of
-from ledger.model.events import Corrected, MemoHistory, Retracted
+from ledger.model.events import Corrected, MemoHistory, Retracted, Unreadable
 from ledger.model.evidence import Reading
 from ledger.model.facts import differences, notes_of, without_lines
 from ledger.model.memo import Memo
@@ -15,6 +14,7 @@ from ledger.offers import offers_stored_as
 from ledger.store.log import Entry, Log
 
 REREAD = "read again from the stored source"
+_MEND_IT = "a correction must have no problems: make its steps say all that the memo says, then delete its `problems`"
 
 
 def stated(reason: str) -> str:
@@ -24,16 +24,17 @@ def stated(reason: str) -> str:
 
 
 def reviewed(offer: Offer) -> Offer:
-    """In JSON, the keeper answers for the problems and doubts that the reader listed. The cross-checks still run."""
+    """In JSON, the keeper answers for the doubts that the reader listed. A problem must be mended and deleted."""
     if offer.is_published_form or not isinstance(offer.memo, Memo):
         return offer
-    return offer._replace(memo=checked(offer.memo.replace(problems=(), doubts=None)))
+    return offer._replace(memo=offer.memo.replace(doubts=None))
 
 
 def correction(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outcome, Entry | None]:
     """Giving the venue's document again accepts the doubts that it has already raised, and no others."""
     if offer.memo.problems:
-        return offer.outcome("refused", *problems_of(offer.memo)), None
+        advice = () if offer.is_published_form else (_MEND_IT,)
+        return offer.outcome("refused", *problems_of(offer.memo), *advice), None
     return _replacement(_accepting(offer, _doubts_of(event.reading for event in history.events)), history, reason)
 
 
@@ -57,6 +58,8 @@ def _replacement(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outco
     before, after = notes_of(current) if current else [], notes_of(offer.memo)
     changes += [f"removed {note}" for note in before if note not in after]
     changes += [f"added {note}" for note in after if note not in before]
+    if isinstance(history.events[-1], Unreadable):
+        changes.insert(0, "unreadable -> read")
     if not changes:
         return offer.outcome("unchanged"), None
     entry = Entry(Corrected, history.id, history.version + 1, offer.memo, offer.source, reason)

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -30,6 +31,8 @@ def test_a_held_memo_warns_until_it_is_corrected(run, misprint):
     assert run("correct", "41556.json", "--reason", "not yet edited").code == 1
     Path("41556.json").write_text(Path("41556.json").read_text().replace('"25"', '"52"'))
     assert run("append", "41556.json").code == 1
+    assert "delete its `problems`" in run("correct", "41556.json", "--reason", "digits swapped").err
+    Path("41556.json").write_text(json.dumps(json.loads(Path("41556.json").read_text()) | {"problems": []}))
     assert run("correct", "41556.json", "--reason", "digits swapped").code == 0
 
     [bti1] = run("terms", "BTI1", "--as-of", "2017-07-26", "--json").json

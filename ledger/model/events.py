@@ -110,6 +110,12 @@ class Retracted(Event):
 BY_TOPIC: dict[str, type[Event]] = {cls.TOPIC: cls for cls in Event.__subclasses__()}
 
 
+class Unreadable(Event):
+    """Never stored. It stands in for an event whose reading is not valid, and its `memo` is held for review."""
+
+    TOPIC = "caledger.unreadable"
+
+
 def format_for(reading: Reading | None) -> Literal[1, 2]:
     return 2 if reading and (not isinstance(reading, Memo) or reading.currency or notes_of(reading)) else 1
 

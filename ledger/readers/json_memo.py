@@ -13,6 +13,7 @@ from ledger.errors import UnreadableFile
 from ledger.formats.text import check_length
 from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Memo, Step
+from ledger.model.validity import advice_on
 from ledger.venues import venue_of
 
 Path = tuple[int | str, ...]
@@ -54,7 +55,7 @@ def read_json(text: str) -> Memo:
     try:
         return explicit(Memo.model_validate_json(json.dumps(data)))
     except ValidationError as error:
-        causes = "; ".join(_cause(lines, each["loc"], each["msg"], each["input"]) for each in error.errors()[:5])
+        causes = "; ".join(_cause(lines, each["loc"], advice_on(each), each["input"]) for each in error.errors()[:5])
         raise UnreadableFile(f"not a JSON memo: {causes}. `caledger schema` prints the format") from None
 
 
@@ -138,7 +139,5 @@ def _cause(lines: dict[Path, int], location: Path, message: str, value: object) 
     for part in location:
         # pydantic adds a component's type to the location, and a missing key has no line.
         path += (part,) if (*path, part) in lines else ()
-    if "valid date" in message:
-        message = "write a real date as YYYY-MM-DD"
     given = f" is {str(value)[:40]!r}" if isinstance(value, str | int) else ""
     return f"line {lines[path]}: {'.'.join(map(str, location))}{given}: {message}"

@@ -48,6 +48,12 @@ class Backend(ABC):
     def store(self, batches: Iterable[Batch]) -> None:
         """Store all of it durably in one transaction, or none of it."""
 
+    def fill(self, batches: Iterable[Batch]) -> None:
+        """Store a whole log where there is no event yet, or raise Overtaken."""
+        if self.recorder.max_notification_id():
+            raise Overtaken
+        self.store(batches)
+
     @abstractmethod
     def source(self, sha256: str) -> bytes | None: ...
 

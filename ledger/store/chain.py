@@ -5,11 +5,13 @@ import re
 from collections.abc import Iterable
 
 from eventsourcing.domain import DomainEventProtocol
-from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
+from eventsourcing.persistence import JSONTranscoder, Mapper, Notification, StoredEvent
 from pydantic import ValidationError
 
-from ledger.errors import DamagedLog
-from ledger.model.events import BY_TOPIC, Event
+from ledger.errors import DamagedLog, StoreUnavailable
+from ledger.model.events import BY_TOPIC, FORMAT, Event
+from ledger.model.validity import json_that_reads_back
+from ledger.store.unreadable import stand_in
 
 ORIGIN = "0" * 64
 _OPENING = b'{"hash":"'
@@ -44,20 +46,33 @@ class EventMapper(Mapper[str]):
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
         if not isinstance(domain_event, Event):
             raise TypeError(f"{domain_event!r} is not a ledger event")
-        body = domain_event.model_dump_json(exclude_none=True, exclude={"hash"}).encode()
+        body = json_that_reads_back(domain_event, leaving_out={"hash"}).encode()
         topic = domain_event.TOPIC
         return StoredEvent(domain_event.originator_id, domain_event.originator_version, topic, _sealed(topic, body))
 
     def to_domain_event(self, stored_event: StoredEvent) -> Event:
+        is_bytes = isinstance(stored_event.state, bytes) and isinstance(stored_event.topic, str)
+        if not (is_bytes and is_sealed(stored_event)):
+            raise _damaged(stored_event, "does not match its hash")
+        event_type = BY_TOPIC.get(stored_event.topic)
         try:
-            if is_sealed(stored_event):
-                return BY_TOPIC[stored_event.topic].model_validate_json(stored_event.state)
-            cause = "does not match its hash"
-        except (KeyError, ValidationError):
-            cause = "is of a kind that this release does not know"
-        except (TypeError, AttributeError):
-            cause = "does not match its hash"
-        raise DamagedLog(
-            f"Event {getattr(stored_event, 'id', '')} ({stored_event.originator_id}) {cause}. "
-            "Run `caledger verify`, and restore the ledger from a backup.".replace("  ", " ")
-        )
+            if event_type:
+                return event_type.model_validate_json(stored_event.state)
+        except ValidationError as error:
+            if format_of([stored_event]) <= FORMAT and (event := stand_in(stored_event.state, error)):
+                return event
+        if (version := format_of([stored_event])) > FORMAT:
+            raise StoreUnavailable(
+                f"{_name_of(stored_event)} is of format {version}, and this release reads up to format {FORMAT}. "
+                "Upgrade caledger."
+            )
+        raise _damaged(stored_event, "is of a kind that this release does not know")
+
+
+def _name_of(stored: StoredEvent) -> str:
+    position = f" {stored.id}" if isinstance(stored, Notification) else ""
+    return f"Event{position} ({stored.originator_id})"
+
+
+def _damaged(stored: StoredEvent, cause: str) -> DamagedLog:
+    return DamagedLog(f"{_name_of(stored)} {cause}. Run `caledger verify`, and restore the ledger from a backup.")

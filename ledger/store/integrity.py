@@ -8,7 +8,7 @@ from typing import NamedTuple
 from eventsourcing.persistence import Notification
 
 from ledger.errors import DamagedLog
-from ledger.model.events import Event
+from ledger.model.events import Event, Unreadable
 from ledger.store.chain import ORIGIN, EventMapper, is_sealed
 
 
@@ -46,3 +46,23 @@ def sound_records(stored: Iterable[Notification], source_of: Callable[[str], byt
                 raise DamagedLog(f"{name} has lost its source: {event.source.name} was altered or removed.")
         previous, moment = event.hash, event.recorded_at
         yield Record(each, event, source)
+
+
+class UnreadableEvents:
+    """Those met on a walk through the log."""
+
+    def __init__(self) -> None:
+        self._in_force: dict[str, Event] = {}
+
+    def note(self, event: Event) -> None:
+        self._in_force.pop(event.originator_id, None)
+        if isinstance(event, Unreadable):
+            self._in_force[event.originator_id] = event
+
+    def warnings(self) -> tuple[str, ...]:
+        """One for each that no later event has corrected or retracted."""
+        return tuple(
+            f"Memo {memo_id} is held, since {problem.message}. Correct it or retract it."
+            for memo_id, event in self._in_force.items()
+            for problem in (event.memo.problems if event.memo else ())
+        )

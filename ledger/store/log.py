@@ -8,13 +8,15 @@ from functools import partial
 from itertools import count
 from typing import ClassVar, NamedTuple, cast
 
-from eventsourcing.persistence import EventStore, Notification
+from eventsourcing.persistence import EventStore, Notification, StoredEvent
 
-from ledger.errors import DamagedLog, StoreUnavailable
+from ledger.errors import DamagedLog, StoreUnavailable, UnreadableFile
 from ledger.locations import is_url
 from ledger.model.events import Event, MemoHistory, SourceRef, format_for
 from ledger.model.evidence import Reading
+from ledger.model.frozen import trusted
 from ledger.model.memo import Memo
+from ledger.model.validity import Unstorable
 from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.chain import ORIGIN, EventMapper, hash_in
 from ledger.store.sqlite import SqliteBackend
@@ -42,7 +44,8 @@ class Entry(NamedTuple):
     reason: str | None = None
 
 
-def open_backend(location: str, *, create: bool) -> Backend:
+def open_backend(location: str, *, create: bool, is_restoring: bool = False) -> Backend:
+    """While restoring, a shared log is created only by `fill`, together with its events."""
     if not is_url(location):
         return SqliteBackend(location, create=create)
     # The location is never repeated in a message: it may hold a password.
@@ -54,7 +57,7 @@ def open_backend(location: str, *, create: bool) -> Backend:
         raise StoreUnavailable(
             "A shared log needs psycopg. Install caledger with its postgres extra: pip install '.[postgres]'."
         ) from None
-    return PostgresBackend(location, create=create)
+    return PostgresBackend(location, create=create, is_restoring=is_restoring)
 
 
 class Log:
@@ -135,7 +138,8 @@ class Log:
             now = max(now, last.recorded_at + datetime.resolution)
         actor, previous, stored = self._actor or _user(), head.hash, []
         for position, entry in enumerate(entries, start=head.position + 1):
-            event = entry.type(
+            event = trusted(
+                entry.type,
                 format=format_for(entry.memo),
                 position=position,
                 previous=previous,
@@ -148,12 +152,20 @@ class Log:
                 memo=entry.memo if isinstance(entry.memo, Memo) else None,
                 evidence=None if isinstance(entry.memo, Memo) else entry.memo,
             )
-            stored.append(_MAPPER.to_stored_event(event))
+            stored.append(_serialised(event))
             previous = hash_in(stored[-1].state)
             now += datetime.resolution
         # If a commit landed and its answer was lost, the repeat is overtaken by it, and the caller looks again.
         self.backend.run(lambda: self.backend.store([Batch(head.position + 1, stored, sources, head.hash)]))
         Log.writes[0] += 1
+
+
+def _serialised(event: Event) -> StoredEvent:
+    """The last guard. A reading that fails it should have been refused when it was offered."""
+    try:
+        return _MAPPER.to_stored_event(event)
+    except Unstorable as error:
+        raise UnreadableFile(f"{event.originator_id}: {error}.") from None
 
 
 def checked_event(stored: Notification, position: int) -> Event:

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 from urllib.parse import unquote
 
 import psycopg
-from eventsourcing.persistence import PersistenceError
+from eventsourcing.persistence import PersistenceError, StoredEvent
 from eventsourcing.postgres import PostgresApplicationRecorder
 from psycopg.conninfo import conninfo_to_dict
+from psycopg.rows import DictRow
 
 from ledger.errors import StoreUnavailable
 from ledger.store.backend import Backend, Batch, Overtaken
@@ -17,6 +18,8 @@ from ledger.store.chain import format_of
 from ledger.store.reconnecting import Connection, Datastore, Unreachable, patiently
 
 _Result = TypeVar("_Result")
+_Cursor = psycopg.Cursor[DictRow]
+_Insert = Callable[[_Cursor, Sequence[StoredEvent]], None]
 
 _REFUSE = " BEGIN RAISE EXCEPTION 'the log is append-only: use caledger correct or retract'; END "
 _CREATION_LOCK = int.from_bytes(b"CALG")
@@ -48,25 +51,27 @@ _GUARDED_TABLES = (
 class PostgresBackend(Backend):
     recorder: PostgresApplicationRecorder
 
-    def __init__(self, url: str, *, create: bool) -> None:
+    def __init__(self, url: str, *, create: bool, is_restoring: bool = False) -> None:
         self._secrets: list[str] = []
         self._datastore = Datastore(self._settings(url))
         try:
-            self.run(lambda: self._identify(create=create))
+            self._exists = self.run(self._identify)
+            if not (self._exists or create):
+                raise self.missing()
+            if not (self._exists or is_restoring):
+                self.run(self._create)
         except BaseException:
             self.close()
             raise
 
-    def _identify(self, *, create: bool) -> None:
+    def _identify(self) -> bool:
+        """Whether the database has a ledger."""
         with self._datastore.get_connection() as connection:
             info = connection.info
             self.name = f"postgresql://{info.user}@{info.host}:{info.port}/{info.dbname}"
             exists = self._is_ledger(connection)
-        if not (exists or create):
-            raise self.missing()
         self.recorder = PostgresApplicationRecorder(self._datastore)
-        if not exists:
-            self._create()
+        return exists
 
     def _settings(self, url: str) -> dict[str, Any]:
         self.name = "the PostgreSQL ledger"
@@ -107,17 +112,28 @@ class PostgresBackend(Backend):
             self.check_format(row["version"])
         return bool(tables)
 
-    def _create(self) -> None:
+    def _create(self, first: Iterable[Batch] = ()) -> bool:
+        """Make the tables and store `first` in one transaction. False if another process has made them."""
         with self._datastore.get_connection() as connection, connection:
             # Held until the connection closes. Checking in a new transaction sees what the last holder made.
             connection.execute("SELECT pg_advisory_lock(%s)", [_CREATION_LOCK])
-            if not self._is_ledger(connection):
-                with connection.transaction():
+            is_ours_to_make = not self._is_ledger(connection)
+            if is_ours_to_make:
+                with connection.transaction(), connection.cursor() as cursor:
                     for composed in self.recorder.sql_create_statements:
-                        connection.execute(composed)
+                        cursor.execute(composed)
                     for statement in _SCHEMA:
-                        connection.execute(statement)
+                        cursor.execute(statement)
+                    self._store(cursor, first, _insert_plainly)
         self._datastore.register_type_adapters()
+        return is_ours_to_make
+
+    def fill(self, batches: Iterable[Batch]) -> None:
+        """A restore that fails or is killed leaves no empty ledger, which would call every root standard."""
+        if self._exists:
+            super().fill(batches)
+        elif not self._create(batches):
+            raise Overtaken
 
     def run(self, work: Callable[[], _Result]) -> _Result:
         with self.explained():
@@ -125,28 +141,28 @@ class PostgresBackend(Backend):
 
     def store(self, batches: Iterable[Batch]) -> None:
         try:
-            self._store(batches)
+            with self._datastore.transaction(commit=True) as cursor:
+                self._store(cursor, batches, self.recorder._insert_stored_events)
         except psycopg.IntegrityError:
             raise Overtaken from None
 
-    def _store(self, batches: Iterable[Batch]) -> None:
-        with self._datastore.transaction(commit=True) as cursor:
-            cursor.execute("SET LOCAL synchronous_commit = on")
-            # A restore reads its backup between statements, however long that takes.
-            cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
-            self.recorder._lock_table(cursor)
-            for batch in batches:
-                last = cursor.execute(_LAST_EVENT).fetchone()
-                batch.check_follows((last["notification_id"], last["state"]) if last else None)
-                version = format_of(batch.events)
-                if version > 1 and cursor.execute(_MUST_RAISE, [version]).fetchone():
-                    cursor.execute("INSERT INTO public.ledger_format VALUES (%s)", [version])
-                # A sequence skips numbers after a rollback or a crash, and positions must not.
-                cursor.execute("SELECT setval('public.stored_events_notification_id_seq', %s, false)", [batch.position])
-                self.recorder._insert_stored_events(cursor, batch.events)
-                cursor.executemany(
-                    "INSERT INTO public.sources VALUES (%s, %s) ON CONFLICT DO NOTHING", batch.sources.items()
-                )
+    def _store(self, cursor: _Cursor, batches: Iterable[Batch], insert: _Insert) -> None:
+        cursor.execute("SET LOCAL synchronous_commit = on")
+        # A restore reads its backup between statements, however long that takes.
+        cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+        self.recorder._lock_table(cursor)
+        for batch in batches:
+            last = cursor.execute(_LAST_EVENT).fetchone()
+            batch.check_follows((last["notification_id"], last["state"]) if last else None)
+            version = format_of(batch.events)
+            if version > 1 and cursor.execute(_MUST_RAISE, [version]).fetchone():
+                cursor.execute("INSERT INTO public.ledger_format VALUES (%s)", [version])
+            # A sequence skips numbers after a rollback or a crash, and positions must not.
+            cursor.execute("SELECT setval('public.stored_events_notification_id_seq', %s, false)", [batch.position])
+            insert(cursor, batch.events)
+            cursor.executemany(
+                "INSERT INTO public.sources VALUES (%s, %s) ON CONFLICT DO NOTHING", batch.sources.items()
+            )
 
     def _column(self, select: str, *parameters: object) -> list[Any]:
         with self._datastore.cursor() as cursor:
@@ -189,3 +205,11 @@ class PostgresBackend(Backend):
 
     def close(self) -> None:
         self._datastore.close()
+
+
+def _insert_plainly(cursor: _Cursor, events: Sequence[StoredEvent]) -> None:
+    """The recorder inserts through a type of its own, which it can use only once the tables are committed."""
+    cursor.executemany(
+        "INSERT INTO public.stored_events (originator_id, originator_version, topic, state) VALUES (%s, %s, %s, %s)",
+        [(each.originator_id, each.originator_version, each.topic, each.state) for each in events],
+    )

@@ -22,7 +22,7 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
         event = checked_event(record, position)
         venue, number = event.originator_id.split(":", 1)
         select = "SELECT position FROM readings WHERE memo = ? AND venue = ? AND superseded_at IS NULL"
-        for (earlier,) in connection.execute(select, (number, venue)).fetchall():
+        for (earlier,) in connection.execute(select, (number, venue.upper())).fetchall():
             connection.execute("UPDATE readings SET superseded_at = ? WHERE position = ?", (event.position, earlier))
             touched.append(earlier)
         if memo := event.memo:

@@ -13,7 +13,7 @@ from ledger.store.log import Log
 from projections.fold.reports import Parts, parts_by_root
 from projections.fold.rows import OPEN
 from projections.tables import schema
-from projections.tables.graph import LIVE
+from projections.tables.graph import LIVE, reading_row
 from projections.tables.schema import EvidenceRow, ListedRow
 
 _LIVE_REPORTS = f"SELECT last_day, position FROM evidence WHERE type = 'reported' AND {LIVE} ORDER BY 1"
@@ -25,7 +25,7 @@ _MOST_CACHED = 20_000
 
 
 def is_evidence(aggregate: str) -> bool:
-    return "@" in aggregate
+    return aggregate.startswith(("OCC:report@", "OCC:index@"))
 
 
 def catch_up(connection: sqlite3.Connection, log: Log, positions: list[int], head: int) -> None:
@@ -49,6 +49,7 @@ def _index(connection: sqlite3.Connection, event: Event) -> bool:
     venue, document = event.originator_id.split(":", 1)
     supersede = "UPDATE evidence SET superseded_at = ? WHERE document = ? AND superseded_at IS NULL"
     replaced = connection.execute(supersede, (event.position, document)).rowcount
+    _hold_if_unreadable(connection, event, document)
     if isinstance(read := event.evidence, Index):
         first, count = min(row.published for row in read.rows), len(read.rows)
         rows = (
@@ -74,6 +75,14 @@ def _index(connection: sqlite3.Connection, event: Event) -> bool:
             connection, "evidence", [EvidenceRow(event.position, venue, document, read.event, *days, count, None)]
         )
     return bool(replaced) and document.startswith("report")
+
+
+def _hold_if_unreadable(connection: sqlite3.Connection, event: Event, document: str) -> None:
+    """A report or an index that cannot be read is listed among the held memos, until it is replaced or retracted."""
+    supersede = "UPDATE readings SET superseded_at = ? WHERE memo = ? AND superseded_at IS NULL"
+    connection.execute(supersede, (event.position, document))
+    if event.memo:
+        schema.insert(connection, "readings", [reading_row(event, event.memo)])
 
 
 def fold_reports(index: sqlite3.Connection, tables: sqlite3.Connection, log: Log, at: int) -> None:

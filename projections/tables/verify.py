@@ -7,7 +7,7 @@ from itertools import zip_longest
 from ledger.errors import DamagedLog, LedgerError
 from ledger.model.frozen import Frozen
 from ledger.store.chain import ORIGIN
-from ledger.store.integrity import sound_records
+from ledger.store.integrity import UnreadableEvents, sound_records
 from ledger.store.log import Head
 from projections.fold.rows import OPEN
 from projections.tables import schema
@@ -36,8 +36,10 @@ def verify(projection: Projection, expected: str | None) -> Verification:
     if expected is not None and (len(expected) != 64 or expected.strip("0123456789abcdef")):
         raise LedgerError("The head to check is not a hash. Give the 64 characters that `caledger verify` printed.")
     head, total, has_expected = Head(0, ORIGIN), log.head().position, expected in (None, ORIGIN)
+    unreadable = UnreadableEvents()
     try:
         for _, event, _ in sound_records(log.stored(until=total), log.source):
+            unreadable.note(event)
             head, has_expected = Head(event.position, event.hash), has_expected or event.hash == expected
             if progress and not head.position % 1000:
                 progress(head.position, total)
@@ -52,6 +54,7 @@ def verify(projection: Projection, expected: str | None) -> Verification:
         problem = f"The projection differs from a rebuild: {fault}"
     is_guarded = log.backend.run(log.backend.is_guarded)
     warnings: tuple[str, ...] = () if is_guarded else ("The database's append-only triggers are missing or disabled.",)
+    warnings += unreadable.warnings()
     if not problem:
         warnings += tuple(_faulty_memos(projection))
     return Verification(ok=not problem, events=head.position, head=head.hash, problem=problem, warnings=warnings)
