@@ -3,15 +3,16 @@
 import errno
 import json
 import os
+import shutil
 import subprocess
 import sys
 from itertools import count
 from pathlib import Path
 
 import pytest
-from stories import PROJECT, SAMPLES, memo_files, process, sample
+from stories import PROJECT, SAMPLES, memo, memo_files, process, sample
 
-from ledger import Ledger, StoreUnavailable
+from ledger import Ledger, LedgerError, StoreUnavailable
 from projections import Contracts
 
 DB = "disk/ledger.db"
@@ -95,3 +96,32 @@ def test_temporary_files_may_be_on_the_same_disk(disk, run):
     use_up("bytes")
     verified = process("verify", "--json", "--db", DB, env={**os.environ, "SQLITE_TMPDIR": "disk"})
     assert json.loads(verified.stdout).items() >= {"ok": True, "events": 1500}.items()
+
+
+def leave_free(size):
+    status = os.statvfs("disk")
+    Path("disk/filler").write_bytes(bytes(status.f_bavail * status.f_frsize - size))
+
+
+@pytest.mark.parametrize("job", ["backup copy.db", "backup copy.jsonl", "restore copy.db"])
+def test_a_copy_is_whole_or_absent_wherever_the_disk_fills(disk, job):
+    """A ledger is first written to its write-ahead log, so between one and two copies only the checkpoint fails."""
+    verb, name = job.split()
+    copy, outcomes = Path("disk", name), set()
+    with Ledger.open("ledger.db") as ledger:
+        ledger.append(*(memo(n, "2024-01-02", event="noted", subject="Z" * 3000) for n in range(200)))
+        head, size = ledger.backup("whole.db").head, Path("whole.db").stat().st_size
+        for tenths in range(0, 27, 2):
+            leave_free(size * tenths // 10)
+            try:
+                ledger.backup(copy) if verb == "backup" else Ledger.restore("whole.db", copy)
+            except LedgerError as error:
+                assert (str(copy) in str(error), "space" in str(error), ".partial" in str(error)) == (True, True, False)
+                outcomes.add("absent")
+            else:
+                moved = shutil.move(copy, f"{tenths}{copy.suffix}")
+                assert Ledger.restore(moved, f"restored{tenths}.db").head == head
+                outcomes.add("whole")
+            free_space()
+            assert list(Path("disk").iterdir()) == []
+    assert outcomes == {"absent", "whole"}

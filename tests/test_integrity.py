@@ -236,3 +236,15 @@ def test_what_is_not_our_ledger_is_refused_and_untouched(run, make, cause):
 def test_an_output_never_replaces_the_ledger(filled, run):
     assert "never overwritten" in run("report", "BTI1", "-o", "ledger.db").err
     assert run("verify").code == 0
+
+
+@pytest.mark.both_stores
+def test_a_failed_restore_leaves_no_empty_ledger(db, run):
+    run("append", SAMPLES / "published", "--db", "original.db")
+    run("backup", "whole.jsonl", "--db", "original.db")
+    Path("cut.jsonl").write_text("".join(Path("whole.jsonl").read_text().splitlines(keepends=True)[:-1]))
+    assert "cut short" in run("restore", "cut.jsonl", "--db", db).err
+    assert "There is no ledger" in run("terms", "RAI", "--db", db).err
+    assert run("restore", "whole.jsonl", "--db", db).code == 0
+    assert run("append", sample("occ-90003"), "--db", db).code == 0
+    assert run("verify", "--json", "--db", db).json["events"] == 7

@@ -4,22 +4,23 @@ import base64
 import json
 import os
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
+from itertools import islice
 from pathlib import Path
 
 from eventsourcing.persistence import Notification
 
 from ledger import limits
-from ledger.errors import DamagedLog, LedgerError, UnreadableFile
+from ledger.errors import DamagedLog, LedgerError, StoreUnavailable, UnreadableFile
 from ledger.files import is_database, is_part_of_a_database, opened
 from ledger.formats.decoding import decoded_blocks
 from ledger.locations import check_is_file, is_url
-from ledger.model.events import FORMAT
+from ledger.model.events import FORMAT, Unreadable
 from ledger.model.frozen import Frozen
-from ledger.outputs import replacing
+from ledger.outputs import replacing, unwritable
 from ledger.store.backend import Batch, Overtaken
 from ledger.store.chain import ORIGIN, format_of
-from ledger.store.integrity import Record, sound_records
+from ledger.store.integrity import Record, UnreadableEvents, sound_records
 from ledger.store.log import Head, Log, Progress, open_backend
 
 _NOT_A_BACKUP = "line 1: this is not a caledger backup. Check the file"
@@ -29,11 +30,17 @@ _BATCH_BYTES = 50_000_000
 # The largest source in base64, and as much again for its reading, in which one character can take a dozen.
 _LONGEST_LINE = 3 * limits.FILE_BYTES
 
+_Opened = tuple[Head, Iterator[Record]]
+
 
 class Copied(Frozen):
+    """A backup or a restored ledger, which has been opened again and checked."""
+
     to: str
     events: int
     head: str
+    warnings: tuple[str, ...] | None = None
+    """The memos whose stored reading is not valid. They are copied as they are."""
 
 
 def back_up(log: Log, output: Path, progress: Progress | None) -> Copied:
@@ -44,29 +51,49 @@ def back_up(log: Log, output: Path, progress: Progress | None) -> Copied:
     records = _whole(sound_records(log.stored(until=head.position), log.source), head, progress)
     if output.suffix.lower() not in (".jsonl", ".ndjson"):
         return _write_ledger(records, str(output), head)
-    with replacing(output, overwrite=False) as partial, partial.open("w", encoding="ascii", newline="\n") as file:
-        version = format_of(log.stored(until=head.position))
-        print(json.dumps({"caledger_format": version, "events": head.position, "head": head.hash}), file=file)
-        for stored, _, source in records:
-            line = {
-                "position": stored.id,
-                "originator_id": stored.originator_id,
-                "originator_version": stored.originator_version,
-                "topic": stored.topic,
-                "state": stored.state.decode(),
-                "source": None if source is None else base64.b64encode(source).decode(),
-            }
-            print(json.dumps(line), file=file)
-    return Copied(to=str(output), events=head.position, head=head.hash)
+    opening = {"caledger_format": format_of(log.stored(until=head.position)), "events": head.position}
+    with replacing(output, overwrite=False) as partial:
+        with partial.open("w", encoding="ascii", newline="\n") as file:
+            print(json.dumps({**opening, "head": head.hash}), file=file)
+            for record in records:
+                print(json.dumps(_line_of(record)), file=file)
+        return _checked_copy(_opened_lines(partial), str(output), head)
+
+
+def _line_of(record: Record) -> dict[str, object]:
+    stored = record.stored
+    line: dict[str, object] = {
+        "position": stored.id,
+        "originator_id": stored.originator_id,
+        "originator_version": stored.originator_version,
+        "topic": stored.topic,
+        "state": stored.state.decode(),
+        "source": None if record.source is None else base64.b64encode(record.source).decode(),
+    }
+    return line | {"unreadable": True} if isinstance(record.event, Unreadable) else line
 
 
 def restore(backup: Path, location: str, progress: Progress | None) -> Copied:
     _check_backup(backup)
     try:
-        with (_opened_ledger if is_database(backup) else _opened_lines)(backup) as (head, records):
+        with _opened_ledger(str(backup)) if is_database(backup) else _opened_lines(backup) as (head, records):
             return _write_ledger(_whole(records, head, progress), location, head)
     except DamagedLog as error:
         raise DamagedLog(f"{backup}: {error} Nothing was restored. Use another backup.") from None
+
+
+def _checked_copy(copy: AbstractContextManager[_Opened], name: str, head: Head) -> Copied:
+    """Open what has just been written and closed, and follow its hashes to the head of the original."""
+    unreadable = UnreadableEvents()
+    try:
+        with copy as (_, records):
+            for record in _whole(islice(records, head.position), head, None):
+                unreadable.note(record.event)
+    except LedgerError as error:
+        if is_url(name):
+            raise StoreUnavailable(f"{name} was restored, and then failed its check: {error}") from None
+        raise unwritable(Path(name), "the copy did not read back whole") from None
+    return Copied(to=name, events=head.position, head=head.hash, warnings=unreadable.warnings() or None)
 
 
 def _check_backup(backup: Path) -> None:
@@ -83,15 +110,15 @@ def _check_backup(backup: Path) -> None:
 
 
 @contextmanager
-def _opened_ledger(backup: Path) -> Iterator[tuple[Head, Iterator[Record]]]:
-    with closing(open_backend(str(backup), create=False)) as backend:
+def _opened_ledger(location: str) -> Iterator[_Opened]:
+    with closing(open_backend(location, create=False)) as backend:
         log = Log(backend)
         head = log.head()
         yield head, sound_records(log.stored(until=head.position), log.source)
 
 
 @contextmanager
-def _opened_lines(backup: Path) -> Iterator[tuple[Head, Iterator[Record]]]:
+def _opened_lines(backup: Path) -> Iterator[_Opened]:
     with closing(_lines(backup)) as lines:
         try:
             opening = json.loads(next(lines, (1, ""))[1])
@@ -104,20 +131,31 @@ def _opened_lines(backup: Path) -> Iterator[tuple[Head, Iterator[Record]]]:
             raise UnreadableFile(
                 f"{backup} is of format {version}, and this release reads up to {FORMAT}. Upgrade caledger."
             )
-        source: list[bytes | None] = [None]
+        yield head, _records_in(lines)
 
-        def stored() -> Iterator[Notification]:
-            for number, line in lines:
-                try:
-                    row = json.loads(line)
-                    source[0] = None if row["source"] is None else base64.b64decode(row["source"], validate=True)
-                    fields = (row["originator_id"], row["originator_version"], str(row["topic"]), row["state"].encode())
-                    notification = Notification(*fields, id=row["position"])
-                except (ValueError, KeyError, TypeError, AttributeError, RecursionError, MemoryError):
-                    raise DamagedLog(f"line {number} is not a record of a backup.") from None
-                yield notification
 
-        yield head, sound_records(stored(), lambda _: source[0])
+def _records_in(lines: Iterator[tuple[int, str]]) -> Iterator[Record]:
+    """An unreadable event is taken only if `backup` marked it, and so found it in a ledger."""
+    source: bytes | None = None
+    is_marked = False
+
+    def stored() -> Iterator[Notification]:
+        nonlocal source, is_marked
+        for number, line in lines:
+            try:
+                row = json.loads(line)
+                source = None if row["source"] is None else base64.b64decode(row["source"], validate=True)
+                is_marked = row.get("unreadable") is True
+                fields = (row["originator_id"], row["originator_version"], str(row["topic"]), row["state"].encode())
+                notification = Notification(*fields, id=row["position"])
+            except (ValueError, KeyError, TypeError, AttributeError, RecursionError, MemoryError):
+                raise DamagedLog(f"line {number} is not a record of a backup.") from None
+            yield notification
+
+    for record in sound_records(stored(), lambda _: source):
+        if isinstance(record.event, Unreadable) and record.event.memo and not is_marked:
+            raise DamagedLog(f"{record.event.originator_id} was edited, and {record.event.memo.problems[0].message}.")
+        yield record
 
 
 def _lines(backup: Path) -> Generator[tuple[int, str], None, None]:
@@ -151,13 +189,20 @@ def _write_ledger(records: Iterator[Record], location: str, head: Head) -> Copie
     """One transaction, and for a file one rename, so that a failure leaves no part of a ledger."""
     if is_url(location):
         name = _fill(records, location)
-    else:
-        name, path = location, Path(location).expanduser()
-        if not path.exists() and Path(f"{path}-wal").exists():
-            raise LedgerError(f"{path}-wal is left from an earlier ledger. Move it away, or name a new file.")
-        with replacing(path, overwrite=False) as partial:
+        return _checked_copy(_opened_ledger(location), name, head)
+    path = Path(location).expanduser()
+    if not path.exists() and Path(f"{path}-wal").exists():
+        raise LedgerError(f"{path}-wal is left from an earlier ledger. Move it away, or name a new file.")
+    with replacing(path, overwrite=False) as partial:
+        try:
             _fill(records, str(partial))
-    return Copied(to=name, events=head.position, head=head.hash)
+        except StoreUnavailable as error:
+            raise StoreUnavailable(str(error).replace(str(partial), location)) from None
+        # Closing moves the write-ahead log into the file, and says nothing if the disk fills meanwhile.
+        # Only the file is kept, so it must be whole alone.
+        for companion in ("-wal", "-shm"):
+            Path(f"{partial}{companion}").unlink(missing_ok=True)
+        return _checked_copy(_opened_ledger(str(partial)), location, head)
 
 
 def _next_batch(records: Iterator[Record]) -> list[Record]:
@@ -176,11 +221,9 @@ def _fill(records: Iterator[Record], location: str) -> str:
             sources = {r.event.source.sha256: r.source for r in batch if r.event.source and r.source is not None}
             yield Batch(batch[0].event.position, [record.stored for record in batch], sources)
 
-    with closing(open_backend(location, create=True)) as backend, backend.explained():
+    with closing(open_backend(location, create=True, is_restoring=True)) as backend, backend.explained():
         try:
-            if Log(backend).head().position:
-                raise Overtaken
-            backend.store(batches())
+            backend.fill(batches())
         except Overtaken:
             raise LedgerError(
                 f"{backend.name} already holds a ledger, which is never overwritten. Use an empty database."

@@ -76,12 +76,13 @@ def _few(symbols: tuple[str, ...]) -> str:
 
 def verification(result: "Verification") -> str:
     verdict = "The log and its projection are sound." if result.ok else f"FAILED. {one_line(result.problem)}"
-    warnings = [f"Warning: {warning}" for warning in result.warnings]
+    warnings = [f"Warning: {one_line(warning)}" for warning in result.warnings]
     return "\n".join([verdict, f"{result.events} sound events, head {result.head}", *warnings])
 
 
 def copied(result: "Copied") -> str:
-    return f"Wrote {result.events} events to {one_line(result.to)}, head {result.head}"
+    warnings = [f"Warning: {one_line(warning)}" for warning in result.warnings or ()]
+    return "\n".join([f"Wrote {result.events} events to {one_line(result.to)}, head {result.head}", *warnings])
 
 
 def entry(logged: "LogEntry") -> str:
