@@ -80,7 +80,7 @@ def test_an_unreadable_report_is_named_too(db):
 def test_it_is_backed_up_and_restored_as_it_is_and_named(run, ruined, name):
     backed_up, restored = run("backup", name, "--json").json, run("restore", name, "--db", "new.db", "--json").json
     assert backed_up["head"] == restored["head"] == run("verify", "--json").json["head"]
-    assert ["OCC:2" in each["warnings"][0] for each in (backed_up, restored)] == [True, True]
+    assert backed_up["unreadable"] == restored["unreadable"] == ["OCC:2"]
 
 
 def test_a_backup_that_was_edited_to_hold_one_is_not_restored(ruined, ledger):

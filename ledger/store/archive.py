@@ -39,7 +39,7 @@ class Copied(Frozen):
     to: str
     events: int
     head: str
-    warnings: tuple[str, ...] | None = None
+    unreadable: tuple[str, ...] | None = None
     """The memos whose stored reading is not valid. They are copied as they are."""
 
 
@@ -93,7 +93,7 @@ def _checked_copy(copy: AbstractContextManager[_Opened], name: str, head: Head) 
         if is_url(name):
             raise StoreUnavailable(f"{name} was restored, and then failed its check: {error}") from None
         raise unwritable(Path(name), "the copy did not read back whole") from None
-    return Copied(to=name, events=head.position, head=head.hash, warnings=unreadable.warnings() or None)
+    return Copied(to=name, events=head.position, head=head.hash, unreadable=tuple(unreadable.in_force) or None)
 
 
 def _check_backup(backup: Path) -> None:

@@ -52,17 +52,10 @@ class UnreadableEvents:
     """Those met on a walk through the log."""
 
     def __init__(self) -> None:
-        self._in_force: dict[str, Event] = {}
+        self.in_force: dict[str, str] = {}
+        """By memo, the fault of each that no later event has corrected or retracted."""
 
     def note(self, event: Event) -> None:
-        self._in_force.pop(event.originator_id, None)
-        if isinstance(event, Unreadable):
-            self._in_force[event.originator_id] = event
-
-    def warnings(self) -> tuple[str, ...]:
-        """One for each that no later event has corrected or retracted."""
-        return tuple(
-            f"Memo {memo_id} is held, since {problem.message}. Correct it or retract it."
-            for memo_id, event in self._in_force.items()
-            for problem in (event.memo.problems if event.memo else ())
-        )
+        self.in_force.pop(event.originator_id, None)
+        if isinstance(event, Unreadable) and event.memo:
+            self.in_force[event.originator_id] = event.memo.problems[0].message

@@ -81,7 +81,10 @@ def verification(result: "Verification") -> str:
 
 
 def copied(result: "Copied") -> str:
-    warnings = [f"Warning: {one_line(warning)}" for warning in result.warnings or ()]
+    warnings = [
+        f"Warning: memo {one_line(memo_id)} is unreadable, and was copied as it is. See `caledger held`."
+        for memo_id in result.unreadable or ()
+    ]
     return "\n".join([f"Wrote {result.events} events to {one_line(result.to)}, head {result.head}", *warnings])
 
 

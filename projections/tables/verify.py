@@ -54,7 +54,8 @@ def verify(projection: Projection, expected: str | None) -> Verification:
         problem = f"The projection differs from a rebuild: {fault}"
     is_guarded = log.backend.run(log.backend.is_guarded)
     warnings: tuple[str, ...] = () if is_guarded else ("The database's append-only triggers are missing or disabled.",)
-    warnings += unreadable.warnings()
+    for memo_id, cause in unreadable.in_force.items():
+        warnings += (f"Memo {memo_id} is held, since {cause}. Correct it or retract it.",)
     if not problem:
         warnings += tuple(_faulty_memos(projection))
     return Verification(ok=not problem, events=head.position, head=head.hash, problem=problem, warnings=warnings)
