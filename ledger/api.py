@@ -13,6 +13,7 @@ from weakref import WeakSet
 
 from ledger import intake
 from ledger.documents import File, Input, Refusal, as_text
+from ledger.entry import entry_point, entry_points
 from ledger.errors import DamagedLog, LedgerError, UnreadableFile
 from ledger.intake import Known, Offer, Outcome
 from ledger.locations import is_url, location_of
@@ -36,6 +37,7 @@ class _Reader(Protocol):
     def close(self) -> None: ...
 
 
+@entry_point
 def read(document: File) -> Memo:
     """The reading of a file, or of its bytes. Nothing is stored. It is held if it has `problems`."""
     from ledger.offers import only_offer
@@ -48,6 +50,7 @@ def read(document: File) -> Memo:
     return offer.memo
 
 
+@entry_points()
 class Ledger:
     """An append-only log of memos. Get one from `Ledger.open`."""
 
@@ -204,6 +207,7 @@ class Ledger:
         return found[0]
 
 
+@entry_point
 def append_to(db: str, inputs: Iterable[Input], each: Callable[[Outcome], None]) -> None:
     """Append, creating the ledger only at the first memo: an empty one would call every root standard."""
     from ledger.offers import offers_in

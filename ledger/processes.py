@@ -6,17 +6,25 @@ can be a notebook or have threads. They end with their parent.
 
 import atexit
 import faulthandler
-import io
 import os
 import pickle
+import select
 import signal
 import subprocess
 import sys
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import IO, Any, TypeVar, cast
+from contextvars import ContextVar
+from functools import partial
+from pathlib import Path
+from queue import SimpleQueue
+from typing import IO, Any, NamedTuple, TypeVar, cast
+
+from ledger.entry import entry_point
+from ledger.waiting import TURN_SECONDS, Task, started
 
 if sys.platform != "win32":
     import fcntl
@@ -33,6 +41,26 @@ _SETTINGS = {
     "MALLOC_MMAP_THRESHOLD_": str(8 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(32 << 20),
 }
+_READY = b"\0caledger is ready\0"
+# The project's folder is often site-packages. At the head of the path, a backport there would hide the standard
+# library. So only the project's own packages are taken from it first.
+_START = """
+import sys
+from importlib.machinery import PathFinder
+
+_, memory, seconds, project, *sys.path = sys.argv
+
+class ThisCopy:
+    def find_spec(name, path=None, target=None):
+        return PathFinder.find_spec(name, [project]) if name in ("ledger", "projections") else None
+
+sys.meta_path.insert(0, ThisCopy)
+from ledger.processes import serve
+serve(int(memory), int(seconds))
+"""
+_PROJECT = str(Path(__file__).absolute().parent.parent)
+_abandoned: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
+"""In a thread of `in_parallel`: set once nobody wants its result."""
 
 
 class NotStarted(Exception):
@@ -41,6 +69,10 @@ class NotStarted(Exception):
 
 class Died(Exception):
     """The call killed its process, or passed the limit on time or memory."""
+
+
+class _Abandoned(BaseException):
+    """Ends a thread's wait for a process, as Ctrl-C ends the main thread's."""
 
 
 def cores() -> int:
@@ -104,47 +136,98 @@ def in_parallel(
 
     `share` is the part of that way that an item takes up. One with a share of 0 is called in turn, with no thread.
     """
-    waiting: deque[tuple[Future[_Result], float]] = deque()
-    threads, ahead = ThreadPoolExecutor(cores()), 0.0
+    waiting: deque[_Waiting] = deque()
+    threads, ahead = _Threads(), 0.0
     try:
         for item in items:
             if own := share(item) if share else 1 / (2 * cores()):
-                waiting.append((threads.submit(call, item), own))
+                waiting.append(_Waiting(threads.submit(partial(call, item)), own))
                 ahead += own
             while waiting and (not own or (ahead > 1 and len(waiting) > cores())):
-                result, taken = waiting.popleft()
-                ahead -= taken
-                yield result.result()
+                oldest = waiting.popleft()
+                ahead -= oldest.share
+                yield oldest.task.result()
             if not own:
                 yield call(item)
-        yield from (result.result() for result, _ in waiting)
+        yield from (each.task.result() for each in waiting)
     finally:
-        threads.shutdown(cancel_futures=True)
+        threads.stop()
+
+
+class _Waiting(NamedTuple):
+    task: Task[Any]
+    share: float
+
+
+class _Threads:
+    """One for each core, started as they are needed."""
+
+    def __init__(self) -> None:
+        self._tasks: SimpleQueue[Task[Any] | None] = SimpleQueue()
+        self._threads: list[threading.Thread] = []
+        self._stopped = threading.Event()
+
+    def submit(self, work: Callable[[], _Result]) -> Task[_Result]:
+        task = Task(work)
+        if len(self._threads) < cores() and (thread := started(self._work)):
+            self._threads.append(thread)
+        if self._threads:
+            self._tasks.put(task)
+        else:
+            task.run()
+        return task
+
+    def _work(self) -> None:
+        _abandoned.set(self._stopped)
+        while (task := self._tasks.get()) and not self._stopped.is_set():
+            task.run()
+        self._tasks.put(None)  # For the next thread.
+
+    def stop(self) -> None:
+        """A thread that waits on a process kills it within a turn. One that is busy itself is not waited for."""
+        self._stopped.set()
+        self._tasks.put(None)
+        deadline = time.monotonic() + 4 * TURN_SECONDS
+        for thread in self._threads:
+            thread.join(max(0, deadline - time.monotonic()))
 
 
 class _Process:
     def __init__(self, memory: int, seconds: int) -> None:
+        inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         try:
             # Nothing is buffered, so a forked child has nothing of its parent's to flush.
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"import ledger.processes as p; p.serve({memory}, {seconds})"],
+                [sys.executable, "-P", "-c", _START, str(memory), str(seconds), _PROJECT, *_search_path()],
                 bufsize=0,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                env={**os.environ, **_SETTINGS, "PYTHONPATH": _search_path()},
+                env={**inherited, **_SETTINGS},
             )
         except (OSError, TypeError) as error:
             raise NotStarted from error
         self._requests, self._replies = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
         _widen(self._requests)
-        if _received(self._replies) is None:
+        try:
+            self._wait_until_ready()
+        except BaseException:
             self.stop()
-            raise NotStarted
+            raise
+
+    def _wait_until_ready(self) -> None:
+        """Whatever comes first is passed over: `sitecustomize` or a .pth file may print a greeting."""
+        heard = b""
+        while not heard.endswith(_READY):
+            _wait_for_data(self._replies)
+            if not (piece := self._replies.read(_PIECE)):
+                raise NotStarted
+            heard = heard[-len(_READY) :] + piece
 
     def ask(self, request: bytes) -> bytes:
         with suppress(OSError):
             _send(self._requests, request)
+        _wait_for_data(self._replies)
         if (reply := _received(self._replies)) is None:
             raise Died
         return reply
@@ -159,9 +242,19 @@ class _Process:
         self._process.wait()
 
 
-def _search_path() -> str:
-    """Where this copy of the project is comes first, wherever the caller has gone since importing it."""
-    return os.pathsep.join([os.path.dirname(os.path.dirname(__file__)), *filter(None, map(str, sys.path))])  # noqa: PTH120
+def _search_path() -> list[str]:
+    """The caller's, with the standard library first, whatever has been put before it since it was imported."""
+    return [str(Path(os.__file__).parent), *filter(None, map(str, sys.path)), _PROJECT]
+
+
+def _wait_for_data(pipe: IO[bytes]) -> None:
+    """Windows cannot poll a pipe, so there the read itself waits."""
+    if sys.platform != "win32":
+        poll, abandoned = select.poll(), _abandoned.get()
+        poll.register(pipe, select.POLLIN)
+        while not poll.poll(TURN_SECONDS * 1000):
+            if abandoned and abandoned.is_set():
+                raise _Abandoned
 
 
 def _widen(pipe: IO[bytes]) -> None:
@@ -190,6 +283,16 @@ def _received(pipe: IO[bytes]) -> bytes | None:
     return None if length is None else exactly(int.from_bytes(length))
 
 
+def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Take the pipes away from the standard streams, so that nothing that prints can be mistaken for a reply."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    return requests, replies
+
+
+@entry_point
 def serve(memory: int, seconds: int) -> None:
     """The life of a started process. Ctrl-C is its parent's to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -198,8 +301,8 @@ def serve(memory: int, seconds: int) -> None:
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             if memory:
                 resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
-    requests, replies, sys.stdout = sys.stdin.buffer, io.FileIO(sys.stdout.fileno(), "w", closefd=False), sys.stderr
-    _send(replies, b"")
+    requests, replies = _private_pipes()
+    replies.write(_READY)
     while (request := _received(requests)) is not None:
         if seconds:
             faulthandler.dump_traceback_later(seconds, exit=True)

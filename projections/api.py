@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from ledger.api import Ledger
+from ledger.entry import entry_point, entry_points
 from ledger.errors import LedgerError
 from ledger.model.decimals import Number, to_price
 from ledger.model.moments import Day, Moment, to_day
@@ -44,6 +45,8 @@ _Result = TypeVar("_Result")
 _Frame = TypeVar("_Frame")
 
 
+# A warm `terms` does no arithmetic, and entering would double its time.
+@entry_points(but="terms")
 class Contracts:
     """Questions about a ledger. Each first catches up with the log.
 
@@ -57,6 +60,7 @@ class Contracts:
         self._session.projection.progress = progress
         ledger._readers.add(self._session)
 
+    @entry_point
     def _ask(
         self,
         query: Callable[[View, Clocks], _Result],
@@ -83,6 +87,24 @@ class Contracts:
         is_plain = known_on is None and recorded_at is None and held_since is None and settlement_price is None
         if is_plain and type(as_of) is date and (warm := self._session.warm((symbol, venue, kind), as_of)):
             return warm.copy()
+        return self._work_out_terms(
+            symbol, as_of, known_on, recorded_at, held_since, venue, kind, settlement_price, is_plain=is_plain
+        )
+
+    @entry_point
+    def _work_out_terms(
+        self,
+        symbol: str,
+        as_of: Day | None,
+        known_on: Day | None,
+        recorded_at: Moment | None,
+        held_since: Day | None,
+        venue: str | None,
+        kind: str | None,
+        settlement_price: Number | None,
+        *,
+        is_plain: bool,
+    ) -> list[Terms]:
         parsed, since = named(symbol, venue, kind), None if held_since is None else to_day(held_since)
         price = None if settlement_price is None else holdings.starting_price(settlement_price, since)
 

@@ -1,18 +1,19 @@
-"""Named roundings and printed precision."""
+"""Named roundings and printed precision. None of them depends on the decimal context in force."""
 
-from decimal import ROUND_HALF_UP, Context, Decimal, InvalidOperation
+from decimal import ROUND_HALF_UP, Decimal, InvalidOperation
 
+from ledger.entry import OwnContext
 from ledger.errors import LedgerError
 
 Number = Decimal | str | int | float
 
 ZERO = Decimal(0)
 ONE = Decimal(1)
-_WIDE = Context(prec=120)
+_WIDE = OwnContext(digits=120)
 
 
 def half_up(number: Decimal, places: int) -> Decimal:
-    return number.quantize(ONE.scaleb(-places), ROUND_HALF_UP, _WIDE)
+    return number.quantize(ONE.scaleb(-places, _WIDE), ROUND_HALF_UP, _WIDE)
 
 
 def cents(amount: Decimal) -> Decimal:
@@ -25,7 +26,7 @@ def places_of(number: Decimal) -> int:
 
 def last_place(number: Decimal) -> Decimal:
     """One unit of the last printed digit: 0.01 for 29.44."""
-    return ONE.scaleb(-places_of(number))
+    return ONE.scaleb(-places_of(number), _WIDE)
 
 
 def trimmed(number: Decimal, places: int = 0) -> Decimal:
@@ -34,7 +35,7 @@ def trimmed(number: Decimal, places: int = 0) -> Decimal:
 
 
 def money(amount: Decimal, currency: str = "USD") -> str:
-    digits = f"{trimmed(abs(amount), 2):,f}"
+    digits = f"{trimmed(amount.copy_abs(), 2):,f}"
     sign = "-" if amount < 0 else ""
     return f"{sign}${digits}" if currency == "USD" else f"{sign}{digits} {currency}"
 

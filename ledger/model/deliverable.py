@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, RootModel, StringConstraints
 
+from ledger.entry import entry_point
 from ledger.model.decimals import ZERO, half_up, money, trimmed
 from ledger.model.frozen import Frozen, trusted
 
@@ -113,6 +114,7 @@ class Deliverable(RootModel[tuple[Component, ...]]):
         return [part for part in self.root if part.type == "cash_in_lieu"]
 
     @property
+    @entry_point
     def cash(self) -> Decimal:
         """The fixed cash alone. Pending cash in lieu is in `fractions`."""
         return sum((part.amount for part in self.root if part.type == "cash"), ZERO)
@@ -122,6 +124,7 @@ class Deliverable(RootModel[tuple[Component, ...]]):
         return next((part.currency for part in self.root if part.type == "cash"), None)
 
     @property
+    @entry_point
     def shares(self) -> dict[str, Decimal]:
         """Whole shares plus the pending fraction, by ticker."""
         totals: dict[str, Decimal] = {}
@@ -185,10 +188,12 @@ class Formula(Frozen):
     constant: Amount = ZERO
 
     @classmethod
+    @entry_point
     def of(cls, deliverable: Deliverable, multiplier: Decimal) -> "Formula":
         weights = {symbol: _per_unit(count, multiplier) for symbol, count in deliverable.shares.items()}
         return trusted(cls, weights=weights, constant=_per_unit(deliverable.cash, multiplier))
 
+    @entry_point
     def at(self, prices: Mapping[str, Decimal]) -> Decimal:
         return sum((weight * prices[bare(symbol)] for symbol, weight in self.weights.items()), self.constant)
 

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from ledger.entry import entry_point
 from ledger.errors import LedgerError
 from ledger.model.deliverable import bare
 from ledger.model.memo import Right
@@ -62,6 +63,7 @@ class Series(NamedTuple):
         return f"{self.root}{self.expiry:%y%m%d}{self.right[0].upper()}{spelled_strike(self.strike)}"
 
 
+@entry_point
 def spelled_strike(strike: Decimal) -> str:
     """In thousandths, or literally where eight digits cannot hold it."""
     thousandths = strike * 1000
@@ -113,6 +115,7 @@ def _series(text: str, found: re.Match[str]) -> Series:
     return _in_its_unit(text, found, series) if "gap" in found.groupdict() and found["strike"].isdigit() else series
 
 
+@entry_point
 def _in_its_unit(text: str, found: re.Match[str], series: Series) -> Series:
     """Eight digits are thousandths and brokers' short forms are dollars, but OptionMetrics has short thousandths.
 

@@ -11,11 +11,16 @@ import logging  # noqa: F401
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Protocol
 from weakref import WeakSet
 
 from ledger.errors import StoreUnavailable
+from ledger.waiting import TURN_SECONDS
+
+_IMPORTED_BY = os.getpid()
+_FORKED_WITHOUT_EXEC = 0x40
 
 
 class Holder(Protocol):
@@ -34,13 +39,15 @@ class _Gate:
         self._reset()
 
     def _reset(self) -> None:
-        self._changed = threading.Condition()
+        # A `with` on the lock itself runs no Python code, so Ctrl-C cannot land where it would stay held.
+        self._lock = threading.RLock()
+        self._changed = threading.Condition(self._lock)
         self._inside: set[int] = set()
         self._forking: set[int] = set()
         self._ready: set[int] = set()
 
     def disconnect_before_fork(self, holder: Holder) -> None:
-        with self._changed:
+        with self._lock:
             self._holders.add(holder)
 
     @contextmanager
@@ -56,28 +63,30 @@ class _Gate:
             yield
             return
         try:
-            with self._changed:
-                self._changed.wait_for(lambda: not self._forking)
+            with self._lock:
+                while self._forking:
+                    self._changed.wait(TURN_SECONDS)
                 self._inside.add(thread)
             yield
         finally:
-            with self._changed:
-                self._inside.discard(thread)
+            self._inside.discard(thread)
+            with self._lock:
                 self._changed.notify_all()
 
     def before_fork(self) -> None:
         thread = threading.get_ident()
         if thread in self._inside or self._has_inherited:
             return
-        with self._changed:
+        with self._lock:
             self._forking.add(thread)
-            self._changed.wait_for(lambda: not self._inside)
+            while self._inside:
+                self._changed.wait(TURN_SECONDS)
             for holder in list(self._holders):
                 holder.disconnect()
             self._ready.add(thread)
 
     def after_fork_in_parent(self) -> None:
-        with self._changed:
+        with self._lock:
             self._forking.discard(threading.get_ident())
             self._ready.discard(threading.get_ident())
             self._changed.notify_all()
@@ -85,6 +94,17 @@ class _Gate:
     def after_fork_in_child(self) -> None:
         self._has_inherited = threading.get_ident() not in self._ready
         self._reset()
+
+
+def was_forked() -> bool:
+    """Whether this process began as a copy of another. Linux also knows of a fork made before we were imported."""
+    if os.getpid() != _IMPORTED_BY:
+        return True
+    with suppress(OSError, ValueError, IndexError):
+        _, _, after_name = Path("/proc/self/stat").read_bytes().rpartition(b")")
+        flags = int(after_name.split()[6])
+        return bool(flags & _FORKED_WITHOUT_EXEC)
+    return False
 
 
 _gate = _Gate()

@@ -12,27 +12,51 @@ from weakref import WeakSet
 
 import psycopg
 from eventsourcing.postgres import PostgresDatastore
+from psycopg import waiting
+from psycopg.abc import PQGen
 from psycopg.conninfo import make_conninfo, timeout_from_conninfo
 from psycopg.pq import PGconn, Ping, TransactionStatus
 from psycopg.rows import DictRow, dict_row
 from psycopg.types.composite import register_composite
 
+from ledger import processes
 from ledger.store.backend import LOCK_SECONDS
 from ledger.store.pool import Pool
+from ledger.waiting import TURN_SECONDS, interruptibly
 
 _Result = TypeVar("_Result")
-Connection = psycopg.Connection[DictRow]
 
 RECONNECT_SECONDS = 20
-_PAUSE_SECONDS = 0.25
+_PAUSE_SECONDS = 0.1
+_CANCEL_SECONDS = 0.3
+_PROMPT_SECONDS = 0.25
 # Without these, a server that vanishes without closing its connections is waited for until the kernel gives up.
 _DEFAULTS = {"connect_timeout": 10, "keepalives_idle": 5, "keepalives_interval": 1, "tcp_user_timeout": 10_000}
 # Refusals by a running server that pass: it is at its limit, or is a standby that is not yet promoted.
 _PASSING = re.compile("too many|connection slots|read-only|standby")
 
+
+class Connection(psycopg.Connection[DictRow]):
+    def wait(self, gen: PQGen[_Result], *_: Any, **__: Any) -> _Result:
+        """On Ctrl-C, cancel the statement and hang up. psycopg would give a silent server ten seconds to agree."""
+        try:
+            return waiting.wait(gen, self.pgconn.socket, interval=TURN_SECONDS)
+        except psycopg.Error:
+            raise
+        except BaseException:
+            try:
+                # A statement that is queued for a lock would stay in the queue, though its client had gone.
+                with suppress(psycopg.Error):
+                    self.cancel_safe(timeout=_CANCEL_SECONDS)
+            finally:
+                self.close()
+            raise
+
+
 _deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
 _connections: WeakSet[Connection] = WeakSet()
 _pools: WeakSet[Pool[Connection]] = WeakSet()
+_pingers = processes.Pool()
 
 
 class Unreachable(Exception):
@@ -100,20 +124,31 @@ def _connect_unless_away(settings: dict[str, Any]) -> Connection:
     if deadline := _deadline.get():
         remaining = max(1, round(deadline - time.monotonic()))
         settings = {**settings, "connect_timeout": min(remaining, timeout_from_conninfo(settings))}
+    began = time.monotonic()
     try:
-        connection = psycopg.connect(**settings, autocommit=True, row_factory=dict_row)
+        connection = interruptibly(lambda: Connection.connect(**settings, autocommit=True, row_factory=dict_row))
     except psycopg.OperationalError as error:
-        if _is_away(settings, error):
+        if _is_away(settings, error, was_slow=time.monotonic() - began > _PROMPT_SECONDS):
             raise Unreachable(error) from None
         raise
     _connections.add(connection)
     return connection
 
 
-def _is_away(settings: dict[str, Any], error: psycopg.OperationalError) -> bool:
+def _is_away(settings: dict[str, Any], error: psycopg.OperationalError, *, was_slow: bool) -> bool:
     """A failure to connect has no error code, so a ping tells a server that is down from one that says no."""
     if isinstance(error, psycopg.errors.ConnectionTimeout) or _PASSING.search(str(error)):
         return True
+    if not was_slow:
+        return _fails_ping(settings)
+    # The ping will be as slow, and psycopg stops every thread for it. So another process makes it.
+    try:
+        return _pingers.share(_fails_ping, settings)
+    finally:
+        _pingers.stop()
+
+
+def _fails_ping(settings: dict[str, Any]) -> bool:
     return PGconn.ping(make_conninfo(**settings).encode()) in (Ping.REJECT, Ping.NO_RESPONSE)
 
 

@@ -10,9 +10,8 @@ from eventsourcing.sqlite import SQLiteConnection, SQLiteDatastore
 from ledger.store.backend import LOCK_SECONDS
 from ledger.store.forks import ForkedInUse, disconnect_before_fork, using_sqlite
 from ledger.store.pool import Pool
+from ledger.store.sqlite_connection import Connection
 from ledger.store.sqlite_file import SqliteFile
-
-_TURN_MILLISECONDS = 100
 
 
 class Datastore(SQLiteDatastore):
@@ -22,7 +21,7 @@ class Datastore(SQLiteDatastore):
         super().__init__("", originator_id_type="text")
 
     @contextmanager
-    def lent(self) -> Iterator[sqlite3.Connection]:
+    def lent(self) -> Iterator[Connection]:
         with using_sqlite(), self._pool.lent() as connection:
             connection.row_factory = sqlite3.Row
             yield connection
@@ -34,27 +33,16 @@ class Datastore(SQLiteDatastore):
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """A transaction that holds the write lock. It waits in short turns, so that a fork need not wait with it."""
+        """A transaction that holds the write lock. It lets go between turns of waiting, so that a fork can go ahead."""
         deadline = time.monotonic() + LOCK_SECONDS
         while True:
             with self.lent() as connection:
-                if _took_write_lock(connection, deadline):
-                    with connection:
-                        yield connection
+                # The pool closes a connection that comes back in a transaction, which rolls it back.
+                if connection.try_to_begin_writing(deadline):
+                    yield connection
+                    connection.commit()
                     return
 
     def close(self) -> None:
         with suppress(ForkedInUse), using_sqlite():
             self._pool.close()
-
-
-def _took_write_lock(connection: sqlite3.Connection, deadline: float) -> bool:
-    connection.execute(f"PRAGMA busy_timeout = {_TURN_MILLISECONDS}")
-    try:
-        connection.execute("BEGIN IMMEDIATE")
-    except sqlite3.OperationalError as error:
-        if "locked" not in str(error) or time.monotonic() > deadline:
-            raise
-    finally:
-        connection.execute(f"PRAGMA busy_timeout = {LOCK_SECONDS * 1000}")
-    return connection.in_transaction

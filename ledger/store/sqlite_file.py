@@ -2,12 +2,12 @@
 
 import os
 import sqlite3
-import time
 from contextlib import suppress
 from pathlib import Path
 
 from ledger.errors import LedgerError, StoreUnavailable
 from ledger.store.backend import LOCK_SECONDS
+from ledger.store.sqlite_connection import Connection, connect
 
 _IMMUTABLE = "ro&immutable=1"
 
@@ -29,11 +29,11 @@ class SqliteFile:
     def read_only(self) -> bool:
         return self._refusal is not None
 
-    def connect(self) -> sqlite3.Connection:
+    def connect(self) -> Connection:
         """The first connection settles how the others are made."""
         return self._opened() if self._mode else self._first()
 
-    def _first(self) -> sqlite3.Connection:
+    def _first(self) -> Connection:
         try:
             return self._tried("rwc" if self._create else "rw")
         except sqlite3.OperationalError as error:
@@ -51,12 +51,12 @@ class SqliteFile:
             # A ledger that is removed while open must not come back empty.
             self._mode = self._mode.replace("rwc", "rw")
 
-    def _tried(self, mode: str) -> sqlite3.Connection:
+    def _tried(self, mode: str) -> Connection:
         self._use(mode)
         connection = self._opened()
         try:
             connection.execute("PRAGMA schema_version").fetchall()
-        except sqlite3.Error:
+        except BaseException:
             connection.close()
             raise
         return connection
@@ -65,9 +65,8 @@ class SqliteFile:
         self._mode = mode
         self._frozen = self._fingerprint() if mode == _IMMUTABLE and self._path.exists() else None
 
-    def _opened(self) -> sqlite3.Connection:
-        uri = f"{self._path.as_uri()}?mode={self._mode}"
-        return sqlite3.connect(uri, uri=True, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+    def _opened(self) -> Connection:
+        return connect(f"{self._path.as_uri()}?mode={self._mode}", uri=True)
 
     def check_writable(self) -> None:
         if self._refusal:
@@ -94,16 +93,7 @@ def is_out_of_space(error: Exception) -> bool:
 
 
 def enable_wal(connection: sqlite3.Connection) -> None:
-    # Changing the journal mode ignores the busy timeout, so two processes that create one file must retry.
-    deadline = time.monotonic() + LOCK_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if "locked" not in str(error) or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
+    connection.execute("PRAGMA journal_mode = WAL")
 
 
 def explain(name: str, error: Exception) -> LedgerError:

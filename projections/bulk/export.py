@@ -86,8 +86,11 @@ def _write_csv(path: Path, header: list[str], rows: list[Any]) -> None:
 
 
 def _parquet_writer() -> Any:
+    from projections.bulk.after_fork import check_polars_runs
     from projections.bulk.extra import EXACT, pl
     from projections.bulk.lookup import NUMBERS
+
+    check_polars_runs(on_files=True)
 
     def write(path: Path, header: list[str], rows: list[Any]) -> None:
         frame = pl.DataFrame(

@@ -10,6 +10,10 @@ except ImportError:
         "This needs Polars. Install caledger with its polars extra (pip install '.[polars]'), or run pip install "
         "polars."
     ) from None
+except RuntimeError as error:
+    raise LedgerError(
+        f"Polars cannot be imported ({error}). If the main thread has ended, import caledger before it does."
+    ) from None
 
 __all__ = ["EXACT", "pl", "register_io_source"]
 

@@ -4,14 +4,17 @@ import io
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
+from ledger.entry import stepped
 from ledger.errors import LedgerError
 from ledger.locations import check_is_file
 from ledger.model.frozen import Frozen
 from ledger.outputs import replacing
+from projections.bulk.after_fork import check_polars_runs
 from projections.bulk.columns import names_for
 from projections.bulk.extra import pl, register_io_source
 from projections.bulk.join import joiner_for
@@ -61,6 +64,7 @@ def join_file(
     session: Session, position: int | None, choice: Choice, source: Path, output: Path, request: Request
 ) -> Joined:
     as_text, progress = is_csv(output), session.projection.progress
+    check_polars_runs(on_files=True)
     joiner = session.read(lambda view: joiner_for(view, choice, as_text=as_text).detach(request), position)
     check_is_file(source)
     for given in (source, request.prices):
@@ -154,11 +158,13 @@ def _write_csv(batches: Callable[[], Iterator[pl.DataFrame]], empty: pl.DataFram
 
 def _write_parquet(batches: Callable[[], Iterator[pl.DataFrame]], empty: pl.DataFrame, file: BinaryIO) -> None:
     failures: list[BaseException] = []
+    # Polars asks for each batch from a thread of its own, which has neither our decimal context nor the caller's.
+    context = copy_context()
 
     def source(*_: object) -> Iterator[pl.DataFrame]:
         # Polars would wrap an error raised here in one of its own.
         try:
-            yield from batches()
+            yield from stepped(batches(), lambda items, end: context.run(next, items, end))
         except LedgerError as error:
             failures.append(error)
 

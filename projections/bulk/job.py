@@ -1,10 +1,10 @@
 """One request on one table: the columns to add to each batch of it, and what to tell the user afterwards."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import Any, NamedTuple
 
+from ledger.processes import in_parallel
 from projections.bulk import baskets, lineage
 from projections.bulk.columns import Columns
 from projections.bulk.dates import Dates
@@ -47,8 +47,7 @@ class Job:
 
     def onto_whole(self, frame: pl.DataFrame) -> pl.DataFrame:
         """As `onto`, spreading each table while the next is worked out. Polars' own threads must not wait on this."""
-        with ThreadPoolExecutor(1) as beside:
-            return frame.hstack(list(chain.from_iterable(beside.map(Added.spread, self.added(frame.get_column)))))
+        return frame.hstack(list(chain.from_iterable(in_parallel(Added.spread, self.added(frame.get_column)))))
 
     def added(self, column: Column) -> Iterator[Added]:
         symbols, days = column(self.columns.symbol).cast(pl.String), self.dates.read(column(self.columns.date))

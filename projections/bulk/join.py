@@ -2,8 +2,11 @@
 
 import warnings
 from collections.abc import Iterable
+from os import PathLike
 from typing import Any, Self, cast
 
+from ledger.entry import entry_point
+from projections.bulk.after_fork import check_polars_runs
 from projections.bulk.extra import pl
 from projections.bulk.job import Added, Job
 from projections.bulk.matchers import Matchers
@@ -51,6 +54,7 @@ class Joiner:
     def join_lazily(self, frame: pl.LazyFrame, request: Request) -> pl.LazyFrame:
         job, said = self.job(Source(frame), request, self.prepare(request)), set[str]()
 
+        @entry_point  # Polars calls it later, in a thread of its own.
         def joined(batch: pl.DataFrame) -> pl.DataFrame:
             with inside_a_query():
                 batch = job.onto(batch)
@@ -73,6 +77,8 @@ def joiner_for(view: View, choice: Choice, *, as_text: bool) -> Joiner:
 
 
 def join_frame(session: Session, position: int | None, choice: Choice, frame: Any, request: Request) -> Any:
+    may_read_files = isinstance(frame, pl.LazyFrame) or isinstance(request.prices, str | PathLike)
+    check_polars_runs(on_files=may_read_files)
     if isinstance(frame, pl.LazyFrame):
         joiner = session.read(lambda view: joiner_for(view, choice, as_text=False).detach(request), position)
         return joiner.join_lazily(frame, request)
@@ -83,7 +89,7 @@ def join_frame(session: Session, position: int | None, choice: Choice, frame: An
 
 def tell(remarks: Iterable[str]) -> None:
     for remark in remarks:
-        warnings.warn(remark, stacklevel=4)
+        warnings.warn(remark, stacklevel=5)
 
 
 def _onto_pandas(frame: Any, added: Iterable[Added]) -> Any:

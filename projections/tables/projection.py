@@ -12,10 +12,10 @@ from pydantic import ValidationError
 
 from ledger.errors import LedgerError, StoreUnavailable
 from ledger.files import protect
-from ledger.store.backend import LOCK_SECONDS
 from ledger.store.forks import ForkedInUse, using_sqlite
 from ledger.store.log import Head, Log, Progress
 from ledger.store.sqlite import SqliteBackend
+from ledger.store.sqlite_connection import connect
 from ledger.store.sqlite_file import enable_wal, explain, is_out_of_space
 from projections.tables import schema
 from projections.tables.catching_up import catch_up
@@ -61,7 +61,7 @@ def _open_cache(path: Path) -> sqlite3.Connection:
 
 
 def _opened_with_wal(path: Path) -> sqlite3.Connection:
-    connection = sqlite3.connect(path, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+    connection = connect(path)
     try:
         enable_wal(connection)
     except sqlite3.Error:
@@ -98,9 +98,10 @@ class Projection:
 
     def close(self) -> None:
         with suppress(ForkedInUse), using_sqlite():
-            if self._connection:
-                self._connection.close()
+            connection = self._connection
             self._connection, self._is_scratch, self._checked_schema = None, False, None
+            if connection:
+                connection.close()
 
     def leave_scratch(self) -> None:
         """Go back to the stored tables, if a read had to make temporary ones."""

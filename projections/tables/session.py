@@ -1,6 +1,5 @@
 """One reader's hold on the projection: consistent views of it, and answers kept warm between calls."""
 
-import threading
 import weakref
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
@@ -9,9 +8,12 @@ from datetime import date
 from time import monotonic
 from typing import TypeVar
 
+from ledger.entry import entry_point, let_go
+from ledger.errors import LedgerError
 from ledger.model.moments import Moment, to_moment
 from ledger.store.forks import ForkedInUse, disconnect_before_fork, using_sqlite
 from ledger.store.log import Log
+from ledger.waiting import Turns
 from projections.fold.terms import Terms
 from projections.tables.projection import Projection
 from projections.tables.schema import StateRow
@@ -30,7 +32,7 @@ class Session:
         self.projection = Projection(log)
         # A connection outlives its last reference until the collector runs, and keeps the -wal file alive.
         weakref.finalize(self, self.projection.close)
-        self._lock = threading.RLock()
+        self._lock = Turns()
         self._current: View | None = None
         self._past: View | None = None
         self._hash = ""
@@ -47,8 +49,16 @@ class Session:
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        with using_sqlite(), self._lock:
-            yield
+        with using_sqlite(), self._lock.taken():
+            try:
+                yield
+            except LedgerError:
+                raise
+            except BaseException as interruption:
+                # Ctrl-C can land anywhere: just after BEGIN, or half way through filling a cache. So nothing is kept.
+                let_go(interruption)
+                self.disconnect()
+                raise
 
     def close(self) -> None:
         with suppress(ForkedInUse), self.lock:
@@ -72,6 +82,7 @@ class Session:
     def position(self, recorded_at: Moment | None) -> int | None:
         return None if recorded_at is None else self.projection.log.position_at(to_moment(recorded_at))
 
+    @entry_point
     def read(self, query: Callable[[View], _Result], position: int | None = None) -> _Result:
         """Run `query` on the tables as of a log position, by default the head."""
         with self.lock:
