@@ -8,11 +8,12 @@ import sys
 import threading
 import time
 from contextlib import closing, contextmanager
+from functools import partial
 from itertools import count
 
 import polars  # noqa: F401 (it makes the system resume a wait that a signal has interrupted)
 import pytest
-from stories import execute
+from stories import execute, memo, step
 from test_forks_and_threads import HUNG, knows, numbered, write_lock_held
 
 from ledger import Ledger, processes
@@ -117,6 +118,18 @@ def test_a_server_that_hangs_up_and_then_does_not_answer():
         Ledger.open(f"postgresql://127.0.0.1:{failing.getsockname()[1]}/ledger?connect_timeout={2 * HUNG}")
 
 
+def test_an_interrupt_is_never_written_in_place_of_a_number():
+    merger = memo(1, "2024-01-02", *[step("ZA>ZA1", "2024-01-03", "12 ZB + lieu 0.5 ZB + $3.40")] * 20)
+    whole = merger.model_dump_json()
+    for _ in range(30):
+        with pytest.raises(KeyboardInterrupt):
+            # A timer of the system's, since another thread could not send the signal in the middle of a call.
+            signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.002)
+            while True:
+                assert merger.model_dump_json() == whole
+
+
 def interrupted_at(point, work):
     """Raise KeyboardInterrupt at the nth place in the code that holds locks where Python looks for a signal.
 
@@ -145,10 +158,10 @@ def interrupted_at(point, work):
 @pytest.mark.parametrize("task", ["append", "question"])
 def test_an_interrupt_at_any_point_leaves_nothing_held(db, ledger, contracts, task):
     for number in count(1):
-        memo = numbered(number)
+        split = numbered(number)
         if task == "question":
-            ledger.append(memo)
-        kept = interrupted_at(number, contracts.catch_up if task == "question" else lambda m=memo: ledger.append(m))
+            ledger.append(split)
+        kept = interrupted_at(number, contracts.catch_up if task == "question" else partial(ledger.append, split))
         assert_unlocked(db)
         another = threading.Thread(target=contracts.catch_up, daemon=True)
         another.start()

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field, RootModel, StringConstraints
+from pydantic import ConfigDict, Field, PlainSerializer, RootModel, StringConstraints
 
 from ledger.entry import entry_point
 from ledger.model.decimals import ZERO, half_up, money, trimmed
@@ -14,8 +14,11 @@ from ledger.model.frozen import Frozen, trusted
 
 Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9](?:[A-Z0-9&._-]{0,22}[A-Z0-9])?$")]
 Currency = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]
-Positive = Annotated[Decimal, Field(ge=Decimal("1e-15"), lt=10**15)]
-Amount = Annotated[Decimal, Field(ge=0, lt=10**15)]
+# pydantic's own way calls `str`, which looks for Ctrl-C. It would swallow that, and write "<unprintable Decimal
+# object>" for the number. This method gives the same text, and does not look.
+_AS_TEXT = PlainSerializer(Decimal.__str__, return_type=str, when_used="json")
+Positive = Annotated[Decimal, Field(ge=Decimal("1e-15"), lt=10**15), _AS_TEXT]
+Amount = Annotated[Decimal, Field(ge=0, lt=10**15), _AS_TEXT]
 
 
 def bare(ticker: str) -> str:
