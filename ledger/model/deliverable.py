@@ -17,6 +17,8 @@ Currency = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]
 # pydantic's own way calls `str`, which looks for Ctrl-C. It would swallow that, and write "<unprintable Decimal
 # object>" for the number. This method gives the same text, and does not look.
 _AS_TEXT = PlainSerializer(Decimal.__str__, return_type=str, when_used="json")
+Figure = Annotated[Decimal, _AS_TEXT]
+"""For any other number in a model that is stored."""
 Positive = Annotated[Decimal, Field(ge=Decimal("1e-15"), lt=10**15), _AS_TEXT]
 Amount = Annotated[Decimal, Field(ge=0, lt=10**15), _AS_TEXT]
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -92,14 +93,17 @@ class Datastore(PostgresDatastore):
 
     @contextmanager
     def get_connection(self) -> Iterator[Connection]:
+        already_handled = sys.exception()
         with self._pool.lent() as connection:
             for adapter in self.psycopg_type_adapters.values():
                 if not connection.adapters.types.get(adapter.oid):
                     register_composite(adapter, connection)
             try:
                 yield connection
-            except psycopg.Error as error:
-                if not connection.broken:
+            except Exception as error:
+                if interrupt := _interrupt_behind(error, already_handled):
+                    raise interrupt from None
+                if not (isinstance(error, psycopg.Error) and connection.broken):
                     raise
                 # What broke this connection has most likely broken the idle ones too.
                 self._pool.disconnect()
@@ -107,6 +111,14 @@ class Datastore(PostgresDatastore):
 
     def close(self) -> None:
         self._pool.close()
+
+
+def _interrupt_behind(error: BaseException, already_handled: BaseException | None) -> KeyboardInterrupt | None:
+    """Stopped at an awkward point, psycopg fails as it tidies up. That must not be reported, or retried, instead."""
+    earlier = error.__context__
+    if earlier is None or earlier is already_handled:
+        return None
+    return earlier if isinstance(earlier, KeyboardInterrupt) else _interrupt_behind(earlier, already_handled)
 
 
 def _is_idle(connection: Connection) -> bool:
