@@ -1,10 +1,13 @@
 """Rules of the US market that no memo states. The figures are from the exchanges' and OCC's own."""
 
+import os
+import subprocess
 from datetime import date
 from decimal import Decimal
 
+import polars as pl
 import pytest
-from stories import memo, split, step
+from stories import COMMAND, memo, split, step
 
 from ledger.venues import OCC
 
@@ -49,6 +52,44 @@ def test_a_memo_that_states_no_deliverable_leaves_an_index_in_cash(ledger, contr
     assert legs(result.receive) == [("net_cash", Decimal("1000.00"), "2023-01-23")]
 
 
+@pytest.mark.parametrize(
+    ("root", "index"),
+    [("SPXPM", "SPX"), ("2SPXQ", "SPX"), ("CBTXW", "CBTX"), ("MRUT", "MRUT"), ("XND", "XND"), ("SIXRE", "SIXRE")],
+)
+def test_a_root_is_priced_by_the_index_that_it_shares_and_a_small_version_by_its_own(contracts, root, index):
+    value = contracts.price(f"{root}140620C200", {index: 203}, "2014-06-02")
+    assert (value.intrinsic_value, value.warnings) == (300, ())
+
+
+@pytest.mark.parametrize(("root", "index"), [("SOX", "SOX"), ("4XAU", "XAU"), ("DJXW", "DJX"), ("NYFANG", "NYFANG")])
+@pytest.mark.parametrize("is_named_by_a_memo", [False, True])
+def test_every_answer_says_that_no_specification_was_seen(ledger, contracts, root, index, is_named_by_a_memo):
+    ledger.append(split(1, "2022-01-03", root if is_named_by_a_memo else "ZA", "2022-01-04"))
+    series, day = f"{root}230120C200", "2023-01-03"
+    answers = [
+        *contracts.terms(root, day),
+        *contracts.terms(series, day, held_since="2022-01-03"),
+        *contracts.history(root),
+        contracts.price(series, {index: 203}, day),
+        contracts.exercise(series, day, settlement_price=203),
+        *contracts.positions(f"symbol,quantity\n{series},1".encode(), day, day).positions,
+    ]
+    assert {sum("seen no specification" in warning for warning in each.warnings) for each in answers} == {1}
+    joined = contracts.join(pl.DataFrame({"symbol": [series, "XND", "SOXZ"], "date": day}))
+    assert joined.select("deliverable", "warning").rows() == [
+        ("nothing", True),
+        ("nothing", False),
+        ("100 SOXZ", False),
+    ]
+
+
+def test_a_stock_that_takes_the_letters_of_an_index_delivers_shares(ledger, contracts):
+    ledger.append(memo(1, "2023-01-03", step("ZA>UTY", "2023-01-04", "100 UTY")))
+    [terms] = contracts.terms("UTY", "2023-02-01")
+    assert (str(terms.deliverable), terms.cash_settled, terms.warnings) == ("100 UTY", None, ())
+    assert contracts.join(pl.DataFrame({"symbol": ["UTY"], "date": "2023-02-01"}))["warning"].to_list() == [False]
+
+
 def test_a_mini_is_a_standard_contract_of_ten_shares(ledger, contracts):
     [terms] = contracts.terms("AAPL7", "2013-06-03")
     assert (terms.basis, str(terms.deliverable), terms.multiplier) == ("assumed", "10 AAPL", 10)
@@ -77,6 +118,15 @@ def test_the_threshold_of_exercise_by_exception(day, threshold):
 )
 def test_days_that_settle_without_trading(contracts, exercised, settles):
     assert str(contracts.exercise("ZA250117C10", exercised).settles) == settles
+
+
+@pytest.mark.parametrize("variable", ["LANG", "LANGUAGE", "LC_ALL"])
+@pytest.mark.parametrize(("exercised", "settles"), [("2024-10-11", "2024-10-15"), ("2018-11-08", "2018-11-13")])
+def test_columbus_day_and_veterans_day_do_not_settle_in_any_locale(ledger, variable, exercised, settles):
+    others = {name: value for name, value in os.environ.items() if not name.startswith(("LANG", "LC_"))}
+    command = [*COMMAND, "exercise", "ZA250117C10", "--on", exercised]
+    result = subprocess.run(command, env=others | {variable: "th_TH"}, capture_output=True, text=True, check=True)
+    assert f"settles {settles}" in result.stdout
 
 
 def test_answers_before_the_symbology_of_2010_warn(contracts):

@@ -1,6 +1,7 @@
 """OCC: US listed options, and OneChicago futures."""
 
 import re
+from calendar import MONDAY, SUNDAY
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
@@ -20,22 +21,32 @@ _FUTURE = re.compile(r"[A-Z]\d[A-Z]$")
 # The exchanges closed at short notice on these days, and NSCC settled as usual.
 _CLOSED_BUT_SETTLING = {date(2012, 10, 29), date(2018, 12, 5), date(2025, 1, 9)}
 
-_INDEXES = {
-    "SPX": "SPX SPXW",
-    "XSP": "XSP",
-    "NDX": "NDX NDXP",
-    "RUT": "RUT RUTW",
-    "VIX": "VIX VIXW",
-    "OEX": "OEX XEO",
-    "DJX": "DJX",
+# An exchange's page says that each of these settles in cash.
+_SPECIFIED_INDEX_ROOTS = """
+    SPX SPXW SPXPM SPXQ XSP SPEQX NDX NDXP MNX XND RUT RUTW MRUT RUI RLG RLV VIX VIXW SPIKE OEX XEO DJX XNG
+    MXEA MXEF MXACW MXUSA MXWLD CBTX CBTXW MBTX MBTXW SIXB SIXC SIXE SIXI SIXM SIXR SIXRE SIXT SIXU SIXV SIXY
+"""
+# These are known only from fee schedules, filings, the press or other people's code.
+_UNSPECIFIED_INDEX_ROOTS = "SPEQW SPESG MGTN MGTNW DJXW NQX SOX OSX XAU BKX HGX UTY NYFANG"
+# Any other root is priced by its own level, even a small version: MRUT is a tenth of RUT.
+_SHARED_INDEXES = {
+    **dict.fromkeys(("SPXW", "SPXPM", "SPXQ"), "SPX"),
+    "NDXP": "NDX",
+    "RUTW": "RUT",
+    "VIXW": "VIX",
+    "XEO": "OEX",
+    "DJXW": "DJX",
+    "CBTXW": "CBTX",
+    "MBTXW": "MBTX",
+    "SPEQW": "SPEQX",
+    "MGTNW": "MGTN",
 }
 _FLEX_DIGITS = ("", "1", "2", "3", "4")
 _MINIS = ("AAPL", "AMZN", "GLD", "GOOG", "SPY")
 _SPECIFICATIONS = {
     **{
-        digit + root: Specification(index, STANDARD_SIZE, is_cash_settled=True)
-        for index, roots in _INDEXES.items()
-        for root in roots.split()
+        digit + root: Specification(_SHARED_INDEXES.get(root, root), STANDARD_SIZE, is_cash_settled=True)
+        for root in (*_SPECIFIED_INDEX_ROOTS.split(), *_UNSPECIFIED_INDEX_ROOTS.split())
         for digit in _FLEX_DIGITS
     },
     "NANOS": Specification("NANOS", Decimal(1), is_cash_settled=True),
@@ -46,6 +57,7 @@ _SPECIFICATIONS = {
 class Occ(Venue):
     currency = "USD"
     specifications = _SPECIFICATIONS
+    presumed_indexes = frozenset(digit + root for root in _UNSPECIFIED_INDEX_ROOTS.split() for digit in _FLEX_DIGITS)
     former_rules = (
         date(2010, 5, 17),
         "Before the symbology of May 2010 a root was often not its ticker, and strikes were rounded to eighths. "
@@ -97,9 +109,10 @@ def _exchange_holidays(year: int) -> frozenset[date]:
 
 @cache
 def _bank_holidays(year: int) -> frozenset[date]:
-    """Columbus Day and Veterans Day. Banks move a Sunday holiday to Monday, but not a Saturday one."""
-    import holidays
+    """Columbus Day and Veterans Day. Banks move a Sunday holiday to Monday, but not a Saturday one.
 
-    federal = holidays.country_holidays("US", years=year, categories=("government",), observed=False)
-    days = [*federal.get_named("Columbus"), *federal.get_named("Veterans")]
-    return frozenset(day + timedelta(days=day.weekday() == 6) for day in days)
+    They are worked out here because `holidays` tells them apart only by name, in the language of the caller's locale.
+    """
+    columbus = count_days(date(year, 9, 30), 2, lambda day: day.weekday() == MONDAY)
+    veterans = date(year, 11, 11)
+    return frozenset((columbus, veterans + timedelta(days=veterans.weekday() == SUNDAY)))

@@ -52,6 +52,8 @@ class Venue:
     suffixes: tuple[str, ...] = ()
     """What its contract codes add to a share's code."""
     specifications: Mapping[str, Specification] = MappingProxyType({})
+    presumed_indexes: frozenset[str] = frozenset()
+    """The roots among the `specifications` that are taken to settle in cash, though no specification was seen."""
     former_rules: tuple[date, str] | None = None
     """The day from which today's spellings and rounding hold, and the warning for any day before it."""
 

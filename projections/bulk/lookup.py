@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from functools import partial
 
-from ledger.venues import venue_of
+from ledger.venues import OCC, venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.bulk.aliases import Aliases, parts_of
 from projections.bulk.extra import EXACT, pl
@@ -75,7 +75,7 @@ class Lookup:
         table = self._flagged(self._keyed(defaults, stored), held, doubts)
         table = self._overlaid(table, set(places.filter(venue="OCC")["root"])) if len(weighed) else table
         table, self.relistings = _with_relistings(table, defaults)
-        self.table = _with_baskets(self._aliases.finished(table))
+        self.table = self._finished(table)
 
     def _chosen(self, frame: pl.DataFrame) -> pl.DataFrame:
         return frame.filter(pl.col("venue") == self._venue) if self._venue else frame
@@ -114,7 +114,10 @@ class Lookup:
 
     def defaults(self, roots: pl.Series) -> pl.DataFrame:
         """The rows of roots that the table lacks."""
-        return _with_baskets(self._aliases.finished(self._defaults(roots, [self._venue or "OCC"] * len(roots))))
+        return self._finished(self._defaults(roots, [self._venue or "OCC"] * len(roots)))
+
+    def _finished(self, table: pl.DataFrame) -> pl.DataFrame:
+        return _with_baskets(self._aliases.finished(_with_presumed_indexes(table)))
 
     def _ticker(self, key: str, code: str) -> str | None:
         root, own_venue, own_kind = parts_of(key)
@@ -225,6 +228,12 @@ def _specified(root: str, venue: str) -> dict[str, str | None]:
         "underlying": securities[0].symbol if securities else None,
         "shares": f"{securities[0].quantity:f}" if securities else None,
     }
+
+
+def _with_presumed_indexes(table: pl.DataFrame) -> pl.DataFrame:
+    """Warn wherever `presumed_index_warnings` does."""
+    is_presumed = pl.col("root").is_in(sorted(OCC.presumed_indexes)) & (pl.col("deliverable") == "nothing")
+    return table.with_columns(warning=pl.col("warning") | is_presumed.fill_null(False))
 
 
 def _with_baskets(table: pl.DataFrame) -> pl.DataFrame:

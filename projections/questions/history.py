@@ -40,7 +40,9 @@ def history_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind:
     if not versions:
         raise answers.unknown(view, symbol, where, clocks)
     guessed = answers.guess_warnings(view, symbol, venue)
-    return [each.replace(warnings=(*each.warnings, *guessed)) for each in versions]
+    return [
+        each.replace(warnings=(*each.warnings, *answers.presumed_index_warnings(each), *guessed)) for each in versions
+    ]
 
 
 def _stays(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> list[Stay]:

@@ -106,7 +106,7 @@ def with_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = 
 
 
 def _warnings(view: View, root: Root, terms: Terms, doubts: list[DoubtRow], clocks: Clocks) -> tuple[str, ...]:
-    warnings = list(terms.warnings)
+    warnings = [*terms.warnings, *presumed_index_warnings(terms)]
     if root.held:
         warnings += held_warnings(root, terms.venue, clocks)
     if doubts:
@@ -116,6 +116,16 @@ def _warnings(view: View, root: Root, terms: Terms, doubts: list[DoubtRow], cloc
     if (former := venue_of(terms.venue).former_rules) and clocks.as_of < former[0]:
         warnings.append(former[1])
     return tuple(dict.fromkeys(warnings))
+
+
+def presumed_index_warnings(terms: Terms) -> tuple[str, ...]:
+    """SOX is an index only by hearsay. A memo that has it deliver shares ends both the cash and the warning."""
+    if not (terms.cash_settled and terms.symbol in venue_of(terms.venue).presumed_indexes):
+        return ()
+    return (
+        f"{terms.symbol} is taken to be an index option that settles in cash, but we have seen no specification for "
+        "it. Check its settlement and multiplier with the exchange.",
+    )
 
 
 def under_its_code(root: Root, terms: Terms) -> Terms:
