@@ -40,9 +40,7 @@ def history_of(view: View, symbol: str, clocks: Clocks, venue: str | None, kind:
     if not versions:
         raise answers.unknown(view, symbol, where, clocks)
     guessed = answers.guess_warnings(view, symbol, venue)
-    return [
-        each.replace(warnings=(*each.warnings, *answers.presumed_index_warnings(each), *guessed)) for each in versions
-    ]
+    return [each.replace(warnings=(*each.warnings, *guessed)) for each in versions]
 
 
 def _stays(view: View, symbol: str, venue: str, kind: Kind, clocks: Clocks) -> list[Stay]:
@@ -86,7 +84,12 @@ def _versions(view: View, stay: Stay, venue: str, kind: Kind, clocks: Clocks) ->
             versions.append(row.terms.replace(effective_to=until, ended=_end(row.terms, following, clocks)))
     held = answers.held_warnings(root, venue, clocks)
     versions = [answers.under_its_code(root, each) for each in versions]
-    versions = [each.replace(formula=answers.formula_of(each), warnings=(*each.warnings, *held)) for each in versions]
+    versions = [
+        each.replace(
+            formula=answers.formula_of(each), warnings=(*each.warnings, *answers.presumed_index_warnings(each), *held)
+        )
+        for each in versions
+    ]
     is_current = versions and (versions[-1].effective_to or date.max) > clocks.as_of
     if is_current and (current := answers.terms_at(view, stay.root, venue, kind, clocks)) and current.basis != "report":
         versions[-1] = current.replace(effective_to=versions[-1].effective_to)
