@@ -10,6 +10,11 @@ JSON_DEPTH = 32
 FIELDS = 400
 ROOTS = 400
 
+EVIDENCE_LINES = 100_000
+"""Of a report, which has about 600, or an index, whose export stops at 2,500."""
+LINE_CHARACTERS = 1_000_000
+"""Of one line of a report, an index or a book."""
+
 STREAM_BYTES = 200_000_000
 """Of standard input or a pipe, which must be held whole."""
 MEMBERS = 20_000

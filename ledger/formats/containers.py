@@ -9,6 +9,7 @@ from ledger import limits
 from ledger.documents import Document, Refusal, as_text
 from ledger.errors import UnreadableFile
 from ledger.formats import archive, mail
+from ledger.formats.workbook import is_whole_workbook
 
 _OPENING_BYTES = 100_000
 _CHUNK_BYTES = 1_000_000
@@ -60,6 +61,8 @@ class _Unpacking:
         file.seek(0)
         if not is_container(opening):
             yield Document(name, opening if len(opening) < _OPENING_BYTES else _whole(file))
+        elif opening.startswith(b"PK") and is_whole_workbook(file):
+            yield Document(name, _whole(file))
         elif depth >= limits.NESTING:
             raise UnreadableFile(f"it is packed over {limits.NESTING} levels deep. Unpack it, and append the folder")
         elif lister := archive.lister_for(opening):

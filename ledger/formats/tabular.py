@@ -9,17 +9,17 @@ from itertools import islice
 from string import ascii_lowercase
 from typing import NamedTuple
 
+from ledger import limits
 from ledger.documents import File, load, name_of
 from ledger.errors import UnreadableFile
 from ledger.formats.decoding import blocks_of, decode, lines_in
 from ledger.formats.inert import inert
-from ledger.formats.workbook import is_workbook, worksheets
+from ledger.formats.workbook import Grid, is_workbook, worksheets
 
 DELIMITERS = ",;\t|"
 MOST_COLUMNS = 16_384
 """As many as a spreadsheet has."""
 _MOST_BYTES = 200_000_000
-_LONGEST_LINE = 1_000_000
 # A statement names its columns once for each section, so its positions are among the first few mentions.
 _MOST_MENTIONS = 1000
 _OPENING, _OPENING_ROWS = 50_000, 50
@@ -35,7 +35,6 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    name: str
     delimiter: str
     rows: list[Row]
 
@@ -50,12 +49,6 @@ def heading(cell: str) -> str:
     return re.sub(r"[^a-z]", "", plain(cell).lower())
 
 
-def read_sheet(file: File, keyword: str, is_header: IsHeader, wanted: str) -> Sheet:
-    """The non-empty rows, split by the first delimiter under which one is a header. Every header has the `keyword`."""
-    with content_of(file) as content:
-        return sheet_in(name_of(file), content, (keyword,), is_header, wanted)
-
-
 @contextmanager
 def content_of(file: File) -> Iterator[bytes]:
     """The file's bytes. Whatever finds them unreadable has the file's name put before its message."""
@@ -68,21 +61,32 @@ def content_of(file: File) -> Iterator[bytes]:
         raise UnreadableFile(f"{name_of(file)}: {error}.") from None
 
 
-def sheet_in(name: str, content: bytes, keywords: Sequence[str], is_header: IsHeader, wanted: str) -> Sheet:
-    """Of a CSV file or a workbook. Every header has one of the `keywords`."""
+def check_lines(text: str, most: int) -> None:
+    """Blank lines count, since they take as long to read."""
+    if max(text.count("\n"), text.count("\r")) > most:
+        raise UnreadableFile(f"it has over {most:,} lines. Check that it is the file you meant, or split it")
+
+
+def sheet_in(
+    content: bytes, keywords: Sequence[str], is_header: IsHeader, wanted: str, most_lines: int = _MOST_BYTES
+) -> Sheet:
+    """The non-empty rows of a workbook, or of CSV split by the first delimiter under which one is a header.
+
+    Every header has one of the `keywords`.
+    """
     if is_workbook(content):
-        return Sheet(name, ",", _worksheet(content, is_header, wanted))
+        return Sheet(",", _worksheet(worksheets(content, most_lines), is_header, wanted))
     text = decode(content)
+    check_lines(text, most_lines)
     mentions = set(islice(_lines_with(keywords, text), _MOST_MENTIONS))
     for delimiter in DELIMITERS:
         if any(is_header(list(map(heading, cells))) for cells in _records_on(mentions, text, delimiter)):
-            return Sheet(name, delimiter, _rows(text, delimiter))
+            return Sheet(delimiter, _rows(text, delimiter))
     opening = text[:_OPENING].splitlines()[:_OPENING_ROWS]
     raise _no_header((next(csv.reader([line], delimiter=each)) for line in opening for each in DELIMITERS), wanted)
 
 
-def _worksheet(content: bytes, is_header: IsHeader, wanted: str) -> list[Row]:
-    sheets = worksheets(content)
+def _worksheet(sheets: dict[str, Grid], is_header: IsHeader, wanted: str) -> list[Row]:
     fitting = [title for title, rows in sheets.items() if any(is_header(list(map(heading, row))) for _, row in rows)]
     if len(fitting) > 1:
         raise UnreadableFile(f"the sheets {listed(fitting)} each have a header. Save the one that you mean by itself")
@@ -108,7 +112,7 @@ def listed(names: Iterable[str]) -> str:
 def _lines_with(keywords: Sequence[str], text: str) -> Iterator[int]:
     """The lines where a cell could have such a heading. A header can be anywhere, and trying every row is slow."""
     first = 1
-    for block in blocks_of(text, _LONGEST_LINE):
+    for block in blocks_of(text, limits.LINE_CHARACTERS):
         letters = unicodedata.normalize("NFKC", block).lower().encode("ascii", "ignore").translate(None, _NOT_LETTERS)
         if wanted := [word for word in map(str.encode, keywords) if word in letters]:
             lines = enumerate(letters.split(b"\n"), first)
@@ -131,7 +135,7 @@ def _records_on(lines: set[int], text: str, delimiter: str) -> Iterator[list[str
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, int, list[str]]]:
     """Each record's first line, last line and cells."""
-    reader = csv.reader(lines_in(blocks_of(text, _LONGEST_LINE)), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(lines_in(blocks_of(text, limits.LINE_CHARACTERS)), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:

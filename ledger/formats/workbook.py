@@ -4,8 +4,10 @@ import io
 import warnings
 import zipfile
 from datetime import datetime, time
+from typing import IO
 
 from ledger.errors import UnreadableFile
+from ledger.formats.archive import DAMAGE
 
 _MOST_UNPACKED = 200_000_000
 _MOST_CELLS = 20_000_000
@@ -19,21 +21,32 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04") and b"xl/workbook" in content
 
 
-def worksheets(content: bytes) -> dict[str, Grid]:
+def is_whole_workbook(file: IO[bytes]) -> bool:
+    """Unlike `is_workbook`, it is false for a zip that has a workbook among its files."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return "xl/workbook.xml" in archive.namelist()
+    except (*DAMAGE, NotImplementedError):
+        return False
+    finally:
+        file.seek(0)
+
+
+def worksheets(content: bytes, most_rows: int) -> dict[str, Grid]:
     """Each visible sheet's non-empty rows, with their numbers."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED:
                 raise UnreadableFile(f"it unpacks to over {_MOST_UNPACKED // 10**6} MB. Save the sheet as CSV")
         with warnings.catch_warnings(action="ignore"):
-            return _worksheets(content)
+            return _worksheets(content, most_rows)
     except UnreadableFile:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
         raise UnreadableFile(f"the workbook cannot be read ({error}). Save it again, or as CSV") from None
 
 
-def _worksheets(content: bytes) -> dict[str, Grid]:
+def _worksheets(content: bytes, most_rows: int) -> dict[str, Grid]:
     from openpyxl import load_workbook
 
     values, formulas = (load_workbook(io.BytesIO(content), read_only=True, data_only=each) for each in (True, False))
@@ -55,6 +68,8 @@ def _worksheets(content: bytes) -> dict[str, Grid]:
             ]
             if any(cells):
                 found.setdefault(sheet.title, []).append((number, cells))
+                if len(found[sheet.title]) > most_rows:
+                    raise UnreadableFile(f"it has over {most_rows:,} rows. Check that it is the file you meant")
     return found
 
 

@@ -5,9 +5,10 @@ import re
 from ledger import limits
 from ledger.errors import UnreadableFile
 from ledger.formats.decoding import decode
+from ledger.formats.workbook import is_workbook
 from ledger.model.evidence import Evidence
 from ledger.readers.occ import report
-from ledger.readers.occ.index import read_index
+from ledger.readers.occ.index import index_in
 
 _OPENING_BYTES = 4000
 _INDEX_HEADER = re.compile(rb"(?im)^(?=.{0,200}$)(?=.*[,;\t|])(?=.*number)(?=.*title)(?=.*(?:date|posted|published))")
@@ -24,11 +25,7 @@ def read_evidence(data: bytes) -> Evidence:
         )
     if _is_report(data):
         return report.read_report(decode(data))
-    try:
-        index = read_index(data)
-    except UnreadableFile as error:
-        # The caller names the file.
-        raise UnreadableFile(str(error).removeprefix("-: ").removesuffix(".")) from None
+    index = index_in(data)
     # The same rows sorted another way are the same export.
     return index.replace(rows=tuple(sorted(index.rows, key=lambda row: (row.published, row.number))))
 
@@ -39,9 +36,12 @@ def _opening(data: bytes) -> bytes:
 
 
 def _is_report(data: bytes) -> bool:
-    return bool(report.SIGN.search(_opening(data)))
+    return not is_workbook(data) and bool(report.SIGN.search(_opening(data)))
 
 
 def _is_index(data: bytes) -> bool:
+    """Only an index is read from a workbook."""
+    if is_workbook(data):
+        return True
     opening = _opening(data)
     return not re.search(rb"(?i)subject\W*:|^\W*[{<]", opening) and bool(_INDEX_HEADER.search(opening))

@@ -12,8 +12,9 @@ from ledger.formats.elements import elements_in
 from ledger.formats.tabular import content_of, heading, sheet_in
 from ledger.model.memo import Kind, Right
 from ledger.model.symbols import Series
+from ledger.readers.date_cells import is_day_first, to_date
 from ledger.venues import named
-from projections.books.cells import DATE, in_new_york, is_day_first, to_date, to_number
+from projections.books.cells import DATE, in_new_york, to_number
 from projections.books.instruments import LeftOut, in_brokers_row, in_plain_row
 from projections.books.layouts import PLAIN, VALUATION_HEADINGS, Layout
 from projections.books.lines import Line, Skipped, refusal
@@ -37,7 +38,7 @@ def read_book(file: File) -> BookFile:
         if re.match(r"\ufeff?\s*<[?!A-Za-z]", content[:400].decode(encoding_of(content[:4096])[0], "ignore")):
             contents, delimiter = flex_contents(elements_in(decode(content))), ","
         else:
-            sheet = sheet_in(name_of(file), content, KEYWORDS, is_header, PLAIN_COLUMNS)
+            sheet = sheet_in(content, KEYWORDS, is_header, PLAIN_COLUMNS)
             contents, delimiter = table_contents(recognise(sheet.rows), sheet.rows), sheet.delimiter
     reader = _Reader(contents, comma_is_decimal=delimiter != ",")
     rows = [row if isinstance(row, Skipped) else reader.line(row) for row in contents.rows]

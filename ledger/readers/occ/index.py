@@ -1,24 +1,27 @@
 """OCC's export of its memo search: a number, two dates and a title for each memo."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from ledger import limits
 from ledger.documents import File
 from ledger.errors import UnreadableFile
-from ledger.formats.tabular import heading, plain, read_sheet
+from ledger.formats.tabular import Row, content_of, heading, plain, sheet_in
 from ledger.formats.text import plain_text
 from ledger.model.evidence import Index, Listed
-from ledger.readers.dates import dates_in
 from ledger.readers.findings import Findings
 from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.roots import ROOTS, VERB, split_roots
 from ledger.readers.occ.fields.scanner import Scanner
+from ledger.readers.occ.index_dates import Written, days_of
 from ledger.readers.occ.layout.breaks import laid_out
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
 
 _POSTED = ("postdate", "posted", "published", "date")
 _EFFECTIVE = ("exeffdate", "effectivedate", "effective", "exdate")
 _LONGEST_TITLE = 2000
+_LONGEST_DATE = 60
 _UNLABELLED_MOVE = re.compile(rf"({ROOTS}) {VERB} ({ROOTS})")
 
 
@@ -45,27 +48,46 @@ def _is_header(names: list[str]) -> bool:
 
 
 def read_index(file: File) -> Index:
-    sheet = read_sheet(file, "title", _is_header, "number, post date and title")
-    names: list[str] = []
-    listed: dict[str, Listed] = {}
-    for line, cells in sheet.rows:
-        if _is_header(headings := list(map(heading, cells))):
-            names = headings
-        elif names and sum(map(bool, cells)) > 1:
-            row = dict(zip(names, map(plain, cells), strict=False))
-            number, posted = (
-                re.sub(r"^[#']|\.0+$|[, ](?=\d{3}$)", "", row.get("number", "")),
-                next(row.get(name, "") for name in _POSTED if name in names),
-            )
-            days = dates_in(posted)
-            if not (number.isdigit() and days and "title" in row):
-                raise UnreadableFile(
-                    f"{sheet.name}: line {line}: {number!r} and {posted!r} are not a memo number and a date "
-                    "like Jun-16-2025, followed by a title. Mend that row."
-                )
-            effective = dates_in(next((row.get(name, "") for name in _EFFECTIVE if name in names), ""))
-            title = " ".join(row["title"].split())[:_LONGEST_TITLE]
-            listed[number] = Listed(number, days[0], next(iter(effective), None), title, *read_title(title))
-    if not listed:
-        raise UnreadableFile(f"{sheet.name}: the index lists no memo. Export a search that finds some.")
+    with content_of(file) as content:
+        return index_in(content)
+
+
+def index_in(content: bytes) -> Index:
+    """Of a CSV file or a workbook."""
+    sheet = sheet_in(content, ("title",), _is_header, "number, post date and title", limits.EVIDENCE_LINES)
+    rows = list(_written(sheet.rows))
+    if not rows:
+        raise UnreadableFile("the index lists no memo. Export a search that finds some")
+    listed = {
+        row.number: Listed(row.number, days.posted, days.effective, row.title, *read_title(row.title))
+        for row, days in zip(rows, days_of(rows), strict=True)
+    }
     return Index(published=max(each.published for each in listed.values()), rows=tuple(listed.values()))
+
+
+def _written(rows: list[Row]) -> Iterator[Written]:
+    names: list[str] = []
+    for row in rows:
+        if _is_header(headings := list(map(heading, row.cells))):
+            names = headings
+        elif names and not _is_note(row):
+            yield _memo_in(row, names)
+
+
+def _is_note(row: Row) -> bool:
+    """A cell by itself, unless it is a memo's whole row that a spreadsheet did not split into columns."""
+    return sum(map(bool, row.cells)) == 1 and not re.match(r"\d+[,;\t|]", "".join(row.cells))
+
+
+def _memo_in(row: Row, names: list[str]) -> Written:
+    cells = dict(zip(names, map(plain, row.cells), strict=False))
+    number = re.sub(r"^[#']|\.0+$|[, ](?=\d{3}$)", "", cells.get("number", ""))
+    posted = next(cells.get(name, "") for name in _POSTED if name in names)
+    effective = next((cells.get(name, "") for name in _EFFECTIVE if name in names), "")
+    if not (re.fullmatch(r"[0-9]{1,12}", number) and re.search(r"\d", posted) and "title" in cells):
+        raise UnreadableFile(
+            f"line {row.line}: {number[:40]!r} and {posted[:40]!r} are not a memo number and a date like Jun-16-2025, "
+            "followed by a title. Mend that row"
+        )
+    title = " ".join(cells["title"].split())[:_LONGEST_TITLE]
+    return Written(row.line, number, posted[:_LONGEST_DATE], effective[:_LONGEST_DATE], title)

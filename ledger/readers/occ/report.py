@@ -3,8 +3,10 @@
 import re
 from datetime import date
 
+from ledger import limits
 from ledger.errors import UnreadableFile
-from ledger.formats.text import numbered
+from ledger.formats.decoding import blocks_of, lines_in
+from ledger.formats.tabular import check_lines
 from ledger.model.evidence import Record, Report
 from ledger.readers.dates import BadDate, parse_date
 
@@ -25,8 +27,9 @@ _RECORD = re.compile(
 
 
 def read_report(text: str) -> Report:
+    check_lines(text, limits.EVIDENCE_LINES)
     records, days, totals = list[Record](), dict[date, int](), list[tuple[int, int]]()
-    for number, raw in numbered(text):
+    for number, raw in enumerate(lines_in(blocks_of(text, limits.LINE_CHARACTERS)), start=1):
         line = " ".join(raw.split())
         if found := _RECORD.fullmatch(line):
             records.append(_record(found))
