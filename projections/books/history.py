@@ -7,13 +7,15 @@ from decimal import Decimal
 
 from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO
-from projections.books.carry import Book, book_of
+from projections.books.carry import Book, book_of, lot_of
 from projections.books.delayed_cash import DelayedCash, delayed_cash
-from projections.books.lines import Line, Skipped, refusal
+from projections.books.lines import Line, Skipped, refusal, uncounted
 from projections.books.open_lots import Key, Move, OpenLots, key_of
 from projections.questions.clocks import Clocks
 from projections.tables.view import View
 
+TOO_LATE = "after the as-of date"
+_AGREES = "an adjustment that agrees with the ledger's"
 _BOOKED_WITHIN = timedelta(days=5)
 """How far from its day a broker may book an adjustment or an assignment: a long weekend, and a day."""
 _ENDINGS = ("assignment", "exercise", "expiry")
@@ -28,12 +30,31 @@ def net(view: View, rows: Iterable[Line | Skipped], clocks: Clocks) -> Book:
         if isinstance(row, Skipped):
             history.skipped.append(row)
         elif (day := _day_of(view, row, clocks)) > clocks.as_of:
-            history.skipped.append(Skipped(line=row.number, reason="after the as-of date"))
+            history.skipped.append(uncounted(row, TOO_LATE))
         else:
             days[day].append(row)
     for day in sorted(days):
         history.take(day, days[day])
     return history.book()
+
+
+def net_plain(view: View, rows: list[Line | Skipped], clocks: Clocks) -> Book:
+    """Plain trades say only how many were bought or sold, so there is nothing to check them against."""
+    lots, skipped = OpenLots(view, clocks), [row for row in rows if isinstance(row, Skipped)]
+    trades = [(row.day or clocks.as_of, row) for row in rows if isinstance(row, Line)]
+    for day, line in sorted(trades, key=lambda trade: trade[0]):
+        if day > clocks.as_of:
+            skipped.append(uncounted(line, TOO_LATE))
+            continue
+        lots.advance(day)
+        try:
+            # The row may leave its venue and kind to the ledger.
+            key = key_of(line.account, lot_of(view, line, day, clocks).now)
+            lots.add(key, line.quantity, line._replace(columns=None), day)
+        except LedgerError as error:
+            skipped.append(refusal(line.number, error))
+    lots.advance(clocks.as_of)
+    return book_of(view, lots.in_order(), skipped, clocks)
 
 
 def _day_of(view: View, line: Line, clocks: Clocks) -> date:
@@ -135,13 +156,13 @@ class _History:
                 self._report(line, self._dispute(line, key, booked[key], made[key], day), key)
                 self._follow(line, key, difference, day, is_old=self._is_old(line, key, day))
             elif key == key_of(line.account, line):
-                self.skipped.append(Skipped(line=line.number, reason="an adjustment that agrees with the ledger's"))
+                self.skipped.append(uncounted(line, _AGREES))
 
     def _check_notice(self, line: Line, key: Key, moves: list[Move], day: date) -> None:
         """It may give the old contracts, the new ones, or those added."""
         sizes = [(m.was, m.now, m.now - m.was) for m in moves if key in (m.old, m.new)]
         if any(abs(size) == abs(line.quantity) for each in sizes for size in each):
-            self.skipped.append(Skipped(line=line.number, reason="an adjustment that agrees with the ledger's"))
+            self.skipped.append(uncounted(line, _AGREES))
             return
         cause = (
             f"the broker adjusts {abs(line.quantity):f} {key.series} on {day}, and the ledger makes no such adjustment "
@@ -187,5 +208,5 @@ class _History:
         self._advance(self._clocks.as_of)
         for key, lot in self._open.lots.items():
             lot.now = lot.now._replace(warnings=(*lot.now.warnings, *self._doubts.get(key, ())))
-        lots = [self._open.lots[key] for key in sorted(self._open.lots)]
+        lots = self._open.in_order()
         return book_of(self._view, lots, self.skipped, self._clocks).replace(delayed_cash=tuple(self._cash))

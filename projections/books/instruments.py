@@ -7,7 +7,9 @@ from ledger.errors import LedgerError
 from ledger.formats.tabular import heading
 from ledger.model.memo import Kind
 from ledger.model.symbols import Series, parse_symbol
+from projections.books.skipping import LeftOut, looks_like_option
 
+NOTE = "a title, a total or a note"
 NOT_A_CONTRACT = "not an option or a single stock future"
 _ELSEWHERE = "not cleared by OCC. For another venue, use the plain layout"
 _KINDS: dict[str, Kind] = {"option": "option", "future": "future", "cfd": "cfd"}
@@ -18,16 +20,14 @@ _SPELLED_LIKE_OPTION = re.compile(
 _DESCRIBED_LIKE_OPTION = re.compile(r"^(CALL|PUT) .*\$\d|\$[\d.,]+ (CALL|PUT)$|\d (CALL|PUT) \$\d", re.I)
 
 
-class LeftOut(Exception):
-    """The row is rightly no part of the answer."""
-
-
 def in_plain_row(fields: dict[str, str]) -> tuple[str, Kind | None]:
     symbol, kind = fields.get("symbol", ""), heading(fields.get("kind", "")).removesuffix("s")
-    is_total = "total" in (heading(symbol), not symbol and heading(fields["account"]))
-    is_ticker = not (kind or fields.get("strike") or _SPELLED_LIKE_OPTION.search(symbol))
-    if kind in _SHARES or is_total or (is_ticker and heading(fields.get("category", "")).removesuffix("s") in _SHARES):
-        raise LeftOut(NOT_A_CONTRACT)
+    is_ticker = not (fields.get("strike") or _SPELLED_LIKE_OPTION.search(symbol))
+    is_shares_by_category = is_ticker and heading(fields.get("category", "")).removesuffix("s") in _SHARES
+    if kind in _SHARES or (is_shares_by_category and not kind):
+        raise LeftOut(NOT_A_CONTRACT, is_explained=is_ticker)
+    if not (symbol or fields.get("quantity") or fields.get("strike")):
+        raise LeftOut(NOTE, is_explained=False)
     if kind and kind not in _KINDS:
         raise LedgerError(f"the kind {fields['kind']!r} is not option, future or cfd")
     return symbol, _KINDS.get(kind)
@@ -46,12 +46,12 @@ def in_brokers_row(fields: dict[str, str]) -> tuple[str | Series, Kind]:
         raise LeftOut(_ELSEWHERE if is_option else NOT_A_CONTRACT)
     series = _series_in(symbol)
     if not (series or is_option) and (category.removesuffix("s") in _SHARES or category in ("war", "warrants", "bond")):
-        raise LeftOut(NOT_A_CONTRACT)
+        raise LeftOut(NOT_A_CONTRACT, is_explained=not looks_like_option(symbol))
     series = series or _series_in(description)
     has_strike = bool(fields.get("strike", "").strip("0.,"))
     is_like_one = _SPELLED_LIKE_OPTION.search(symbol) or _DESCRIBED_LIKE_OPTION.search(description)
     if not (series or has_strike or is_like_one or (is_option and fields.get("quantity"))):
-        raise LeftOut(NOT_A_CONTRACT)
+        raise LeftOut(NOT_A_CONTRACT, is_explained=False)
     if is_foreign:
         raise LeftOut(_ELSEWHERE)
     if series or (symbol and has_strike):

@@ -38,6 +38,10 @@ class Layout(NamedTuple):
     """Only a trade history has them."""
     action_columns: str = "action"
 
+    @property
+    def may_hold_trades(self) -> bool:
+        return bool(self.actions) or self.sections != "none"
+
     def fits(self, headings: Collection[str]) -> bool:
         return any(all(name in headings for name in header.split()) for header in self.headers)
 
@@ -60,8 +64,9 @@ REMARKS = {
     "currency": "currency currencyprimary",
     "side": "side longshort",
     "level": "levelofdetail datadiscriminator",
+    "since": "date datetime timestamp",
 }
-"""Fields that help to read a row, and stay among the user's own columns."""
+"""Fields that help to read a row, and stay among the user's own columns. Only the plain layout uses `since`."""
 
 _OPENS_AND_CLOSES = (
     Action("buy to open", "open", 1),

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from ledger.errors import LedgerError
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Kind, Right
+from ledger.model.symbols import Series
 
 Event = Literal["open", "close", "assignment", "exercise", "expiry", "adjustment", "notice", "cash"]
 """What a history's row does. An `adjustment` is a signed half of the broker's close-and-open pair, and a `notice` only
@@ -43,6 +44,17 @@ class Skipped(Frozen):
     line: int
     reason: str
     refused: bool = False
+    option: str | None = None
+    """What looks like an option in a row that is rightly left out."""
+
+
+def uncounted(line: Line, reason: str) -> Skipped:
+    """A row that was read in full, and rightly changes nothing."""
+    if line.expiry and line.right and line.strike is not None:
+        name = str(Series(line.root, line.expiry, line.right, line.strike))
+    else:
+        name = line.root
+    return Skipped(line=line.number, reason=reason, option=name)
 
 
 def refusal(line: int, cause: LedgerError | str) -> Skipped:

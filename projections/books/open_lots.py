@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from ledger.model.decimals import ZERO
+from ledger.model.memo import Kind, Right
 from ledger.model.symbols import Series
 from projections.books.carry import Lot, adjust, lot_of
 from projections.books.lines import Line
@@ -18,8 +19,26 @@ from projections.tables.view import View
 
 
 class Key(NamedTuple):
+    """One account's position. A future has no right or strike."""
+
     account: str
-    series: Series
+    root: str
+    expiry: date | None
+    right: Right | None
+    strike: Decimal | None
+    venue: str | None
+    kind: Kind | None
+
+    @property
+    def series(self) -> Series:
+        if not (self.expiry and self.right and self.strike is not None):
+            raise ValueError("A broker's history holds only series.")
+        return Series(self.root, self.expiry, self.right, self.strike)
+
+    @property
+    def place(self) -> tuple[str, str, date, str, Decimal]:
+        """Where it is listed."""
+        return self.account, self.root, self.expiry or date.max, self.right or "", self.strike or ZERO
 
 
 class Move(NamedTuple):
@@ -33,9 +52,7 @@ class Move(NamedTuple):
 
 
 def key_of(account: str, held: Line | Holding) -> Key:
-    if not (held.expiry and held.right and held.strike is not None):
-        raise ValueError("A history holds only series.")
-    return Key(account, Series(held.root, held.expiry, held.right, held.strike))
+    return Key(account, held.root, held.expiry, held.right, held.strike, held.venue, held.kind)
 
 
 class OpenLots:
@@ -49,13 +66,18 @@ class OpenLots:
     def held(self, key: Key) -> Decimal:
         return self.lots[key].now.quantity if key in self.lots else ZERO
 
+    def in_order(self) -> list[Lot]:
+        return [self.lots[key] for key in sorted(self.lots, key=lambda key: key.place)]
+
     def add(self, key: Key, quantity: Decimal, line: Line, day: date) -> None:
         """The position is from now on as this row left it."""
-        line = line._replace(quantity=self.held(key) + quantity, **key.series._asdict())
+        line = line._replace(
+            quantity=self.held(key) + quantity, root=key.root, expiry=key.expiry, right=key.right, strike=key.strike
+        )
         if not line.quantity:
             self.lots.pop(key, None)
         elif lot := self.lots.get(key):
-            now = lot.now._replace(quantity=line.quantity)
+            now = lot.now._replace(quantity=line.quantity, price=line.price)
             self.lots[key] = Lot(line, now, now)
         else:
             self._keep(key, lot_of(self._view, line, day, self._clocks))
@@ -78,11 +100,11 @@ class OpenLots:
             (effective, _), _, row = heapq.heappop(self._queue)
             # All leave before any arrives, since one's new strike can be another's old one.
             due = {key: self.lots.pop(key) for key in self._waiting.pop(row) if self._is_due(key, row)}
+            was = {key: lot.now.quantity for key, lot in due.items()}
+            adjust(self._view, list(due.values()), row, self._clocks)
             for key, lot in due.items():
-                was = lot.now.quantity
-                adjust(self._view, [lot], row, self._clocks)
                 new = key_of(key.account, lot.now)
-                moves.append(Move(date.fromisoformat(effective), key, new, was, lot.now.quantity))
+                moves.append(Move(date.fromisoformat(effective), key, new, was[key], lot.now.quantity))
                 self._keep(new, lot)
         return moves
 

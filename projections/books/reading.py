@@ -3,7 +3,6 @@
 import re
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from ledger.documents import File, name_of
 from ledger.errors import LedgerError
@@ -15,34 +14,25 @@ from ledger.model.symbols import Series
 from ledger.readers.date_cells import is_day_first, to_date
 from ledger.venues import named
 from projections.books.cells import DATE, in_new_york, to_number
-from projections.books.instruments import LeftOut, in_brokers_row, in_plain_row
-from projections.books.layouts import PLAIN, VALUATION_HEADINGS, Layout
+from projections.books.instruments import NOT_A_CONTRACT, in_brokers_row, in_plain_row
+from projections.books.layouts import PLAIN, VALUATION_HEADINGS
 from projections.books.lines import Line, Skipped, refusal
 from projections.books.recognising import KEYWORDS, PLAIN_COLUMNS, is_header, recognise
 from projections.books.records import Contents, Record, flex_contents, table_contents
+from projections.books.skipping import LeftOut, is_total, skip
 
 _RIGHTS: dict[str, Right] = {"c": "call", "call": "call", "p": "put", "put": "put"}
 _AS_OF = re.compile(rf"as of ({DATE})", re.I)
 
 
-class BookFile(NamedTuple):
-    name: str
-    layout: Layout
-    rows: list[Line | Skipped]
-    day: date | None
-    """The day for which a file of positions says that it is right."""
-
-
-def read_book(file: File) -> BookFile:
+def read_book(file: File) -> "BookFile":
     with content_of(file) as content:
         if re.match(r"\ufeff?\s*<[?!A-Za-z]", content[:400].decode(encoding_of(content[:4096])[0], "ignore")):
             contents, delimiter = flex_contents(elements_in(decode(content))), ","
         else:
             sheet = sheet_in(content, KEYWORDS, is_header, PLAIN_COLUMNS)
             contents, delimiter = table_contents(recognise(sheet.rows), sheet.rows), sheet.delimiter
-    reader = _Reader(contents, comma_is_decimal=delimiter != ",")
-    rows = [row if isinstance(row, Skipped) else reader.line(row) for row in contents.rows]
-    return BookFile(name_of(file), contents.layout, rows, reader.own_day)
+    return BookFile(name_of(file), contents, comma_is_decimal=delimiter != ",")
 
 
 def _when(record: Record) -> str:
@@ -52,23 +42,41 @@ def _when(record: Record) -> str:
     return late[1] if late else in_new_york(day)
 
 
-class _Reader:
+def _since(record: Record) -> str:
+    """A plain row's own date. Our own output keeps that column, but its symbols are of a later day."""
+    is_our_output = {"old_symbol", "contract_id"} <= record.own.keys()
+    return "" if is_our_output else in_new_york(record.fields.get("since", ""))
+
+
+def _is_by(day: date, cell: str) -> bool:
+    """Read either way, 01/02/2024 is by March 2024, so its order does not matter."""
+    try:
+        return all(to_date(cell, "date", day_first) <= day for day_first in (True, False))
+    except LedgerError:
+        return False
+
+
+class BookFile:
     """Reads each row by what the whole file shows about its dates, numbers and lots."""
 
-    def __init__(self, contents: Contents, *, comma_is_decimal: bool) -> None:
-        self._layout, self._comma_is_decimal = contents.layout, comma_is_decimal
+    def __init__(self, name: str, contents: Contents, *, comma_is_decimal: bool) -> None:
+        self.name, self.layout = name, contents.layout
+        self._rows, self._comma_is_decimal = contents.rows, comma_is_decimal
         records = [row for row in contents.rows if isinstance(row, Record)]
         expiries = [each.fields.get("expiry", "") for each in records]
         days = [each.fields.get("date", "").partition(" as of ")[0] for each in records]
-        self._day_first = is_day_first([*expiries, *days])
+        plain_days = list(map(_since, records)) if self.layout is PLAIN else []
+        self.has_plain_dates = any(plain_days)
+        self._day_first = is_day_first([*expiries, *days, *plain_days])
         self._has_summaries = any(heading(each.fields.get("level", "")) == "summary" for each in records)
         self._latest: dict[str, date] = {}
-        for each in () if self._layout.actions else records:
+        for each in () if self.layout.actions else records:
             if day := self._stated(_when(each)):
                 self._latest[each.fields["account"]] = max(day, self._latest.get(each.fields["account"], day))
         # A spreadsheet respells the dates that have a cell to themselves, and not those in a title.
-        stated = self._stated(contents.day, is_in_words=self._layout.is_american)
-        self.own_day = max(self._latest.values(), default=stated)
+        stated = self._stated(contents.day, is_in_words=self.layout.is_american)
+        self.day = max(self._latest.values(), default=stated)
+        """The day for which a file of positions says that it is right."""
 
     def _stated(self, cell: str, *, is_in_words: bool = False) -> date | None:
         """A date that cannot be read is not stated, and --held-since is asked for."""
@@ -78,19 +86,33 @@ class _Reader:
             return None
 
     def _date(self, cell: str, name: str, *, is_in_words: bool = False) -> date:
-        return to_date(cell, name, None if is_in_words else self._day_first, is_american=self._layout.is_american)
+        return to_date(cell, name, None if is_in_words else self._day_first, is_american=self.layout.is_american)
 
     def _number(self, fields: dict[str, str], name: str) -> Decimal | None:
         return to_number(fields[name], name, comma_is_decimal=self._comma_is_decimal) if fields.get(name) else None
 
-    def line(self, record: Record) -> Line | Skipped:
+    def lines(self, held_since: date | None) -> list[Line | Skipped]:
+        return [row if isinstance(row, Skipped) else self._line(row, held_since) for row in self._rows]
+
+    def _line(self, record: Record, held_since: date | None) -> Line | Skipped:
         try:
             line = self._contract(record)
-            return self._trade(line, record) if self._layout.actions else self._position(line, record)
+            line = self._trade(line, record) if self.layout.actions else self._position(line, record)
+            return line._replace(day=self._first_day(_since(record), held_since)) if self.has_plain_dates else line
         except LeftOut as reason:
-            return Skipped(line=record.line, reason=str(reason))
+            return skip(record.line, record.cells, str(reason), is_explained=reason.is_explained)
         except LedgerError as error:
             return refusal(record.line, error)
+
+    def _first_day(self, cell: str, held_since: date | None) -> date:
+        """The day from which a dated plain row is carried: its own, or `held_since` if that is later."""
+        if held_since is None:
+            if not cell:
+                raise LedgerError("it has no date, and the other rows are read as trades. Give it the trade's date")
+            return self._date(cell, "date")
+        if not cell or _is_by(held_since, cell):
+            return held_since
+        return max(held_since, self._date(cell, "date"))
 
     def _contracts(self, fields: dict[str, str]) -> Decimal:
         quantity = self._number(fields, "quantity")
@@ -114,10 +136,10 @@ class _Reader:
     def _trade(self, line: Line, record: Record) -> Line:
         fields = record.fields
         words = " ".join(fields["action"].lower().replace("_", " ").split())[:300]
-        action = next((each for each in self._layout.actions if re.match(each.words, words)), None)
+        action = next((each for each in self.layout.actions if re.match(each.words, words)), None)
         if action is None:
             raise LedgerError(
-                f"the action {fields['action'][:80]!r} is not known in a {self._layout.name}, so this row of "
+                f"the action {fields['action'][:80]!r} is not known in a {self.layout.name}, so this row of "
                 f"{line.root} is not counted. Reword it as the trade that it amounts to"
             )
         if action.event == "cash":
@@ -135,15 +157,18 @@ class _Reader:
 
     def _contract(self, record: Record) -> Line:
         fields = record.fields
+        label = fields.get("symbol") or next(filter(None, record.cells), "")
+        if is_total(label):
+            raise LeftOut(NOT_A_CONTRACT, is_explained=bool(fields.get("symbol")))
         # In a list with descriptions and no kinds, a bare ticker is shares.
-        is_export = self._layout is not PLAIN or ("description" in fields and "kind" not in fields)
+        is_export = self.layout is not PLAIN or ("description" in fields and "kind" not in fields)
         symbol, kind = in_brokers_row(fields) if is_export else in_plain_row(fields)
         venue = fields.get("venue", "").upper() or ("OCC" if is_export else None)
         line = Line(record.line, fields["account"], "", Decimal(0), venue, kind)
         line = line._replace(
             price=self._number(fields, "settlementprice"), multiplier=self._number(fields, "multiplier")
         )
-        if isinstance(symbol, Series) and self._layout is not PLAIN:
+        if isinstance(symbol, Series) and self.layout is not PLAIN:
             return line._replace(**symbol._asdict())
         if not symbol:
             raise LedgerError("it needs a symbol and a whole number of contracts")
@@ -172,7 +197,7 @@ class _Reader:
             if stated[2] is None:
                 raise LedgerError("an option with a right needs its strike")
             kind = "option"
-        if self._layout.actions and None in stated:
+        if self.layout.actions and None in stated:
             raise LedgerError(f"{symbol} spells no series. Write its symbol as XYZ250117C00050000")
         venue = own_venue or line.venue
         return line._replace(root=parsed, venue=venue, kind=kind, expiry=stated[0], right=stated[1], strike=stated[2])

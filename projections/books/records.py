@@ -3,17 +3,20 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from ledger.errors import UnreadableFile
 from ledger.formats.elements import Element
 from ledger.formats.tabular import Row, heading, listed, plain
 from projections.books.cells import BLANKS
+from projections.books.closed_lots import is_closed_lots_header
+from projections.books.instruments import NOTE
 from projections.books.layouts import COLUMNS, FLEX_XML, HISTORY_HEADINGS, HOLDING_HEADINGS, PLAIN, REMARKS, Layout
 from projections.books.lines import Skipped, refusal
-from projections.books.recognising import PLAIN_COLUMNS, words_of
+from projections.books.recognising import PLAIN_COLUMNS, holds_no_positions, words_of
+from projections.books.skipping import is_total, option_in, skip
 
-_NOTE = "a title, a total or a note"
 _ELSEWHERE = "in a section that holds no open positions"
 
 
@@ -22,6 +25,7 @@ class Record(NamedTuple):
     fields: dict[str, str]
     own: dict[str, str]
     """The other cells, by their headings as written."""
+    cells: list[str]
 
 
 class Header:
@@ -51,7 +55,8 @@ class Header:
             for name, index in self._places.items()
         }
         fields["action"] = " ".join(plain(cells[index]) for index in self._actions)
-        return Record(row.line, {"account": account} | fields, {name: cells[at] for name, at in self._own.items()})
+        own = {name: cells[at] for name, at in self._own.items()}
+        return Record(row.line, {"account": account} | fields, own, cells)
 
 
 @dataclass
@@ -79,10 +84,17 @@ def table_contents(layout: Layout, rows: list[Row]) -> Contents:
             if layout.dated and (dated := re.search(layout.dated, words, re.I)):
                 found.day = dated[1]
             if role != "title":
-                found.rows.append(Skipped(line=row.line, reason=_ELSEWHERE if role == "elsewhere" else _NOTE))
+                found.rows.append(_passed_over(row, role))
     if header is None:
         raise _no_positions(layout, layout.section or "positions")
     return found
+
+
+def _passed_over(row: Row, role: str) -> Skipped:
+    if role == "elsewhere":
+        return skip(row.line, row.cells, _ELSEWHERE, is_explained=True)
+    is_comment = row.cells[0].startswith("#")
+    return skip(row.line, row.cells, NOTE, is_explained=is_comment or _is_total(row))
 
 
 def _no_positions(layout: Layout, section: str) -> UnreadableFile:
@@ -102,39 +114,62 @@ def _is_alone(row: Row) -> bool:
     return sum(map(bool, row.cells)) == 1
 
 
+def _is_total(row: Row) -> bool:
+    return any(map(is_total, row.cells))
+
+
+def _is_title(row: Row) -> bool:
+    """A subtotal has one filled cell too, but it is a figure, and not in the first column."""
+    if not _is_alone(row) or option_in(row.cells):
+        return False
+    return bool(row.cells[0] or re.search(r"[A-Za-z]{3}", words_of(row)))
+
+
 def _unsectioned(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
     """The header can repeat for each account, under a line that names the account."""
-    headings = (set(map(heading, row.cells)) for row in rows)
-    is_header = [layout.fits(each) or PLAIN.fits(each) for each in headings]
-    has_begun = False
-    for row, is_one, precedes_one in zip(rows, is_header, [*is_header[1:], False], strict=True):
-        if is_one:
-            has_begun = True
-            yield row, "header"
-        elif _is_alone(row) and precedes_one:
-            yield row, "title"
-        elif layout is PLAIN:
-            is_note = _is_alone(row) and bool(re.search(r"^[#`]|[a-z]{2}.* ", "".join(row.cells)))
-            yield row, "note" if is_note or not has_begun else "data"
-        else:
-            # A series by itself is a row that was cut short. A footer's commas can split it into cells.
-            is_note = _is_alone(row) and not re.search(r"\d{6}[CP]\d|\d [CP]$", "".join(row.cells))
-            is_footer = layout.dated and re.search(layout.dated, words_of(row)[:500], re.I)
-            yield row, "note" if is_note or is_footer or not has_begun else "data"
+    starts = [at for at, row in enumerate(rows) if _starts_table(layout, row)]
+    titles = {rows[at - 1].line for at in starts if at and _is_title(rows[at - 1])}
+    for row in rows[: starts[0]] if starts else rows:
+        yield row, "title" if row.line in titles else "note"
+    for start, end in pairwise([*starts, len(rows)]):
+        header, below = rows[start], rows[start + 1 : end]
+        is_elsewhere = not layout.actions and holds_no_positions(header, below)
+        yield header, "elsewhere" if is_elsewhere else "header"
+        for row in below:
+            if row.line in titles:
+                yield row, "title"
+            else:
+                yield row, "elsewhere" if is_elsewhere else "note" if _is_note(layout, row) else "data"
+
+
+def _starts_table(layout: Layout, row: Row) -> bool:
+    headings = list(map(heading, row.cells))
+    return layout.fits(headings) or PLAIN.fits(headings) or (not layout.actions and is_closed_lots_header(headings))
+
+
+def _is_note(layout: Layout, row: Row) -> bool:
+    if layout is PLAIN:
+        return _is_alone(row) and bool(re.search(r"^[#`]|[a-z]{2}.* ", "".join(row.cells)))
+    # A footer's commas can split it into cells.
+    return _is_alone(row) or bool(layout.dated and re.search(layout.dated, words_of(row)[:500], re.I))
 
 
 def _titled(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
-    """Each section is a title, a header and its rows."""
-    is_inside = False
-    for above, row in zip([None, *rows], rows, strict=False):
+    """Each section is a title, a header and its rows. A subtotal, or a label with more options under it, ends none."""
+    is_inside, title = False, None
+    for row in rows:
         if _is_alone(row):
-            is_inside = False
+            title = heading(words_of(row)) if _is_title(row) else title
             yield row, "note"
-        elif layout.fits(set(map(heading, row.cells))):
-            is_inside = above is None or not _is_alone(above) or heading(words_of(above)) == heading(layout.section)
+            continue
+        if layout.fits(set(map(heading, row.cells))):
+            is_inside = title in (None, heading(layout.section))
             yield row, "header" if is_inside else "elsewhere"
         else:
+            starts_another_section = title is not None and not (option_in(row.cells) or _is_total(row))
+            is_inside = is_inside and not starts_another_section
             yield row, "data" if is_inside else "elsewhere"
+        title = None
 
 
 def _prefixed(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
@@ -190,5 +225,5 @@ def flex_contents(elements: list[Element]) -> Contents:
             cells = statement | {name: value.strip() for name, value in attributes.items() if value}
             found.rows.append(Header(FLEX_XML, Row(line, list(cells))).record(Row(line, list(cells.values())), ""))
         elif "symbol" in attributes:
-            found.rows.append(Skipped(line=line, reason=_ELSEWHERE))
+            found.rows.append(skip(line, list(attributes.values()), _ELSEWHERE, is_explained=True))
     return found

@@ -7,6 +7,7 @@ from ledger.formats.spreadsheet import inert_cell, write_csv
 from ledger.model.decimals import money, trimmed
 from projections.books.carry import Book, Position, Stake
 from projections.books.delayed_cash import DelayedCash
+from projections.books.lines import Skipped
 from projections.display.console import table
 from projections.display.contracts import assumption, card, with_warnings
 from projections.questions.exercise import Exercise, Leg
@@ -113,17 +114,27 @@ def notes(book: Book, *, is_cash_shown: bool) -> Iterator[str]:
     """For stderr: how the file was read, each refused row, and the skipped ones summed up by reason."""
     yield f"layout: {book.layout}{f', held since {book.held_since}' if book.held_since else ''}."
     yield from book.warnings
-    reasons: dict[str, list[int]] = {}
+    reasons: dict[str, list[Skipped]] = {}
     for row in book.skipped:
         if row.refused:
             yield f"line {row.line}: refused: {row.reason}."
         else:
-            reasons.setdefault(row.reason, []).append(row.line)
-    for reason, lines in reasons.items():
-        some, s = ", ".join(map(str, lines[:5])) + ", ..." * (len(lines) > 5), "s" * (len(lines) > 1)
-        yield f"skipped {len(lines):,} row{s} (line{s} {some}): {reason}."
+            reasons.setdefault(row.reason, []).append(row)
+    for reason, rows in reasons.items():
+        some, s = ", ".join(str(row.line) for row in rows[:5]) + ", ..." * (len(rows) > 5), "s" * (len(rows) > 1)
+        yield f"skipped {len(rows):,} row{s} (line{s} {some}): {reason}.{_options_among(rows)}"
     if book.delayed_cash and not is_cash_shown:
         yield "Assignments or exercises left cash delayed. See --delayed-cash."
+
+
+def _options_among(rows: list[Skipped]) -> str:
+    """Every one, however many: a list that was cut short could hide a position."""
+    lines: dict[str, list[str]] = {}
+    for row in rows:
+        if row.option:
+            lines.setdefault(row.option, []).append(str(row.line))
+    named = [f"{option} (line{'s' * (len(each) > 1)} {', '.join(each)})" for option, each in lines.items()]
+    return f" Options: {'; '.join(named)}." if named else ""
 
 
 def _delivers(position: Position) -> str:
