@@ -19,6 +19,7 @@ try:
     from ledger import Ledger, LedgerError, Memo
     from ledger import read as read_memo
     from ledger.api import append_to
+    from ledger.entry import entry_point
     from ledger.intake import Outcome
     from ledger.limits import STREAM_BYTES
     from ledger.locations import check_is_file
@@ -545,6 +546,7 @@ def check_urls(arguments: list[str]) -> None:
             check_is_file(argument)
 
 
+@entry_point
 def main(arguments: list[str] | None = None) -> int:
     if arguments is None:
         # The modules live until the process ends, and collecting them at exit is a tenth of a short command.

@@ -17,7 +17,8 @@ from stories import execute, memo, step
 from test_forks_and_threads import HUNG, knows, numbered, write_lock_held
 
 from ledger import Ledger, processes
-from projections import Contracts
+from ledger.model.events import Event
+from projections import Contracts, Terms
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -128,6 +129,18 @@ def test_an_interrupt_is_never_written_in_place_of_a_number():
             signal.setitimer(signal.ITIMER_VIRTUAL, 0.002)
             while True:
                 assert merger.model_dump_json() == whole
+
+
+@pytest.mark.parametrize("model", [Event, Terms])
+def test_no_stored_number_is_left_to_pydantics_own_printing(model):
+    def bare_numbers(schema):
+        if isinstance(schema, dict):
+            is_bare = schema.get("type") == "decimal" and "serialization" not in schema
+            return is_bare + bare_numbers(list(schema.values()))
+        return sum(map(bare_numbers, schema)) if isinstance(schema, list) else 0
+
+    model.model_rebuild()
+    assert bare_numbers(model.__pydantic_core_schema__) == 0
 
 
 def interrupted_at(point, work):

@@ -59,6 +59,14 @@ def test_a_series_keeps_its_strike(coarse, ledger, contracts):
     assert [(each.series, each.quantity) for each in held.advance(DAY)] == [("ZS240621C00041150", 333)]
 
 
+def test_a_trade_a_change_of_strike_and_the_command(coarse, ledger, contracts, run):
+    ledger.append(*MEMOS)
+    held = contracts.portfolio({"ZS240621C00041150": 111}, DAY)
+    assert [each.quantity for each in held.trade("ZS240621C00041150", 1)] == [112]
+    assert contracts.terms("ZS", DAY)[0].strike_change.apply(Decimal("123.45")) == Decimal("41.15")
+    assert "$23,476.77" in run("terms", "ZA1").out
+
+
 def test_the_caller_has_its_context_in_callbacks_generators_and_loops(coarse, ledger):
     seen = {}
 

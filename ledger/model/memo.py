@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
+from ledger.entry import entry_point
 from ledger.model.decimals import half_up
 from ledger.model.deliverable import Amount, CashPart, Currency, Deliverable, Formula, Positive, Symbol
 from ledger.model.frozen import Frozen
@@ -61,6 +62,7 @@ class PriceChange(Frozen):
     places: Annotated[int, Field(ge=0, le=12)] = 2
     table: tuple[TableRow, ...] | None = None
 
+    @entry_point
     def exact(self, price: Decimal) -> Decimal:
         if self.operation == "divide":
             return price / self.by

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
+from ledger.entry import entry_points
 from ledger.errors import LedgerError
 from ledger.model.moments import Day, to_day
 from ledger.model.symbols import Series
@@ -18,6 +19,7 @@ _Trade = tuple[Line, date]
 _Key = tuple[object, ...]
 
 
+@entry_points()
 class Portfolio:
     """Positions as they stood on `day`, going only by what was published by then. From `Contracts.portfolio`."""
 

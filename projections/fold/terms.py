@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 from ledger.model.decimals import ONE, ZERO
-from ledger.model.deliverable import Deliverable, Formula, Security, bare
+from ledger.model.deliverable import Deliverable, Figure, Formula, Security, bare
 from ledger.model.frozen import Frozen, trusted
 from ledger.model.memo import Acceleration, Kind, PriceChange, Right
 from ledger.venues import venue_of
@@ -39,8 +39,8 @@ class Proposal(Frozen):
     new_symbol: str | None
     effective: date | None
     deliverable: Deliverable | None = None
-    multiplier: Decimal | None = None
-    contract_factor: Decimal | None = None
+    multiplier: Figure | None = None
+    contract_factor: Figure | None = None
     strike_change: PriceChange | None = None
     settlement_price_change: PriceChange | None = None
     acceleration: Acceleration | None = None
@@ -78,7 +78,7 @@ class Terms(Frozen):
     basis: Literal["memo", "report", "assumed", "retired"]
     confirmed: date | None = None
     """The day of a recent settlements report that agrees with the deliverable."""
-    multiplier: Decimal | None = None
+    multiplier: Figure | None = None
     currency: str | None = None
     """Of its strikes and prices, where a memo states it."""
     deliverable: Deliverable
@@ -97,11 +97,11 @@ class Terms(Frozen):
     assumed: tuple[str, ...] = ()
     effective_from: date | None = None
     effective_to: date | None = None
-    allocation: dict[str, Decimal] | None = None
+    allocation: dict[str, Figure] | None = None
     formula: Formula | None = None
     expiry_formula: Formula | None = None
     priced_expiry: date | None = None
-    contract_factor: Decimal | None = None
+    contract_factor: Figure | None = None
     strike_change: PriceChange | None = None
     settlement_price_change: PriceChange | None = None
     acceleration: Acceleration | None = None
@@ -112,11 +112,11 @@ class Terms(Frozen):
     """The day by which its series had all expired, another contract had its root, or the reports left it out."""
     series: str | None = None
     right: Right | None = None
-    strike: Decimal | None = None
+    strike: Figure | None = None
     expiry: date | None = None
     expired: bool | None = None
-    contracts: Decimal | None = None
-    settlement_price: Decimal | None = None
+    contracts: Figure | None = None
+    settlement_price: Figure | None = None
 
 
 def expires_by(terms: Terms) -> date | None:
