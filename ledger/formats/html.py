@@ -12,7 +12,7 @@ _BLOCKS |= {"h1", "h2", "h3", "h4", "h5", "h6", "article", "header", "footer", "
 # Struck-out text is what an update withdraws, and a raised digit is a footnote mark.
 _UNSEEN = {"script", "style", "title", "nav", "noscript", "template", "del", "s", "strike", "sup"}
 _OPENING = re.compile(
-    r"(?is)\s*(?:<\?xml.{0,200}?>\s*|<!--.{0,500}?-->\s*){0,3}<(?:!doctype|html|head|body|meta|div|table|p|pre|h1)\b"
+    r"(?is)\s*(?:<\?xml.{0,200}?>\s*|<!--.{0,500}?-->\s*){0,3}<(?:!doctype|html|head|body|meta|div|table|p|pre|h1|script|iframe)\b"
 )
 
 

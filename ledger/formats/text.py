@@ -14,7 +14,7 @@ from ledger.errors import UnreadableFile
 Line = tuple[int, str]
 Replacement = str | Callable[[re.Match[str]], str]
 
-FLAG_WORDS = r"UPDATE|REPOST|CORRECT|REVISE|REMINDER|IMMEDIATELY|DETERMINATION|CANCEL|AMEND|TERMINAT|WITHDRAW"
+FLAG_WORDS = r"UPDATE|REPOST|CORRECT|REVIS|REISSUE|REMINDER|IMMEDIATELY|DETERMINATION|CANCEL|AMEND|TERMINAT|WITHDRAW"
 FLAG_WORDS += r"|POSTPON|VOID|RESCIND|SUPERSED"
 
 _PLAIN = str.maketrans(
@@ -26,6 +26,8 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("•\uf0b7\x00\x1a", " ")
     | {"×": "x", "÷": "/"}
 )
+_FOREIGN_DIGIT = "\uf8f0"
+"""Stands for any digit but 0 to 9, which Python's patterns and numbers would otherwise take for one."""
 _QUOTING = re.compile(r"^(?:\s?>){1,20}")
 _PAGE_NUMBER = re.compile(r"(?:page \d{1,3}(?: ?(?:of|/) ?\d{1,3})?|-? ?\d{1,3} -|\d{1,3} of \d{1,3})", re.I)
 # A line can end in a hyphen that belongs to its word, as in broker-to-broker.
@@ -39,11 +41,13 @@ def _flag(found: re.Match[str]) -> str:
 
 
 _STARS = r"\*(?: \*){2,5}"
+# Stars can also rule off a block of fields, so a colon or a long run of words needs a flag's word first.
+_FLAGGED = rf"(?:[^*:]{{3,80}}|(?= ?(?i:{FLAG_WORDS}))[^*]{{3,200}})"
 _TAGS = "a|b|i|u|em|strong|span|ol|ul|li|br|p|div|tr|td|th|table|tbody|thead|sub|font|img"
 # Each is tried only if the text has its sign.
 _MARKUP: tuple[tuple[str, str, Replacement], ...] = (
     ("<", rf"(?i)<sup>[^<]{{0,20}}</sup>|</?(?:{_TAGS})\b[^<>]{{0,300}}>|<!--[^>]{{0,200}}-->", " "),
-    ("&", r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]).translate(_PLAIN).replace("\xa0", " ")),
+    ("&", r"&#?\w{1,8};", lambda entity: _in_plain_characters(html.unescape(entity[0]))),
     ("\\", r"\\d?frac\{([^{}]{1,80})\}\{([^{}]{1,80})\}", r"\1 / \2"),
     ("\\", r"\\(?:text|mathrm|textbf|mathbf|operatorname)\s?\{([^{}]{0,200})\}", r"\1"),
     ("\\", r"\\(?:times|cdot)", " x "),
@@ -53,7 +57,7 @@ _MARKUP: tuple[tuple[str, str, Replacement], ...] = (
     ("\\", r"\\([^\w\s]|_)", r"\1"),
     ("](", r"\[([^\[\]]{0,200})\]\((?:https?|mailto):[^()]{0,300}\)", r"\1"),
     ("#", r"#(?:#{1,5} |(?<!\S#) (?!\d))", " "),
-    ("*", rf"{_STARS}(?P<spaced>[^*:]{{3,80}}){_STARS}|\*{{3,6}}(?P<close>[^*:]{{3,80}})\*{{3,6}}", _flag),
+    ("*", rf"{_STARS}(?P<spaced>{_FLAGGED}){_STARS}|\*{{3,6}}(?P<close>{_FLAGGED})\*{{3,6}}", _flag),
     (
         "",
         r"[-=_:|+`](?:(?<!`)[-=_:|+]{2,}|(?<==)(?<!\S=)=(?!\S)|(?<=[|`]))",
@@ -90,6 +94,9 @@ class Text(NamedTuple):
     def lines_of(self, start: int, end: int) -> tuple[int, ...]:
         return tuple(dict.fromkeys(self.numbers[self._index(start) : self._index(max(start, end - 1)) + 1]))
 
+    def line_start(self, offset: int) -> int:
+        return self.starts[self._index(offset)]
+
     def line_end(self, offset: int) -> int:
         """Where the source line ends. Only a memo's wording may depend on this, never its facts."""
         following = self._index(offset) + 1
@@ -110,6 +117,9 @@ class Text(NamedTuple):
             return self
         starts += [old + shift for old in self.starts[len(starts) :]]
         return Text("".join(pieces) + self.body[done:], starts, self.numbers)
+
+    def between(self, start: int, end: int) -> "Text":
+        return self.edited([(0, start, ""), (end, len(self.body), "")]).trimmed()
 
     def sub(self, pattern: re.Pattern[str] | str, replacement: Replacement) -> "Text":
         return self.edited(
@@ -152,8 +162,30 @@ def plain_text(lines: list[Line]) -> Text:
 
 def _plain(raw: str) -> str:
     if not raw.isascii() or not raw.isprintable():
-        raw = unicodedata.normalize("NFKC", raw.translate(_PLAIN))
+        raw = _in_plain_characters(raw)
     return " ".join((_QUOTING.sub("", raw) if ">" in raw[:3] else raw).split())
+
+
+def _in_plain_characters(raw: str) -> str:
+    return unicodedata.normalize("NFKC", re.sub(r"[^\x00-\x7f]", _unless_digit, raw.translate(_PLAIN)))
+
+
+def _unless_digit(found: re.Match[str]) -> str:
+    """Normalising would turn 10₁ into 101, and 12½ into 121/2."""
+    plain = unicodedata.normalize("NFKC", found[0])
+    if "\u2044" in plain:
+        return " " + plain.replace("\u2044", "/")
+    return _FOREIGN_DIGIT if any(map(str.isdigit, plain)) else found[0]
+
+
+def check_digits(text: Text) -> None:
+    if (offset := text.body.find(_FOREIGN_DIGIT)) >= 0:
+        start = max(text.body.rfind(" ", 0, offset) + 1, offset - 20)
+        word = text.body[start : offset + 20].split()[0].replace(_FOREIGN_DIGIT, "?")
+        raise UnreadableFile(
+            f"line {text.line_at(offset)}: the ? in {word!r} is a digit of another script or style, not one of 0 to 9. "
+            "Retype it, or download the memo again"
+        )
 
 
 # What a small number can be the value or the continuation of.

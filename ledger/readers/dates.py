@@ -11,12 +11,12 @@ MONTH = (
     r"(?i:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|Sep(?:t|tember)?"
     r"|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)"
 )
-_DAY = r"\d{1,2}(?: ?(?i:st|nd|rd|th))?"
+_DAY = r"[0-9]{1,2}(?: ?(?i:st|nd|rd|th))?"
 DATE = (
     # The first test spares most letters of a text the slow ones.
     r"(?=\d|[ADFJMNOSTWadfjmnostw][ACEHOPRUacehopru][A-Ya-y])(?:(?i:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day),?\s)?(?<!\d)"
-    rf"(?:\d{{4}}-\d\d-\d\d|\d{{1,2}}[/-]\d{{1,2}}[/-](?:\d{{4}}|\d\d)"
-    rf"|{MONTH}\.?[\s-]{_DAY}(?:\s?,\s?|[\s-])\d{{4}}|{_DAY}\s(?:of\s)?{MONTH},?\s\d{{4}})(?!\d)"
+    rf"(?:[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}|[0-9]{{1,2}}[/-][0-9]{{1,2}}[/-](?:[0-9]{{4}}|[0-9]{{2}})"
+    rf"|{MONTH}\.?[\s-]{_DAY}(?:\s?,\s?|[\s-])[0-9]{{4}}|{_DAY}\s(?:of\s)?{MONTH},?\s[0-9]{{4}})(?!\d)"
 )
 ANY_DATE = re.compile(DATE)
 _DIGIT = re.compile(r"\d")

@@ -1,7 +1,8 @@
 """A document's bytes to a checked memo: pick the form, then the venue's reader."""
 
-import re
+from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 from ledger import limits
 from ledger.checks import admitted
@@ -9,22 +10,28 @@ from ledger.errors import UnreadableFile
 from ledger.formats.decoding import decode
 from ledger.formats.html import html_lines, is_html
 from ledger.formats.pdf import is_pdf, isolated, pdf_orders
-from ledger.formats.text import Line, Text, check_length, numbered, plain_text
+from ledger.formats.text import Line, Text, check_digits, check_length, numbered, plain_text
 from ledger.model.facts import differences
 from ledger.model.memo import Memo, Problem
+from ledger.readers.copies import read_once
 from ledger.readers.evidence import is_evidence
 from ledger.readers.glue import unglued
-from ledger.readers.jse import is_jse, jse_numbers, read_jse
+from ledger.readers.jse import is_jse, jse_copies, jse_numbers, read_jse
 from ledger.readers.json_memo import holds_json, is_json, read_json
-from ledger.readers.occ.memo import is_occ, occ_numbers, read_occ
+from ledger.readers.occ.memo import is_occ, occ_copies, occ_numbers, read_occ
+from ledger.readers.wrong_pages import refuse_wrong_page
 
-_ERROR_PAGE = re.compile(
-    r"(?i)\b(?:access denied|forbidden|not found|does not exist"
-    r"|no (?:records?|data|report)\S* (?:\w+ )?(?:found|available)"
-    r"|bad (?:gateway|request)|unavailable|too many requests|just a moment|attention required|enable javascript"
-    r"|(?:request|url) (?:was )?(?:rejected|blocked)|invalid \w+ ?date|(?:server )?error)\b"
-)
-_VENUES = ((is_occ, occ_numbers, read_occ), (is_jse, jse_numbers, read_jse))
+
+class _Reader(NamedTuple):
+    recognises: Callable[[Text], bool]
+    numbers: Callable[[Text], list[str]]
+    """Of the memos that begin in the text."""
+    copies: Callable[[Text], list[Text]]
+    """One text for each time that the memo is shown."""
+    read: Callable[[Text], Memo]
+
+
+_READERS = (_Reader(is_occ, occ_numbers, occ_copies, read_occ), _Reader(is_jse, jse_numbers, jse_copies, read_jse))
 
 
 def read_document(data: bytes) -> tuple[Memo, list[Line] | None]:
@@ -37,7 +44,7 @@ def read_document(data: bytes) -> tuple[Memo, list[Line] | None]:
     if is_json(text):
         return admitted(read_json(text)), None
     lines = _lines_of(text)
-    return _read_text(_one_memo(lines)), lines
+    return _read_text(_one_memo(lines), markup=text), lines
 
 
 def is_chatter(data: bytes) -> bool:
@@ -50,7 +57,7 @@ def is_chatter(data: bytes) -> bool:
         text = unglued(plain_text(_lines_of(words)))
     except UnreadableFile:
         return False
-    return not (holds_json(text.body) or any(recognises(text) for recognises, _, _ in _VENUES))
+    return not (holds_json(text.body) or any(reader.recognises(text) for reader in _READERS))
 
 
 def _lines_of(text: str) -> list[Line]:
@@ -80,15 +87,13 @@ def _read_pdf(data: bytes) -> tuple[Memo, list[Line]]:
     return memo.replace(problems=(Problem(message=f"the columns can be read in two ways ({changes[0]})"),)), lines
 
 
-def _read_text(text: Text) -> Memo:
-    for recognises, _, read in _VENUES:
-        if recognises(text):
-            return admitted(read(text))
-    if error := _ERROR_PAGE.search(text.body[:1000]):
-        raise UnreadableFile(
-            f"it is a web server's error page ({error[0]!r}), saved in place of the document. Download it again, "
-            "in a browser if need be; a report exists only for a business day"
-        )
+def _read_text(text: Text, markup: str = "") -> Memo:
+    for reader in _READERS:
+        if reader.recognises(text):
+            check_digits(text)
+            return admitted(read_once(reader.copies(text), reader.read))
+    refuse_wrong_page(text.body, markup)
+    check_digits(text)
     raise UnreadableFile(
         "it is not an OCC memo (a line like #41556, then Date and Subject), a JSE notice (Number: 460/2015), "
         "a settlements report, a memo index or a JSON memo. Check that it is the file you meant, with its first lines"
@@ -97,7 +102,7 @@ def _read_text(text: Text) -> Memo:
 
 def _one_memo(lines: list[Line]) -> Text:
     text = unglued(plain_text(lines))
-    numbers = list(dict.fromkeys(f"#{number}" for _, numbers_in, _ in _VENUES for number in numbers_in(text)))
+    numbers = list(dict.fromkeys(f"#{number}" for reader in _READERS for number in reader.numbers(text)))
     numbers += ["one in JSON"] * holds_json(text.body)
     if len(numbers) > 1:
         raise UnreadableFile(f"it holds memos {numbers[0]} and {numbers[1]}. Give each memo a file of its own")

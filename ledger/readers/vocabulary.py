@@ -52,3 +52,8 @@ JOINING = frozenset(_JOINING.split())
 """No sentence or value ends with one of these."""
 WORDS = JOINING | frozenset(_OTHERS.split())
 ACRONYMS = frozenset(_ACRONYMS.split())
+SECURITIES = (
+    r"(?:(?:deposit(?:[ao]ry)?|trust|rights|warrant|listing) (?:agreement|plan)|[AG]D[SR]s?|program(?:me)?|facility"
+    r"|fund|ET[FN]s?|trust|partnership|listing|registration|trading|rights|warrants|units|notes|shares|receipts)"
+)
+"""A pattern for the things whose termination ends a security, and calls no action off."""

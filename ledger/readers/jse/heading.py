@@ -2,10 +2,12 @@
 
 import re
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 from ledger.errors import UnreadableFile
 from ledger.formats.text import Text
+from ledger.readers.copies import MOST_COPIES
 from ledger.readers.dates import DATE, BadDate
 from ledger.readers.findings import Findings
 from ledger.readers.jse.days import day_of
@@ -17,6 +19,7 @@ _LABELLED = rf"{_SERIAL}|{_UNSLASHED}(?=\s?(?i:relates to|date))"
 _NUMBER = re.compile(rf"(?i)\bnumber\s?:?\s?({_LABELLED})|\bnotice\sno\.?\s?:?\s?({_SERIAL}|{_UNSLASHED})")
 _HEADING = re.compile(rf"\bN(?i:umber)\s?:\s?({_LABELLED})|\bNOTICE NO\.?\s?:?\s?({_SERIAL}|{_UNSLASHED})")
 _CITED = re.compile(rf"(?i)\bnotice\s(?:no\.?\s?|number\s)?(\d{{1,4}}/\d{{4}}|{_UNSLASHED})")
+_SUBJECT = re.compile(r"(?i:\bsubject)\s?:|\bSUBJECT\s")
 _PUBLISHED = re.compile(rf"(?i:\bdate)\s?:\s?({DATE})|({DATE})")
 
 
@@ -34,6 +37,17 @@ def is_jse(text: Text) -> bool:
 def jse_numbers(text: Text) -> list[str]:
     """The numbers of the notices that begin in the text. One cited in a sentence begins none."""
     return [_with_slash(found[1] or found[2]) for found in _HEADING.finditer(text.body)]
+
+
+def jse_copies(text: Text) -> list[Text]:
+    """A heading with a subject below it starts the notice again. With none, it is a page's running header."""
+    headings = [
+        found for found in _HEADING.finditer(text.body) if _SUBJECT.search(text.body, found.end(), found.end() + 600)
+    ]
+    if len(headings) < 2:
+        return [text]
+    starts = [0, *(found.start() for found in headings[1:]), len(text.body)]
+    return [text.between(start, end) for start, end in pairwise(starts[: MOST_COPIES + 2])]
 
 
 def heading_of(text: Text, findings: Findings) -> Heading:

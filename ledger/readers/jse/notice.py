@@ -4,6 +4,7 @@ import re
 
 from ledger.formats.text import Text
 from ledger.model.memo import Memo, Step
+from ledger.readers.endings import stops_open
 from ledger.readers.findings import Findings
 from ledger.readers.jse.accounting import doubts_in
 from ledger.readers.jse.days import ex_date
@@ -80,6 +81,8 @@ def _adjustment(text: Text, memo: Memo, title: Title, sections: list[Section], f
 
 
 def _check_whole(body: str, memo: Memo, title: Title, findings: Findings) -> None:
+    if stops_open(body):
+        findings.add("the notice ends here, unfinished: is the file cut short?", len(body))
     if doubt := _NOT_FINAL.search(body):
         findings.add(f"the factors may not be final: {findings.quote(doubt.start())}", doubt.start())
     named = re.search(rf"underlying of ({CODE})\b", body)

@@ -17,7 +17,9 @@ _CLOSE = re.compile(r"(?i:\(ex[-. ]{0,2}\s?date\))|(?= ?(?:Name and Surname|Desi
 _VERB = re.compile(r" (?:will|shall|has|have|is|are|was|were|lets|note|[Pp]lease)\b|$")
 _AFTER_CAPITALS = re.compile(r"(?<! A) (?:[A-Z][a-z]|A [a-z]|1\. )")
 _SENTENCE = re.compile(r"(?<![-–:]) [A-Z][a-z]* (?!(?:of|and|in|for|on|to)\b)[a-z]")
-_FLAG = re.compile(r"\b(?:UPDATED?|AMENDED|AMENDMENT|REVISED|CORRECTION|CANCELLED|CANCELLATION|WITHDRAWN)\b")
+_FLAG = re.compile(
+    r"\b(?:UPDATED?|AMENDED|AMENDMENT|REVISED|REVISION|CORRECTED|CORRECTION|CANCELLED|CANCELLATION|WITHDRAWN)\b"
+)
 _ACTIONS: dict[Action, str] = {
     "stock_dividend": r"scrip|capitali[sz]ation",
     "special_dividend": r"special dividend|capital (?:reduction|repayment)|cash distribution",

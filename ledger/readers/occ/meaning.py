@@ -32,13 +32,12 @@ def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) ->
     memo = memo.replace(actions=tuple(sorted(actions)))
     has_terms = outline.has_terms
     terminated = settlement.called_off(outline.sentences)
-    is_flagged_off = any(map(subject.is_called_off, [outline.subject, *outline.flags]))
+    endings = {ending for words in (outline.subject, *outline.flags) for ending in subject.endings_in(words)}
+    is_flagged_off = bool(endings - {subject.Ending.SECURITY})
     reading = _reading(memo, text, outline, findings)
     is_emptied = any("no longer call for" in each.words.lower() for each in outline.sentences)
     if not is_emptied and (is_flagged_off or (terminated and not has_terms and reading.contracts)):
-        # In a subject, "termination" can also be of a fund or of rights, whose terms do take effect.
-        is_plain = terminated or any(map(subject.is_called_off, outline.flags)) or timing.is_undated(outline)
-        if has_terms and not is_plain:
+        if not terminated and _may_take_effect(outline, endings):
             findings.add("cannot tell whether the action is called off or takes effect", 0)
         if actions or reading.contracts or memo.cites:
             return memo.replace(event="cancelled")
@@ -62,6 +61,14 @@ def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) ->
     event = _meaning(outline, steps, actions)
     memo = memo.replace(event=event, actions=tuple(sorted(actions)), steps=steps, expected=expected)
     return memo if findings.problems else memo.replace(doubts=doubts_in(reading, memo))
+
+
+def _may_take_effect(outline: Outline, endings: set[subject.Ending]) -> bool:
+    """Nothing says that it is the action which ends, or only the subject does, above terms with a firm date."""
+    if subject.Ending.ACTION not in endings:
+        return True
+    is_flagged = any(subject.Ending.ACTION in subject.endings_in(flag) for flag in outline.flags)
+    return outline.has_terms and not is_flagged and not timing.is_undated(outline)
 
 
 def _flagged(flag: str) -> list[Action]:

@@ -1,31 +1,32 @@
 """An OCC information memo: find it in the text, and run the stages."""
 
 import re
-from functools import lru_cache
+from itertools import islice
 
 from pydantic import ValidationError
 
 from ledger.errors import UnreadableFile
 from ledger.formats.text import Text
-from ledger.model.memo import Memo
-from ledger.readers.dates import ANY_DATE, BadDate
+from ledger.model.deliverable import Deliverable
+from ledger.model.memo import Memo, Problem, Step
+from ledger.readers.copies import MOST_COPIES
+from ledger.readers.dates import ANY_DATE, DATE, BadDate
 from ledger.readers.findings import Findings
 from ledger.readers.occ.checks import leftovers
 from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.outline import Outline, outline_of
 from ledger.readers.occ.fields.scanner import Scanner
-from ledger.readers.occ.layout.breaks import laid_out
+from ledger.readers.occ.layout.breaks import laid_out, without_furniture
+from ledger.readers.occ.layout.flags import FLAG
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
 from ledger.readers.occ.meaning import interpreted
+from ledger.readers.occ.names import Names, without_names
+from ledger.readers.occ.number import OPENING, numbers_above, own_number
 from ledger.readers.occ.prose.mentions import roots_near_labels, unlabelled_roots
 from ledger.readers.occ.prose.recitals import citations
 
-_NUMBER = re.compile(
-    r"(?i)(?=[#OIM])(?P<memo>\b(?:OCC )?(?:information )?memo ?(?:#|no\.|number:?)|#|\bOCC ID:)"
-    r" ?(?P<number>[0-9]{3,6})\b"
-)
-_OPENING = re.compile(r"(?i)\bDATE ?:(?=.{0,200}?\bSUBJECT ?:)|\bSUBJECT ?:", re.S)
-_CITED = re.compile(r"(?i)(?:\b(?:see|in|by|to|and|of|memos?)|[(,/]) ?\Z")
+_DATE_AND_SUBJECT = re.compile(rf"(?i:\bDATE) ?: ?{DATE}(?i: {FLAG})? (?i:SUBJECT) ?:")
+_FLAG_ABOVE = re.compile(rf"(?i)(?:«[^«»]*»|^{FLAG}) \Z")
 _SUBJECT = re.compile(r"(?i)\bSUBJECT ?:")
 _SYMBOL_LABEL = re.compile(r"(?i)\b(?:adjusted )?(?:options?|futures?) symbols? ?:")
 _EXCHANGES_HEAD = re.compile(r"(?i)(?:\bExchange/Memo ID: ?\d+|\bONN ?/ ?OCC ID: ?\d+)")
@@ -34,52 +35,72 @@ _EXCHANGES_HEAD = re.compile(r"(?i)(?:\bExchange/Memo ID: ?\d+|\bONN ?/ ?OCC ID:
 def is_occ(text: Text) -> bool:
     """With or without its number."""
     has_subject = _SUBJECT.search(text.body) or _EXCHANGES_HEAD.search(text.body)
-    return bool(has_subject and (_numbers(text) or _SYMBOL_LABEL.search(text.body)))
+    return bool(has_subject and (_SYMBOL_LABEL.search(text.body) or own_number(text)))
 
 
 def occ_numbers(text: Text) -> list[str]:
     """The numbers of the memos that begin in the text."""
-    return [each["number"] for each in _numbers_in(text.body) if _OPENING.match(text.body, each.end() + 1)]
+    return [each["number"] for each in numbers_above(text)]
 
 
-@lru_cache(maxsize=1)
-def _numbers_in(body: str) -> list[re.Match[str]]:
-    """A text is counted, recognised and then read, and each asks for these."""
-    return list(_NUMBER.finditer(body))
+def occ_copies(text: Text) -> list[Text]:
+    """The text from each time that the memo starts, under its number. Most texts have one."""
+    numbers = numbers_above(text)
+    if not numbers or text.body.upper().count("SUBJECT", numbers[0].end()) < 2:
+        return [text]
+    openings = list(islice(_DATE_AND_SUBJECT.finditer(text.body, numbers[0].end()), MOST_COPIES + 1))
+    again = [found.start() for found in openings[1:] if _starts_again(found, openings[0])]
+    if not again:
+        return [text]
+    copies, start, heading = [], numbers[0].end(), f"#{numbers[0]['number']} "
+    for opening in (*again, len(text.body)):
+        number = next((each for each in numbers if start < each.end() <= opening), None)
+        end, following = number.span() if number else (opening, opening)
+        copies.append(text.edited([(0, start, heading), (end, len(text.body), "")]).trimmed())
+        start = following
+    return copies
 
 
-def _numbers(text: Text) -> list[re.Match[str]]:
-    """Those above a memo's date or subject; failing that, any that no sentence cites."""
-    found = _numbers_in(text.body)
-    opening = [each for each in found if _OPENING.match(text.body, each.end() + 1)]
-    return opening or [each for each in found if not _is_cited(text.body, each)]
-
-
-def _is_cited(body: str, found: re.Match[str]) -> bool:
-    return "ID" not in found["memo"].upper() and bool(_CITED.search(body, max(0, found.start() - 8), found.start()))
+def _starts_again(opening: re.Match[str], first: re.Match[str]) -> bool:
+    """A page's running header has a date and a subject too, but no symbols, and other words follow it."""
+    words = opening.string[opening.start() : opening.start() + 300]
+    return bool(_SYMBOL_LABEL.search(words)) or opening.string.startswith(words, first.start())
 
 
 def read_occ(text: Text) -> Memo:
     number, text = _isolated(text)
-    text, marks = laid_out(text, number)
+    text, names = without_names(without_furniture(text, number))
+    return _with_names(_read(number, text, names), names)
+
+
+def _outlined(text: Text, names: Names) -> tuple[Text, Outline, Findings]:
+    text, marks = laid_out(text)
     findings = Findings(text)
-    opening = _OPENING.search(text.body)
-    outline = outline_of(text.body, Scanner(text.body, marks, opening.start() if opening else 0, findings).scan())
+    opening = OPENING.search(text.body)
+    start = opening.start() if opening else 0
+    outline = outline_of(text.body, Scanner(text.body, marks, start, findings).scan())
+    outline.flags[:0] = [mark.name for mark in marks if mark.role == "flag" and mark.start < start]
+    outline.names = tuple(names.spelled.values())
+    return text, outline, findings
+
+
+def _read(number: str, text: Text, names: Names) -> Memo:
+    text, outline, findings = _outlined(text, names)
     if not outline.subject:
         raise UnreadableFile(f"memo #{number} has no subject. Check that the file is whole")
     if not (outline.published and outline.published.value.day):
-        cause = f" ({findings.problems[0].message})" if findings.problems else ""
+        cause = f" ({names.restored(findings.problems[0].message)})" if findings.problems else ""
         raise UnreadableFile(f"memo #{number} has no readable date above its subject{cause}. Mend that line")
     memo = Memo(
         venue="OCC",
         number=number,
         published=outline.published.value.day,
         event="noted",
-        subject=_whole_subject(text, outline),
-        flags=tuple(dict.fromkeys(outline.flags)),
+        subject=names.restored(_whole_subject(text, outline)),
+        flags=tuple(dict.fromkeys((*outline.flags, *subject.corrections_in(names.struck_out(outline.subject))))),
         cites=tuple(dict.fromkeys(cited for cited in citations(outline.sentences) if cited != number)),
     )
-    if subject.is_routine(outline.subject):
+    if subject.is_routine(memo.subject):
         return memo
     if leftovers.is_cut_short(outline, text.body):
         findings.add("the memo ends here, unfinished: is the file cut short?", len(text.body))
@@ -102,15 +123,53 @@ def read_occ(text: Text) -> Memo:
     return memo.replace(problems=findings.problems)
 
 
+def _with_names(memo: Memo, names: Names) -> Memo:
+    """Wherever the memo quotes its text, the issuers have their names again."""
+
+    def quoting(problem: Problem) -> Problem:
+        return problem.replace(message=names.restored(problem.message))
+
+    return memo.replace(
+        flags=tuple(names.restored(flag).upper() for flag in memo.flags),
+        steps=tuple(_step_with_names(step, names) for step in memo.steps),
+        problems=tuple(map(quoting, memo.problems)),
+        doubts=memo.doubts and tuple(map(quoting, memo.doubts)),
+    )
+
+
+def _step_with_names(step: Step, names: Names) -> Step:
+    if step.deliverable:
+        step = step.replace(deliverable=_described(step.deliverable, names))
+    if step.recap:
+        step = step.replace(recap=step.recap.replace(deliverable=_described(step.recap.deliverable, names)))
+    if step.settlement and step.settlement.reason:
+        step = step.replace(settlement=step.settlement.replace(reason=names.restored(step.settlement.reason)))
+    return step
+
+
+def _described(deliverable: Deliverable, names: Names) -> Deliverable:
+    if deliverable.is_determined:
+        return deliverable
+    parts = []
+    for part in deliverable:
+        if part.type == "pending":
+            part = part.replace(description=names.restored(part.description))
+        elif part.type == "cash_in_lieu" and part.less:
+            part = part.replace(less=names.restored(part.less))
+        parts.append(part)
+    return Deliverable(tuple(parts))
+
+
 def _isolated(text: Text) -> tuple[str, Text]:
     """The memo's number, and its text without a covering email."""
-    if not (numbers := _numbers(text)):
+    if not (first := own_number(text)):
         raise UnreadableFile("it reads as an OCC memo, but its number is missing. Add it as a first line, like #41556")
-    first = numbers[0]
-    if "ID" in first["memo"].upper() and not _SUBJECT.search(text.body):
+    if "ID" in first["label"].upper() and not _SUBJECT.search(text.body):
         return first["number"], _with_labels(text)
-    has_opening = _OPENING.search(text.body, first.end())
-    return first["number"], text.edited([(0 if has_opening else first.start(), first.end(), "")]).trimmed()
+    if not OPENING.search(text.body, first.end()):
+        return first["number"], text.edited([(*first.span(), "")]).trimmed()
+    above = _FLAG_ABOVE.search(text.body, max(0, first.start() - 200), first.start())
+    return first["number"], text.edited([(0, first.end(), above[0] if above else "")]).trimmed()
 
 
 def _with_labels(text: Text) -> Text:

@@ -96,16 +96,18 @@ class _Known:
         stated = f"{memo.subject} {memo.expected.period if memo.expected else ''}"
         self._dates.update(dates_in(stated))
         self._numbers.update(map(number, re.findall(NUMBER, ANY_DATE.sub("", stated))))
-        # Deliverables are read in full, so every word of them is accounted for: an issuer's name may be in capitals.
+        # Deliverables are read in full, so every word of them is accounted for.
         self._read = [(each.starts[0], each.end) for each in reading.recaps]
         for passage in outline.passages:
             spans = (*table_spans(passage), *series_spans(passage))
             self._read += [(passage.start + start, passage.start + end) for start, end in spans]
         named = [(piece.start, piece.end) for piece in outline.named("deliverable", "cusip", "underlying")]
-        words = " ".join((memo.subject, *(body[start:end] for start, end in (*named, *self._read))))
+        # Prose can shorten a name to its first word, as QZM for QZM Global Inc.
+        words = " ".join((memo.subject, *outline.names, *(body[start:end] for start, end in (*named, *self._read))))
         roots = {root for piece in outline.header.named(*SYMBOL_LABELS) for root in piece.value.roots}.union(
             memo.symbols
         )
+        self._roots = roots
         self._symbols = {*map(bare, re.findall(r"[A-Z\d]+(?:[./][A-Z]\b)?", words)), *re.findall(r"[A-Z\d]+", words)}
         self._symbols |= {*roots, *map(OCC.ticker, roots), *ACRONYMS}
 
@@ -143,7 +145,9 @@ class _Known:
             case "money":
                 return agrees(number(found["money"]), self._money)
             case "number":
-                return agrees(number(found[0]), self._numbers)
+                # 2Z is a FLEX root, though 3X is a figure.
+                is_root = words[found.start() : found.end() + 1] in self._roots
+                return is_root or agrees(number(found[0]), self._numbers)
             case "words":
                 return IN_WORDS[found[0].lower()] in self._numbers
         return bare(found[0]) in self._symbols or not self._is_symbol(found, words)

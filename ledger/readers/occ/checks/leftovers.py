@@ -5,11 +5,13 @@ from itertools import islice
 
 from ledger.model.deliverable import bare
 from ledger.model.memo import Action, Step
+from ledger.readers.endings import stops_open
 from ledger.readers.occ.checks.statements import disagreements
 from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.components import is_item
-from ledger.readers.occ.fields.outline import Outline
+from ledger.readers.occ.fields.outline import Outline, Prose
 from ledger.readers.occ.fields.roots import VERB
+from ledger.readers.occ.fields.scanner import Piece
 from ledger.readers.occ.prose.tables import strike_cells
 from ledger.readers.occ.terms.contracts import roots_of
 from ledger.readers.occ.terms.reading import Reading
@@ -27,7 +29,15 @@ _UNKNOWN_LABEL = Cued(
 )
 _MOVE = re.compile(rf"\b({ROOT})\s{VERB}\s({ROOT})\b")
 _HARMLESS_FLAG = re.compile(
-    r"UPDATE|REPOST|CORRECT|REVISE|REMIND|AMEND|REISSUE|EFFECTIVE|DETERMINATION|SETTLEMENT|ADDED|IMPORTANT|ATTENTION"
+    r"UPDATE|REPOST|CORRECT|REVIS|REMIND|AMEND|REISSUE|EFFECTIVE|DETERMINATION|SETTLEMENT|ADDED|IMPORTANT|ATTENTION"
+)
+_ABOUT_SETTLEMENT = re.compile(r"(?i)delay|settle|accelerat|advanc|deliver")
+_ABOUT_TERMS = re.compile(
+    r"(?i)\b(?:options?|futures|contracts?|strikes?|prices?|shares|cash|fraction\w*|exercis\w+|adjust\w+|OCC|will)\b"
+)
+_WORDS_OF_A_SENTENCE = re.compile(r"\b(?:The|This|OCC|Until|In|will|is|are|has|have|WILL)\b")
+_HALF_AN_ITEM = re.compile(
+    r"(?i)(?:\b(?:common|ordinary|preferred|class(?: [a-z])?|american|deposit[ao]ry)|\$[\d,]+\.?\d?)\Z"
 )
 
 
@@ -60,7 +70,8 @@ def check_text(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) 
             for message in disagreements(reading, steps, sentence):
                 add(message, sentence.start)
     for flag in outline.flags:
-        if not _HARMLESS_FLAG.search(flag) and (steps or reading.contracts):
+        is_known = _HARMLESS_FLAG.search(flag) or subject.endings_in(flag) == {subject.Ending.SECURITY}
+        if not is_known and (steps or reading.contracts):
             add(f"the flag {flag!r} is not known", reading.text.body.find(flag))
 
 
@@ -106,26 +117,42 @@ def _check_fields(reading: Reading, steps: tuple[Step, ...], actions: set[Action
 
 
 def is_cut_short(outline: Outline, body: str) -> bool:
-    """Whether the text stops where a memo cannot: in its header, in its terms, or in a sentence about them."""
+    """Whether the text stops where a memo cannot: in its header, in its terms, or in a sentence before more."""
     fields = [piece for block in outline.blocks for piece in block.fields]
     if not fields and not any(re.search(r"[.:\n\d]", passage.words) for passage in outline.passages):
         return True
+    if fields and _stops_inside_item(fields[-1], body):
+        return True
     if fields and fields[-1].end >= len(body) - 3:
-        last = fields[-1]
-        if last.name == "deliverable":
-            return bool(last.value.numbered or last.day or not last.value.deliverable.is_determined)
-        return last.name not in ("cusip", "multiplier", "allocation", "new_expiry") and not outline.named("deliverable")
+        return stops_open(body) or _cannot_be_last(fields[-1], outline)
     if outline.headings and outline.headings[-1].end >= len(body):
         return outline.headings[-1].name not in ("background", "disclaimer")
-    passage = outline.passages[-1] if outline.passages else None
-    if (
-        not passage
-        or subject.has_no_bearing(outline.subject)
-        or passage.start + len(passage.words) < len(body)
-        or body.endswith((".", ")"))
-    ):
+    last = outline.sentences[-1] if outline.sentences else None
+    if not last or subject.has_no_bearing(outline.subject) or last.start + len(last.words) < len(body):
         return False
-    last_sentence = outline.sentences[-1].words
-    return passage.section != "disclaimer" and bool(
-        re.search(r"(?i)delay|settle|accelerat|advanc|deliver", last_sentence)
-    )
+    return _is_unfinished(last)
+
+
+def _stops_inside_item(field: Piece, body: str) -> bool:
+    """As in `100 Zed Inc. (ZA) Class A`, or `$4,150.0`."""
+    return field.name == "deliverable" and field.end > len(body) - 30 and bool(_HALF_AN_ITEM.search(body[-30:]))
+
+
+def _cannot_be_last(field: Piece, outline: Outline) -> bool:
+    if field.name != "deliverable":
+        return field.name not in ("cusip", "multiplier", "allocation", "new_expiry") and not outline.named(
+            "deliverable"
+        )
+    return bool(field.value.numbered or field.day or not field.value.deliverable.is_determined)
+
+
+def _is_unfinished(last: Prose) -> bool:
+    """A page's `Back to top` has no full stop either, and no term comes after the background or the disclaimer."""
+    if last.section == "disclaimer" or (last.words.endswith((".", ")")) and not last.words.endswith("...")):
+        return False
+    if _ABOUT_SETTLEMENT.search(last.words):
+        return True
+    if last.section == "background":
+        return False
+    words = last.words.rpartition("=")[2]
+    return stops_open(last.words) or bool(_WORDS_OF_A_SENTENCE.search(words) and _ABOUT_TERMS.search(words))

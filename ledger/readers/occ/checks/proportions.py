@@ -8,6 +8,7 @@ from ledger.model.decimals import ONE, half_up, last_place, trimmed
 from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Action, Step, price_change
 from ledger.readers.figures import NUMBER, number
+from ledger.readers.occ.checks.own_stock import other_stock
 from ledger.readers.occ.fields import subject
 from ledger.readers.occ.prose.wordings import ACCELERATED_SOMEDAY
 from ledger.readers.occ.terms.contracts import Contract
@@ -67,6 +68,8 @@ def check_contract(reading: Reading, contract: Contract, steps: list[Step], acti
     if not OCC.is_adjusted(contract.origin) and deliverable is not None:
         start = next((piece.start for piece in reading.fields(contract, "deliverable")), contract.start)
         for message in _against_standard(reading, contract, steps, deliverable, actions):
+            add(message, start)
+        for message in other_stock(reading, contract, deliverable, actions):
             add(message, start)
 
 

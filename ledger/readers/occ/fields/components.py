@@ -26,6 +26,7 @@ _DANGLING = re.compile(
 _NOUN = r"(?i:shares?|stock|units?|warrants?|rights?|receipts?|interests?|cash|ADSs?|ADRs?|any)"
 _PAGE_NUMBER = r"(?:(?<=shares)|(?<=cash)|(?<=\))) \d{1,2}$"
 _LAST_WORD = re.compile(rf"\b{_NOUN}\.?$|\.$")
+_SAYS_WHAT_IT_IS = re.compile(rf"\b{_NOUN}\b|\((?!(?i:new)\))")
 _CONTINUATION = re.compile(
     r"[a-z+]|(?:AND|OF|LESS|PLUS|PER|NET|IF ANY|SUBJECT TO|PURCHASE|Purchase)\b|\((?!\d\)|(?i:new)\) \S+:)"
 )
@@ -73,6 +74,8 @@ class Items(NamedTuple):
     starts: tuple[int, ...]
     """Where each component stands."""
     numbered: bool
+    unread: tuple[Unreadable, ...] = ()
+    """Why some items could not be read. Each is kept as a pending component, in the memo's words."""
 
 
 def read_items(
@@ -80,25 +83,44 @@ def read_items(
 ) -> tuple[Items, int]:
     """The deliverable at `start`. In a field, but not inside a sentence, items with no numbers can follow."""
     found: list[tuple[Component, int]] = []
+    unread: list[Unreadable] = []
     marker = re.compile(r"\(?1(?:\)|\.(?=\s))\s?").match(body, start, limit)
     position, count = marker.end() if marker else start, 1
     while True:
         known = {*tickers, *(part.symbol for part, _ in found if part.type == "security")}
         following = _next_marker(body, position, limit, count + 1) if marker else None
-        if following:
-            parts = _components(body[position : following.start()], known, position)
-            end = following.end()
-        else:
-            parts, end = _last_item(body, position, limit, known)
-        if not parts:
-            words = " ".join(body[position : min(limit, position + 80)].split("\n")[0].split())
-            raise Unreadable(f"cannot read this part of the deliverable: {words!r}", position)
+        try:
+            parts, end = _item(body, position, limit, following, known)
+        except Unreadable as error:
+            if inline or not marker:
+                raise
+            unread.append(error)
+            end = following.start() if following else statement_end(body, position, limit)
+            parts = [Pending(description=f"not read: {' '.join(body[position:end].split())}")]
+            end = following.end() if following else end
         found += [(part, position) for part in parts]
         position, count = end, count + 1
         if not following:
             if inline or len(found) > 30 or not _is_unnumbered_item(body, end + 1, limit, known):
-                return _merged(found, bool(marker)), end
+                break
             position += 1
+    if len(unread) == len(found):
+        raise unread[0]
+    return _merged(found, bool(marker))._replace(unread=tuple(unread)), end
+
+
+def _item(
+    body: str, start: int, limit: int, following: re.Match[str] | None, known: Collection[str]
+) -> tuple[list[Component], int]:
+    """One item's components, and where the next would start. `following` is the next item's number."""
+    if following:
+        parts, end = _components(body[start : following.start()], known, start), following.end()
+    else:
+        parts, end = _last_item(body, start, limit, known)
+    if not parts:
+        words = " ".join(body[start : min(limit, start + 80)].split("\n")[0].split())
+        raise Unreadable(f"cannot read this part of the deliverable: {words!r}", start)
+    return parts, end
 
 
 def is_item(body: str, start: int, limit: int) -> bool:
@@ -132,9 +154,9 @@ def _last_item(body: str, start: int, limit: int, known: Collection[str]) -> tup
         if parts[0].type == "pending":
             end = max(end, statement_end(window, 0, len(window)))
             return _components(window[:end], known, start), start + end
-        if len(window[:end].split()) > 2 or parts[0].type != "security":
+        if parts[0].type != "security" or _SAYS_WHAT_IT_IS.search(window, 0, end):
             return parts, start + end
-        # 100 UBS may be the start of 100 UBS AG (OUBS) Common Shares.
+        # 100 UBS and 100 UBS Global may be the start of 100 UBS Global AG (OUBS) Common Shares.
         bare_ticker = parts, start + end
     return bare_ticker or ([], start)
 

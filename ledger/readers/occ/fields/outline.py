@@ -46,6 +46,8 @@ class Outline:
     sentences: list[Prose] = field(default_factory=list)
     published: Piece | None = None
     subject: str = ""
+    names: tuple[str, ...] = ()
+    """The issuers' names, which have stand-ins everywhere else."""
 
     def named(self, *names: str) -> list[Piece]:
         return [piece for block in self.blocks for piece in block.named(*names)]

@@ -122,6 +122,8 @@ class Scanner:
         if piece is None:
             self._findings.add(f"cannot read {self._label(label)}: {self._findings.quote(start)}", start)
             return
+        for unread in piece.value.unread if piece.name == "deliverable" else ():
+            self._findings.add(str(unread), unread.offset)
         self._pieces.append(piece)
         self._position = piece.end
         if len(self._roots) > limits.ROOTS or len(self._pieces) > limits.CHARACTERS:

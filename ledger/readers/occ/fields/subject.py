@@ -2,9 +2,12 @@
 
 import re
 from decimal import Decimal
+from enum import Enum
 
 from ledger.model.memo import Action
 from ledger.readers.occ.fields.roots import ROOTS, split_roots
+from ledger.readers.occ.layout.flags import CORRECTS, OPENING_WORD, PHRASE
+from ledger.readers.vocabulary import SECURITIES
 
 _ACTIONS: dict[Action, str] = {
     "cash_in_lieu": r"cash[ -]in[ -]lieu",
@@ -20,7 +23,10 @@ _ACTIONS: dict[Action, str] = {
     "rights": r"\brights? (?:distribution|offering|issue)",
     "distribution": r"distribution|spin-? ?off",
     "determination": r"determination|deliverable determined",
-    "shares_cancelled": r"(?:shares?|stock|equity) cancel\w+|cancel\w+ (?:of )?(?:\w+ )?(?:shares|stock|equity)",
+    "shares_cancelled": (
+        r"(?:shares?|stock|equity) cancel\w+"
+        r"|cancel\w+ (?:of )?(?:\w+ )?(?:shares|stock|equity)(?! (?:dividend|split|distribution|merger))"
+    ),
     "merger": r"merger|cash settlement|mandatory exchange|acquisition|liquidation|redemption",
     "acceleration": r"accelerat",
     "symbol_change": r"(?:name|symbol|cusip|csuip|ticker)s? ?change",
@@ -34,7 +40,17 @@ _ANTICIPATED = re.compile(r"(?i)\bant\w?cipat")
 _CALLED_OFF = re.compile(
     r"(?i)\b(?:cancel+(?:ed|ation)|terminat(?:ed|ion)|withdraw(?:n|al)|rescinded|called off|abandoned)\b"
 )
-_UPDATE = re.compile(r"(?i)\b(?:updated?|repost|correct(?:ion|ed)|revised|reminder|amended)\b")
+_UPDATE = re.compile(rf"(?i)\b{OPENING_WORD}")
+_FLAG = re.compile(rf"(?i)\b{PHRASE}")
+_CORRECTION = re.compile(rf"(?i)\b(?:(?:symbol|cusip|date) )?{CORRECTS}\b(?:(?! - )[^/():\[\]])*")
+_CLAUSE_END = re.compile(r"(?i)[/;,:()]| - |\band\b|\b(?:following|due to|after|upon)\b")
+_SECURITY = re.compile(rf"(?i)\b{SECURITIES}\b")
+_ACTION = re.compile(
+    r"(?i)\b(?:merger|transaction|acquisition|combination|arrangement|offer|offering|issue|distribution|dividend|split"
+    r"|consolidation|spin-? ?off|adjustment|change|exchange(?! listing|[ -]traded)|conversion|liquidation|redemption"
+    r"|settlement|reorgani[sz]ation|memo)\b"
+)
+_PAYS_OUT = re.compile(r"(?i)cash settlement|liquidation|redemption|accelerat")
 _DASH = re.compile(r" - ?|- (?=\w)")
 
 _WORD = (
@@ -43,8 +59,9 @@ _WORD = (
     r"deliverable|anticipated|flex|position|consolidations?|pricing|considerations?|exercise|broker|rights|merger"
 )
 _ONLY_SUBJECT_WORDS = re.compile(rf"(?i)(?:(?:{_WORD}|\d+%?)\b[-/, ]*)+")
-_CLOSING = r"offer|prices|holiday|schedule|update|terminated|cancell?ed|cancellation|shares|\(election merger\)"
+_CLOSING = rf"offer|prices|holiday|schedule|{PHRASE}|terminated|cancell?ed|cancellation|shares|\(election merger\)"
 _LAST_WORDS = re.compile(rf"(?:[-/, ]*(?:(?i:(?:{_WORD}|{_CLOSING})(?![a-z]))|\d+%?(?= )|\({ROOTS}\)))+")
+_PAST_A_SUBJECT = re.compile(r"\b[a-z]+ [a-z]+ [a-z]+\b|\b\d{5}\b")
 _PROSE = re.compile(r"\b[a-z]+ (?!(?:of|the|and|for|in|to) )[a-z]+\b|\b[a-z]+ [a-z]+ [a-z]+\b|\n")
 
 
@@ -52,7 +69,7 @@ def subject_end(body: str, start: int, limit: int, next_label: int | None) -> in
     """`next_label` is where the header's next field starts. With none, the subject ends with its words of action."""
     if next_label is not None and next_label - start < 300:
         words = body[start:next_label].split("«")[0].rstrip()
-        if not re.search(r"\b[a-z]+ [a-z]+ [a-z]+\b|\b\d{5}\b", words):
+        if not _PAST_A_SUBJECT.search(_FLAG.sub("Flag", words)):
             return start + len(words)
     window = body[start : min(limit, start + 300)]
     dash = _DASH.search(re.split(r"\b[a-z]+ [a-z]+ [a-z]+\b", window)[0], 0, 150)
@@ -89,6 +106,18 @@ def _is_issuer(opening: str, rest: str) -> bool:
     return not _ONLY_SUBJECT_WORDS.fullmatch(opening) and any(each.search(rest) for each in _PATTERNS.values())
 
 
+def issuer_in(subject: str) -> str:
+    """The words before the dash, if an action follows it and they say nothing of their own. Otherwise none."""
+    issuer, *rest = _DASH.split(subject, maxsplit=1)
+    if not (rest and _is_issuer(issuer, rest[0])) or re.fullmatch(rf"{ROOTS} (?i:options|futures)", issuer):
+        return ""
+    names_action = any(each.search(rest[0]) for each in (_NO_BEARING, _CALLED_OFF, *_PATTERNS.values()))
+    is_topic = is_declined(issuer) or any(each.match(issuer) for each in (_ANTICIPATED, _NO_BEARING))
+    if not names_action or is_topic or _PAST_A_SUBJECT.search(issuer):
+        return ""
+    return re.split(r"(?i) ?\(election merger\)", issuer)[0]
+
+
 def actions_in(subject: str) -> tuple[Action, ...]:
     topic, found = _topic(subject), []
     for action, pattern in _PATTERNS.items():
@@ -117,11 +146,41 @@ def is_declined(subject: str) -> bool:
 
 
 def is_update(words: str) -> bool:
-    return bool(_UPDATE.search(_topic(words)) or _UPDATE.match(words))
+    """Of a flag, or of a subject whose issuer's name has been taken out."""
+    return bool(_UPDATE.search(words))
 
 
-def is_called_off(words: str) -> bool:
-    return bool(_CALLED_OFF.search(_PATTERNS["shares_cancelled"].sub("", _topic(words))))
+def corrections_in(subject: str) -> list[str]:
+    """The flags that a subject carries: CORRECTED TERMS, from `Zed Inc. - Split - Corrected Terms`."""
+    return [found.strip(" -.").upper() for found in _CORRECTION.findall(subject)]
+
+
+class Ending(Enum):
+    """What a subject or a flag says is terminated, cancelled or withdrawn."""
+
+    ACTION = "Merger Terminated; Cancellation of Rights Offering; Withdrawn"
+    SECURITY = "Termination of ADS Program; Trust Terminated; Termination/Cash Settlement"
+    UNCLEAR = "Termination; Termination of Sponsorship"
+
+
+def endings_in(words: str) -> set[Ending]:
+    if not _CALLED_OFF.search(words):
+        return set()
+    topic = _PATTERNS["shares_cancelled"].sub("", words)
+    clauses = _CLAUSE_END.split(topic)
+    return {_ending(clause, topic) for clause in clauses if _CALLED_OFF.search(clause)}
+
+
+def _ending(clause: str, topic: str) -> Ending:
+    is_termination_called_off = len(_CALLED_OFF.findall(clause)) > 1
+    if _ACTION.search(clause) or is_termination_called_off:
+        return Ending.ACTION
+    if _SECURITY.search(clause):
+        return Ending.SECURITY
+    if "termination" not in clause.lower():
+        return Ending.UNCLEAR if _CALLED_OFF.sub("", clause).strip() else Ending.ACTION
+    is_listed_with_payout = _PAYS_OUT.search(topic) and re.search(r"(?i)termination ?(?:/|and )", topic)
+    return Ending.SECURITY if is_listed_with_payout else Ending.UNCLEAR
 
 
 def roots_in(subject: str) -> list[str]:

@@ -40,10 +40,15 @@ _INSIDE_LABEL = re.compile(
 )
 
 
-def laid_out(text: Text, number: str) -> tuple[Text, list[Mark]]:
-    """The text with its breaks, and its labels, headings and flags. `number` repeats on later pages."""
+def without_furniture(text: Text, number: str) -> Text:
+    """Without the pages' headers and footers, in which the memo's `number` repeats."""
     furniture = (found.span() for found in _FURNITURE.all_in(text.body) if found["number"] in (None, number))
-    text = text.edited((*span, "") for span in furniture).trimmed().sub(_INSIDE_LABEL, _reunited)
+    return text.edited((*span, "") for span in furniture).trimmed()
+
+
+def laid_out(text: Text, number: str | None = None) -> tuple[Text, list[Mark]]:
+    """The text with its breaks, and its labels, headings and flags. Given its `number`, its furniture goes first."""
+    text = (without_furniture(text, number) if number else text).sub(_INSIDE_LABEL, _reunited)
     marks = marks_in(text.body)
     offsets = {edge for mark in marks for edge in (mark.start - 1, mark.end) if edge < mark.end or mark.role != "label"}
     offsets.update(_before_items(text.body))

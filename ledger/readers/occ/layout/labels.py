@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger.readers.dates import ANY_DATE
+from ledger.readers.occ.layout.flags import HeaderField, bare_flags, starred_flags
 from ledger.readers.occ.layout.sentences import is_joined
-from ledger.readers.wording import Cued
 
 _SYMBOLS = r"S[Y-]MBOL(?:S|\(S\))?"
 _EX = "EX(?:- ?| )(?:DISTRIBUTION |DIVIDEND )?"
@@ -47,12 +47,6 @@ def _alternatives(patterns: dict[str, str]) -> str:
 
 _LABEL = re.compile(rf"(?=[A-Z])(?<![A-Za-z])(?i:(?:{_alternatives(_LABELS)})(?![A-Z])(?: ?:)?)")
 _HEADING = re.compile(rf"(?=[A-Z])(?<![A-Za-z])(?i:(?:{_alternatives(_HEADINGS)})(?: ?:|(?= |$)))")
-# A flag without its stars stands in the header, after a field's value.
-_FLAG = Cued(
-    r"«(?P<starred>[^«»]*)»|(?<=[A-Z\d?] )(?P<bare>(?:UPDATE|REPOST|CORRECTION)(?: - [A-Z]+ [A-Z]+)?)(?= |$)",
-    needs="«|update|repost|correction",
-)
-_AFTER_HEADER_VALUE = re.compile(r"(?i:symbols?|date): ?[^:a-z]*\Z")
 _OTHER_DATE = re.compile(
     r"(?i)\b(?:record|payable|payment|pay|expiration|maturity|meeting|post|trade|closing|election|old|the|this"
     r"|following|(?<!cash )(?<!lieu )(?<!- )(?:settlement|distribution)) \Z"
@@ -83,7 +77,12 @@ def marks_in(body: str) -> list[Mark]:
     labels = [Mark("label", found.lastgroup or "", *found.span()) for found in _LABEL.finditer(body)]
     starts = {label.start for label in labels}
     labels = [label for label in labels if _is_label(body, label, starts)]
-    others = [*_flags(body), *_headings(body, labels)]
+    headings = list(_headings(body, labels))
+    flags = [
+        *starred_flags(body),
+        *(flag for each in _header(body, labels, headings) for flag in bare_flags(body, each)),
+    ]
+    others = [*(Mark("flag", flag.words, flag.start, flag.end) for flag in flags), *headings]
     marks: list[Mark] = []
     for mark in sorted([*labels, *others], key=lambda each: (each.start, each.role != "label")):
         if marks and mark.start < marks[-1].end:
@@ -95,10 +94,20 @@ def marks_in(body: str) -> list[Mark]:
     return marks
 
 
-def _flags(body: str) -> Iterator[Mark]:
-    for found in _FLAG.all_in(body):
-        if found["bare"] is None or _AFTER_HEADER_VALUE.search(body, max(0, found.start() - 200), found.start()):
-            yield Mark("flag", found["bare"] or found["starred"], *found.span())
+def _header(body: str, labels: list[Mark], headings: list[Mark]) -> Iterator[HeaderField]:
+    """Where a flag can stand without its stars: above the first label, and after each date or symbol of the header."""
+    firm = [mark for mark in labels if body[mark.end - 1] == ":"]
+    start, is_subject = 0, False
+    for mark in sorted([*firm, *headings], key=lambda each: each.start):
+        if not is_subject and start < mark.start:
+            yield HeaderField(start, mark.start)
+        if is_subject and mark.role == "heading":
+            continue
+        if mark.role == "heading" or mark.name not in ("subject", "date", *SYMBOL_LABELS):
+            return
+        start, is_subject = mark.end, mark.name == "subject"
+    if not is_subject:
+        yield HeaderField(start, len(body))
 
 
 def _headings(body: str, labels: list[Mark]) -> Iterator[Mark]:

@@ -138,14 +138,14 @@ def _date(pattern: Wording, words: str) -> date | None:
 
 
 def called_off(sentences: list[Prose]) -> Prose | None:
-    return next(
-        (
-            each
-            for each in sentences
-            if says.TERMINATED.search(each.words) and not re.search(r"(?i)\b(?:if|unless)\b", each.words)
-        ),
-        None,
-    )
+    return next((each for each in sentences if _calls_off(each.words)), None)
+
+
+def _calls_off(words: str) -> bool:
+    """`The merger agreement has been terminated` does. `The deposit agreement has been terminated` does not."""
+    if not says.TERMINATED.search(words) or re.search(r"(?i)\b(?:if|unless)\b", words):
+        return False
+    return bool(says.TERMINATED.search(says.SECURITY_TERMINATED.regex.sub(" ", words)))
 
 
 def rights_expiry_in(sentences: list[Prose]) -> date | None:

@@ -3,6 +3,7 @@
 from ledger.readers.dates import DATE
 from ledger.readers.figures import NUMBER, TICKER
 from ledger.readers.occ.fields.roots import VERB
+from ledger.readers.vocabulary import SECURITIES
 from ledger.readers.wording import ANYTHING, Wording, either, up_to
 from ledger.venues.occ import ROOT
 
@@ -150,6 +151,14 @@ TERMINATED = Wording(
     r"\bdecided not to proceed",
     needs="terminat|cancel|withdrawn|abandoned|called off|rescinded|will no|decided not",
     reads="The merger agreement has been terminated.",
+)
+_SECURITY = rf"(?:the|its|their) (?:(?!{ACTION}|of |with )[\w'-]+ ){{0,4}}{SECURITIES}\b(?! {ACTION}| offer)"
+SECURITY_TERMINATED = Wording(
+    rf"(?:^|, |\b(?:and|that|but|as|because) ){_SECURITY}(?: \([^()]{{1,20}}\))?"
+    rf"(?: (?:for|of|with|between|governing) [^.]{{1,80}}?)? (?:has|have|was|is|were) (?:been )?{CALLED_OFF}",
+    rf"\b(?:terminated|cancel+ed|termination of) {_SECURITY}",
+    reads=("After the merger, the ADS program was terminated.", "Zed has terminated its deposit agreement."),
+    not_this=("The distribution of the rights has been cancelled.", "Zed has cancelled the rights distribution."),
 )
 IN_DOUBT = Wording(
     rf"\b{either(ACTION, 'ex-date', 'effective date')}\b.{{0,60}}"
