@@ -179,8 +179,16 @@ def test_an_issuers_name_is_not_part_of_the_action():
 
 
 def test_a_termination_that_states_terms_is_not_taken_for_a_cancellation():
-    [problem] = reading("5 Zorvane (ZV) Shares", "Multiplier: 100", "Rights Termination").problems
+    [problem] = reading("5 Zorvane (ZV) Shares", "Multiplier: 100", "Termination").problems
     assert "called off or takes effect" in problem.message
+
+
+def test_the_items_that_can_be_read_are_kept_in_a_held_memo():
+    memo = reading("1) 5 Zorvane (ZV) Shares\n2) 4 Zorvane Corp. Scrip\n3) $9.00 Cash")
+    assert str(memo.steps[0].deliverable) == "5 ZV + pending: not read: 4 Zorvane Corp. Scrip + $9.00"
+    assert [problem.message for problem in memo.problems] == [
+        "line 12: cannot read this part of the deliverable: '4 Zorvane Corp. Scrip'"
+    ]
 
 
 def test_losing_one_component_is_not_losing_the_whole_deliverable():
