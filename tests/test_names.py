@@ -51,6 +51,12 @@ def test_the_subject_and_messages_have_the_name_as_written():
     assert f'accounts for 7 in "Each contract on {name} gains 7 votes."' in memo.doubts[0].message
 
 
+def test_a_name_in_small_letters_that_no_ticker_follows():
+    text = SPLIT.replace("{name} (ZQAA) has", "{name} has").replace("{name} (ZQAA)", "ZQAA")
+    memo = read(text.format(name="ZQX the small words company").encode())
+    assert (memo.actions, memo.problems, memo.doubts) == (("split",), (), None)
+
+
 def test_a_pending_item_has_the_name_as_written():
     text = merger("Zimbrel Futures Inc.", "Zed").text.replace(
         "62 Zed (ZQBB) Common Shares", "100 x what non-electing holders of Zimbrel Futures Inc. receive"

@@ -103,6 +103,11 @@ def test_text_that_stops_inside_an_item_is_held():
     assert read(SPLIT.format(name="Zimbrel Inc.").removesuffix(" Shares\n").encode()).problems
 
 
+@pytest.mark.parametrize("last_words", ["fractional ZQAA Com", "Pricing\nZQ"])
+def test_text_that_stops_inside_a_word_is_held(last_words):
+    assert "cut short" in read(MEMO[: MEMO.index(last_words) + len(last_words)].encode()).problems[0].message
+
+
 @pytest.mark.parametrize(
     "ending", ["Back to top", "Kind regards,", "Sign in", "Disclaimer\nThis summary is unofficial, and"]
 )

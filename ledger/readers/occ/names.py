@@ -137,10 +137,16 @@ def _in_subject(body: str, lowered: str, tickers: list[re.Match[str]]) -> Iterat
     if not repeated and (flag := _LEADING_FLAG.match(body, start)):
         repeated = _repeated_before_ticker(lowered, flag.end(), tickers)
         start = flag.end() if repeated or flag["set_off"] else start
-    opening = _SUBJECTS_END.split(body[start : start + 2 * _LONGEST], maxsplit=1)[0]
-    above_action = _TICKER.split(subject.issuer_in(opening), maxsplit=1)[0].rstrip()
-    for length in {repeated, len(above_action)} - {0}:
+    for length in {repeated, _before_dash(body, lowered, start)} - {0}:
         yield _name_at(body, start, start + length)
+
+
+def _before_dash(body: str, lowered: str, start: int) -> int:
+    """The length of the name before the subject's dash. Words that read like prose must stand elsewhere too."""
+    opening = _SUBJECTS_END.split(body[start : start + 2 * _LONGEST], maxsplit=1)[0]
+    name = _TICKER.split(subject.issuer_in(opening), maxsplit=1)[0].rstrip()
+    is_prose = subject.may_be_prose(name) and lowered.count(lowered[start : start + len(name)]) < 2
+    return 0 if is_prose else len(name)
 
 
 def _repeated_before_ticker(lowered: str, start: int, tickers: list[re.Match[str]]) -> int:

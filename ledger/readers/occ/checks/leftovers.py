@@ -130,7 +130,7 @@ def is_cut_short(outline: Outline, body: str) -> bool:
     last = outline.sentences[-1] if outline.sentences else None
     if not last or subject.has_no_bearing(outline.subject) or last.start + len(last.words) < len(body):
         return False
-    return _is_unfinished(last)
+    return _is_unfinished(last) or _is_lone_fragment(last, fields, outline)
 
 
 def _stops_inside_item(field: Piece, body: str) -> bool:
@@ -144,6 +144,15 @@ def _cannot_be_last(field: Piece, outline: Outline) -> bool:
             "deliverable"
         )
     return bool(field.value.numbered or field.day or not field.value.deliverable.is_determined)
+
+
+def _is_lone_fragment(last: Prose, fields: list[Piece], outline: Outline) -> bool:
+    """Words with no full stop are all that follows a heading such as Pricing, or a field that cannot be the last."""
+    if last.words.endswith((".", ")")) or "=" in last.words or re.search(r"\d\Z", last.words):
+        return False
+    if outline.headings and outline.headings[-1].end + 1 == last.start:
+        return last.section not in ("background", "disclaimer")
+    return bool(fields) and fields[-1].end + 1 == last.start and _cannot_be_last(fields[-1], outline)
 
 
 def _is_unfinished(last: Prose) -> bool:

@@ -69,7 +69,7 @@ def subject_end(body: str, start: int, limit: int, next_label: int | None) -> in
     """`next_label` is where the header's next field starts. With none, the subject ends with its words of action."""
     if next_label is not None and next_label - start < 300:
         words = body[start:next_label].split("«")[0].rstrip()
-        if not _PAST_A_SUBJECT.search(_FLAG.sub("Flag", words)):
+        if not may_be_prose(_FLAG.sub("Flag", words)):
             return start + len(words)
     window = body[start : min(limit, start + 300)]
     dash = _DASH.search(re.split(r"\b[a-z]+ [a-z]+ [a-z]+\b", window)[0], 0, 150)
@@ -106,6 +106,11 @@ def _is_issuer(opening: str, rest: str) -> bool:
     return not _ONLY_SUBJECT_WORDS.fullmatch(opening) and any(each.search(rest) for each in _PATTERNS.values())
 
 
+def may_be_prose(words: str) -> bool:
+    """Three small words in a row, or a memo's number: more than a subject usually has."""
+    return bool(_PAST_A_SUBJECT.search(words))
+
+
 def issuer_in(subject: str) -> str:
     """The words before the dash, if an action follows it and they say nothing of their own. Otherwise none."""
     issuer, *rest = _DASH.split(subject, maxsplit=1)
@@ -113,7 +118,7 @@ def issuer_in(subject: str) -> str:
         return ""
     names_action = any(each.search(rest[0]) for each in (_NO_BEARING, _CALLED_OFF, *_PATTERNS.values()))
     is_topic = is_declined(issuer) or any(each.match(issuer) for each in (_ANTICIPATED, _NO_BEARING))
-    if not names_action or is_topic or _PAST_A_SUBJECT.search(issuer):
+    if not names_action or is_topic:
         return ""
     return re.split(r"(?i) ?\(election merger\)", issuer)[0]
 
