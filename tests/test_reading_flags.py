@@ -50,6 +50,11 @@ def test_a_flag_in_any_case_with_or_without_stars(words, place):
                 assert gist(memo) == ("updated", (words,)), (marked, spelled, line_end)
 
 
+def test_a_short_sentence_below_a_flag_is_no_part_of_it():
+    text = "#94012\nDate: June 5, 2023\nSubject: Zed - Tender Offer\nOption Symbol: ZQD\nCORRECTION\nSee the offer."
+    assert read(text.encode()).flags == ("CORRECTION",)
+
+
 def test_a_flag_can_have_a_colon():
     assert gist(dividend(after_symbol="* * * Correction: Amount * * *\n")) == ("updated", ("CORRECTION: AMOUNT",))
 

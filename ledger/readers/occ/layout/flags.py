@@ -25,7 +25,7 @@ _OPENING = Cued(rf"(?i)(?=[CRAU])(?<![a-z]){OPENING_WORD}", needs="correct|revis
 _PHRASE = re.compile(rf"(?i){PHRASE}")
 _LEAD = re.compile(r"(?i)(?:[-(\[] ?)?(?:\b(?:second|third|final|important|settlement|symbol|cusip|date) )?\Z")
 _CLOSE = re.compile(r"[)\]]?[.:!]?")
-_LAST_WORDS = re.compile(r"[A-Za-z ,/&()\[\]:-]{0,60}[.!]?")
+_LAST_WORDS = re.compile(r"[A-Za-z ,/&()\[\]:-]{0,60}")
 _IN_A_VALUE = re.compile(
     rf"{DATE}|«[^«»]*»|\([^()]*\)|(?i:\b(?:remain(?:s|ed)?|becomes?|became|chang(?:es|ed|e) to|and|to be determined)\b)"
 )
