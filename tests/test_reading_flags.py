@@ -147,3 +147,15 @@ def test_an_action_that_ends_is_cancelled(topic):
 
 def test_a_termination_of_something_unknown_is_held():
     assert "called off or takes effect" in ending("Termination of Sponsorship").problems[0].message
+
+
+@pytest.mark.parametrize(
+    ("sentence", "flags"),
+    [
+        ("This memo corrects OCC Information Memo #94001.", ("CORRECTION",)),
+        ("This notice amends and supersedes the amount in memo #94001.", ("CORRECTION",)),
+        ("For the last dividend, see OCC Information Memo #94001.", ()),
+    ],
+)
+def test_a_sentence_can_say_that_the_memo_corrects_another(sentence, flags):
+    assert dividend(after_date=sentence).flags == flags

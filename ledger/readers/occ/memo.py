@@ -17,13 +17,13 @@ from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.outline import Outline, outline_of
 from ledger.readers.occ.fields.scanner import Scanner
 from ledger.readers.occ.layout.breaks import laid_out, without_furniture
-from ledger.readers.occ.layout.flags import FLAG
+from ledger.readers.occ.layout.flags import CORRECTS, FLAG
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
 from ledger.readers.occ.meaning import interpreted
 from ledger.readers.occ.names import Names, without_names
 from ledger.readers.occ.number import OPENING, numbers_above, own_number
 from ledger.readers.occ.prose.mentions import roots_near_labels, unlabelled_roots
-from ledger.readers.occ.prose.recitals import citations
+from ledger.readers.occ.prose.recitals import citations, corrects_another
 
 _DATE_AND_SUBJECT = re.compile(rf"(?i:\bDATE) ?: ?{DATE}(?i: {FLAG})? (?i:SUBJECT) ?:")
 _FLAG_ABOVE = re.compile(rf"(?i)(?:«[^«»]*»|^{FLAG}) \Z")
@@ -97,7 +97,7 @@ def _read(number: str, text: Text, names: Names) -> Memo:
         published=outline.published.value.day,
         event="noted",
         subject=names.restored(_whole_subject(text, outline)),
-        flags=tuple(dict.fromkeys((*outline.flags, *subject.corrections_in(names.struck_out(outline.subject))))),
+        flags=_flags_of(outline, names),
         cites=tuple(dict.fromkeys(cited for cited in citations(outline.sentences) if cited != number)),
     )
     if subject.is_routine(memo.subject):
@@ -121,6 +121,15 @@ def _read(number: str, text: Text, names: Names) -> Memo:
             named += roots_near_labels(text.body)
         memo = memo.replace(mentions=tuple(dict.fromkeys(root for root in named if root not in memo.symbols)))
     return memo.replace(problems=findings.problems)
+
+
+def _flags_of(outline: Outline, names: Names) -> tuple[str, ...]:
+    """A correction can also be marked in the subject, or said in a sentence."""
+    flags = [*outline.flags, *subject.corrections_in(names.struck_out(outline.subject))]
+    is_marked = any(re.search(f"(?i){CORRECTS}", flag) for flag in flags)
+    if not is_marked and corrects_another(outline.sentences):
+        flags.append("CORRECTION")
+    return tuple(dict.fromkeys(flags))
 
 
 def _with_names(memo: Memo, names: Names) -> Memo:

@@ -14,15 +14,16 @@ SIGN = re.compile(rb"(?i)NON-STANDARD\s+SETTLEMENTS\s+MRD|\bDLVC1910|\s(?:OSTK)\
 
 _AGAIN = "Download it again"
 _ACTIVITY = re.compile(r"ACTIVITY\s+DATE:?\s+(\d{1,2}/\d{1,2}/\d{2,4})")
-_TOTAL = re.compile(r"REPORT\s+DETAIL\s+TOTAL:?\s+(\d[\d,]{0,9})")
+_TOTAL = re.compile(r"REPORT\s+DETAIL\s+TOTAL:?\s+(\d[0-9,]{0,9})")
 # The first column is a printer's control character, which can touch the record's id.
 _OPENS_RECORD = re.compile(r"[-+01 ]? ?\d{3,4} \S+ [A-Z]{4}\b")
-_FIGURE = r"\d[\d,]{0,11}(?:\.\d{1,9})?|\.\d{1,9}"
+_FIGURE = r"\d[0-9,]{0,11}(?:\.\d{1,9})?|\.\d{1,9}"
 _RECORD = re.compile(
-    r"[-+01 ]? ?\d{3,4} (?P<root>[A-Z\d]{1,8}) [A-Z]{4} (?P<currency>[A-Z]{3}) (?P<group>[A-Z]{2}) "
-    r"(?P<components>\d\d?) (?P<component>\d\d?) (?P<security>[A-Z\d][A-Z\d./ +-]{0,14}) "
+    r"[-+01 ]? ?\d{3,4} (?P<root>[A-Z0-9]{1,8}) [A-Z]{4} (?P<currency>[A-Z]{3}) (?P<group>[A-Z]{2}) "
+    r"(?P<components>\d\d?) (?P<component>\d\d?) (?P<security>[A-Z0-9][A-Z0-9./ +-]{0,14}) "
     rf"(?P<units>{_FIGURE}) (?P<method>[A-Z]{{3}}) (?P<strike_percent>{_FIGURE}) (?P<fixed_amount>{_FIGURE}) "
-    r"\d{8} (?P<settlement_date>\d{8})"
+    r"\d{8} (?P<settlement_date>\d{8})",
+    re.ASCII,
 )
 
 

@@ -34,6 +34,10 @@ _PAYMENT = Cued(
     needs="=",
 )
 _PRICE = re.compile(rf"\$\s?({NUMBER})\s(?i:per\swhole)\s(?:\((?i:new)\)\s)?({TICKER})?")
+_CORRECTS_ANOTHER = re.compile(
+    r"(?i)\bthis (?:information )?(?:memo|notice) (?:\w+ and )?"
+    r"(?:corrects|amends|revises|supersedes|replaces|is a correction (?:to|of))\b[^.#]{0,80}#"
+)
 
 
 def citations(sentences: list[Prose]) -> Iterator[str]:
@@ -46,6 +50,11 @@ def citations(sentences: list[Prose]) -> Iterator[str]:
             for cited in re.findall(r"\d+", found[1]):
                 if cited not in _STANDING_MEMOS:
                     yield cited
+
+
+def corrects_another(sentences: list[Prose]) -> bool:
+    """`This memo corrects #41556`, or `supersedes` it, says what a flag would."""
+    return any("#" in each.words and _CORRECTS_ANOTHER.search(each.words) for each in sentences)
 
 
 class Recited(NamedTuple):
