@@ -199,12 +199,17 @@ class Ledger:
         if ":" in number:
             venue, number = number.split(":", 1)
         venues = [venue.upper()] if venue else self._log.venues()
-        found = [history for each in venues if (history := self._log.history(f"{each}:{number}", last))]
+        found = self._histories([f"{each}:{number}" for each in venues], last)
+        # An unreadable event can have an id that no valid memo has, such as OCC:#7.
+        found = found or self._histories([as_text(memo), *(f"{each}:{as_text(memo)}" for each in venues)], last)
         if len(found) > 1:
             raise LedgerError(f"Memo {number} is ambiguous. Write {' or '.join(each.id for each in found)}.")
         if not found:
             raise LedgerError(f"The ledger has no memo {memo}. `caledger log` lists what it holds.")
         return found[0]
+
+    def _histories(self, memo_ids: list[str], last: int) -> list[MemoHistory]:
+        return [history for memo_id in memo_ids if (history := self._log.history(memo_id, last))]
 
 
 @entry_point

@@ -48,7 +48,7 @@ def is_clutter(name: str, *, is_folder: bool = False) -> bool:
 
 def name_of(given: Input) -> str:
     if isinstance(given, Memo):
-        return given.id
+        return as_text(given.id)
     return "-" if isinstance(given, bytes) else as_text(shown(os.fspath(given)))
 
 

@@ -13,8 +13,10 @@ from ledger.files import opened
 from ledger.folders import files_in
 from ledger.formats.containers import unpacked
 from ledger.formats.pdf import is_pdf
+from ledger.formats.text import Line
 from ledger.intake import Offer
 from ledger.model.memo import Memo
+from ledger.model.validity import json_that_reads_back, revalidated
 from ledger.processes import Pool, cores, in_parallel
 from ledger.readers.document import is_chatter, read_document
 from ledger.readers.evidence import is_evidence, read_evidence
@@ -95,14 +97,21 @@ def _documents(given: File, ledger: Path | None) -> Iterator[Document | Refusal]
 def _read(found: Document | Memo | Refusal, is_shared: bool = False) -> Offer | Refusal:
     if isinstance(found, Refusal):
         return found
-    name = found.id if isinstance(found, Memo) else found.name
+    name = name_of(found) if isinstance(found, Memo) else found.name
     try:
         if isinstance(found, Memo):
-            return Offer(name, admitted(explicit(found)))
+            return Offer(name, admitted(explicit(revalidated(found))))
         if is_evidence(found.content):
             return Offer(name, read_evidence(found.content), found, found.reference, [])
         is_sent = is_shared and not is_pdf(found.content)
-        memo, lines = _pool.share(read_document, found.content) if is_sent else read_document(found.content)
+        memo, lines = _pool.share(_storable_memo, found.content) if is_sent else _storable_memo(found.content)
     except UnreadableFile as error:
         return Refusal(name, f"{error}.")
     return Offer(name, memo, found, found.reference, lines)
+
+
+def _storable_memo(content: bytes) -> tuple[Memo, list[Line] | None]:
+    """The readers build a memo in pieces, which nothing validates. The log would refuse its whole batch."""
+    memo, lines = read_document(content)
+    json_that_reads_back(memo)
+    return memo, lines

@@ -9,14 +9,14 @@ from functools import cache
 from ledger.model.memo import Kind
 from ledger.venues.venue import STANDARD_SIZE, Specification, Venue, count_days
 
-ROOT = r"\d?[A-Z]{1,6}(?:\d[A-Z]?)?"
+ROOT = r"[0-9]?[A-Z]{1,6}(?:[0-9][A-Z]?)?"
 # A futures suffix is a product code. Monthlies (C, D, I, J, K) are standard with 1; weeklies
 # (Monday to Friday) use 1 to 5 for the week, and adjusted ones start at 6.
-STANDARD_ROOT = r"\d?[A-Z]{1,6}(?:1[A-Z]|[2-5][MTWHF])?"
+STANDARD_ROOT = r"[0-9]?[A-Z]{1,6}(?:1[A-Z]|[2-5][MTWHF])?"
 _ROOT = re.compile(ROOT)
 _STANDARD = re.compile(STANDARD_ROOT)
 _TICKER = re.compile(r"[A-Z]+")
-_FUTURE = re.compile(r"[A-Z]\d[A-Z]$")
+_FUTURE = re.compile(r"[A-Z][0-9][A-Z]$")
 
 # The exchanges closed at short notice on these days, and NSCC settled as usual.
 _CLOSED_BUT_SETTLING = {date(2012, 10, 29), date(2018, 12, 5), date(2025, 1, 9)}
