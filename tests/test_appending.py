@@ -129,7 +129,7 @@ def test_json_as_people_type_it(run):
         ('"effective": "2017-07-26"', '"effective": "26/07/2017"', "write a real date as YYYY-MM-DD"),
         ('"effective": "2017-07-26"', '"effective": 1501027200', "write a real date as YYYY-MM-DD"),
         ('"symbol": "BTI"', '"symbol": "BTI."', "symbol is 'BTI.'"),
-        ('"multiplier": "100"', '"multipler": "100"', "multipler is '100': Extra inputs"),
+        ('"multiplier": "100"', '"multipler": "100"', "multipler is '100': a memo has no such field"),
     ],
 )
 def test_a_bad_json_value_is_refused_with_its_line(run, ledger, old, new, cause):

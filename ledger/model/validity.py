@@ -41,6 +41,9 @@ def revalidated(edited: _Model) -> _Model:
 
 def _plain(value: object) -> object:
     """Without the models, so that each is validated again. A default that nobody stated stays unstated."""
+    if isinstance(value, str):
+        # pydantic checks bytes for valid Unicode, and takes a str on trust.
+        return value if value.isascii() else value.encode(errors="surrogatepass")
     if isinstance(value, RootModel):
         return _plain(value.root)
     if isinstance(value, BaseModel):
