@@ -19,11 +19,11 @@ try:
     from ledger import Ledger, LedgerError, Memo
     from ledger import read as read_memo
     from ledger.api import append_to
-    from ledger.entry import entry_point
-    from ledger.intake import Outcome
-    from ledger.limits import STREAM_BYTES
-    from ledger.locations import check_is_file
+    from ledger.inputs.limits import STREAM_BYTES
+    from ledger.intake.decide import Outcome
     from ledger.model.moments import to_day, to_knowledge, to_moment
+    from ledger.system.entry import entry_point
+    from ledger.system.locations import check_is_file
     from projections import Contracts
     from projections.display import console
     from projections.display import contracts as contract_text

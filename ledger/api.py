@@ -11,20 +11,20 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Protocol, Self
 from weakref import WeakSet
 
-from ledger import intake
-from ledger.documents import File, Input, Refusal, as_text
-from ledger.entry import entry_point, entry_points
 from ledger.errors import DamagedLog, LedgerError, UnreadableFile
-from ledger.intake import Known, Offer, Outcome
-from ledger.locations import is_url, location_of
+from ledger.inputs.documents import File, Input, Refusal, as_text
+from ledger.intake import decide as intake
+from ledger.intake.decide import Known, Offer, Outcome
 from ledger.model.events import MemoHistory
 from ledger.model.memo import Memo
 from ledger.model.moments import LATEST, Day, Moment, to_knowledge, to_moment
 from ledger.store.backend import Overtaken
 from ledger.store.log import Entry, Log, open_backend
+from ledger.system.entry import entry_point, entry_points
+from ledger.system.locations import is_url, location_of
 
 if TYPE_CHECKING:
-    from ledger.dossier import Dossier, LogEntry
+    from ledger.intake.dossier import Dossier, LogEntry
     from ledger.store.archive import Copied
     from ledger.store.log import Progress
 
@@ -40,7 +40,7 @@ class _Reader(Protocol):
 @entry_point
 def read(document: File) -> Memo:
     """The reading of a file, or of its bytes. Nothing is stored. It is held if it has `problems`."""
-    from ledger.offers import only_offer
+    from ledger.intake.offers import only_offer
 
     offer = only_offer(document)
     if not isinstance(offer.memo, Memo):
@@ -81,7 +81,7 @@ class Ledger:
 
         A bad one is refused and the rest go on. `each` is called with every outcome as soon as it is durable.
         """
-        from ledger.offers import offers_in
+        from ledger.intake.offers import offers_in
 
         return self._append(offers_in(inputs, self._log.backend.path), each)
 
@@ -108,15 +108,15 @@ class Ledger:
 
     def correct(self, memo: Input, *, reason: str) -> Outcome:
         """Replace the reading of a stored memo: with the edited output of `read`, or a better copy."""
-        from ledger import review
-        from ledger.offers import only_offer
+        from ledger.intake import review
+        from ledger.intake.offers import only_offer
 
         offer, reason = review.reviewed(only_offer(memo)), review.stated(reason)
         return self._commit(lambda: [review.correction(offer, self._history(offer.memo.id, None), reason)], [offer])[0]
 
     def retract(self, memo: str, *, reason: str, venue: str | None = None) -> Outcome:
         """Withdraw a memo from every answer from now on. It stays in the log."""
-        from ledger import review
+        from ledger.intake import review
 
         reason = review.stated(reason)
         return self._commit(lambda: [review.retraction(self._history(memo, venue), reason)])[0]
@@ -125,7 +125,7 @@ class Ledger:
         self, *memos: str, dry_run: bool = False, each: Callable[[Outcome], None] | None = None
     ) -> list[Outcome]:
         """Read stored sources again, by default all of them, and record each change as a correction."""
-        from ledger import review
+        from ledger.intake import review
 
         def reread_one(memo_id: str) -> list[Outcome]:
             def decide() -> list[Decision]:
@@ -152,7 +152,7 @@ class Ledger:
 
     def log(self, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Iterator[LogEntry]:
         """The events in order: all, or those of memos published by a day, or those recorded by a moment."""
-        from ledger.dossier import LogEntry
+        from ledger.intake.dossier import LogEntry
 
         last = LATEST if known_on is None else to_knowledge(known_on)
         shown: set[str] = set()
@@ -163,13 +163,13 @@ class Ledger:
 
     def show(self, memo: str, *, venue: str | None = None, recorded_at: Moment | None = None) -> Dossier:
         """A memo's events, its reading, and the source line behind each term."""
-        from ledger.dossier import dossier_of
+        from ledger.intake.dossier import dossier_of
 
         return dossier_of(self._log, self._history(memo, venue, recorded_at))
 
     def source(self, memo: str, *, venue: str | None = None, recorded_at: Moment | None = None) -> bytes:
         """The bytes of the document that the memo was read from."""
-        from ledger.dossier import document_of
+        from ledger.intake.dossier import document_of
 
         content = document_of(self._log, self._history(memo, venue, recorded_at))[0]
         if content is None:
@@ -215,7 +215,7 @@ class Ledger:
 @entry_point
 def append_to(db: str, inputs: Iterable[Input], each: Callable[[Outcome], None]) -> None:
     """Append, creating the ledger only at the first memo: an empty one would call every root standard."""
-    from ledger.offers import offers_in
+    from ledger.intake.offers import offers_in
 
     offers = offers_in(inputs, None if is_url(db) else Path(db).expanduser())
     for first in offers:

@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from ledger.api import Ledger
-from ledger.entry import entry_point, entry_points
 from ledger.errors import LedgerError
 from ledger.model.decimals import Number, to_price
 from ledger.model.moments import Day, Moment, to_day
+from ledger.system.entry import entry_point, entry_points
 from ledger.venues import named
 from projections.bulk.request import Choice, Request
 from projections.fold.obligations import LONG_DELAY_DAYS
 from projections.fold.terms import Terms, Upcoming
-from projections.questions import holdings
+from projections.lookup import holdings
+from projections.lookup.clocks import Clocks
 from projections.questions import terms as answers
-from projections.questions.clocks import Clocks
 from projections.questions.delayed import delayed
 from projections.questions.history import around, history_of
 from projections.questions.status import Status, caveats, status
@@ -28,7 +28,7 @@ from projections.tables.session import Session
 from projections.tables.view import View
 
 if TYPE_CHECKING:
-    from ledger.documents import File
+    from ledger.inputs.documents import File
     from ledger.store.log import Progress
     from projections.books.carry import Book
     from projections.books.portfolio import Portfolio
@@ -394,7 +394,7 @@ class Contracts:
         kind: str | None = None,
     ) -> Path:
         """Write one self-contained HTML page about a symbol, and return its path."""
-        from ledger.outputs import replacing
+        from ledger.system.outputs import replacing
         from projections.display.report import page
 
         root, venue, kind = holdings.root_and_market(symbol, venue, kind)

@@ -14,7 +14,8 @@ import pytest
 from forms import paged_pdf, web_page
 from stories import SHARED, edited, process, sample, split
 
-from ledger import UnreadableFile, limits, read
+from ledger import UnreadableFile, read
+from ledger.inputs import limits
 from ledger.model.events import Effective, SourceRef
 from ledger.store.log import Entry
 
@@ -203,7 +204,7 @@ def test_linked_folders_are_followed_once_and_a_pipe_is_reported(ledger):
 
 @posix
 def test_a_pipe_is_read_if_something_writes_to_it(ledger, monkeypatch):
-    monkeypatch.setattr("ledger.files._PIPE_SECONDS", 0)
+    monkeypatch.setattr("ledger.system.files._PIPE_SECONDS", 0)
     os.mkfifo("pipe")
     assert "nothing writes" in ledger.append("pipe")[0].reasons[0]
     assert process("append", "/dev/stdin", input=zipped(PDFS)).returncode == 0

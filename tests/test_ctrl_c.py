@@ -16,8 +16,9 @@ import pytest
 from stories import execute, memo, step
 from test_forks_and_threads import HUNG, knows, numbered, write_lock_held
 
-from ledger import Ledger, processes
+from ledger import Ledger
 from ledger.model.events import Event
+from ledger.system import processes
 from projections import Contracts, Terms
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -149,7 +150,7 @@ def interrupted_at(point, work):
     Those are where a function begins or resumes, and where a call into C returns. Returns the interrupt, if any.
     """
     places = count()
-    holders = ("contextlib", "ledger.store", "ledger.waiting", "projections.tables.session", "eventsourcing")
+    holders = ("contextlib", "ledger.store", "ledger.system.waiting", "projections.tables.session", "eventsourcing")
     holders += ("projections.tables.projection", "projections.tables.catching_up")
 
     def watch(frame, event, _):

@@ -104,7 +104,8 @@ EVERY_QUESTION = """
     from pathlib import Path
     import polars as pl
     from stories import SAMPLES
-    from ledger import Ledger, offers, read
+    from ledger import Ledger, read
+    from ledger.intake import offers
     from projections import Contracts
     from projections.tables import rebuilding
 

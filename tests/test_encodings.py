@@ -7,7 +7,7 @@ import pytest
 from stories import edited
 
 from ledger import UnreadableFile, read
-from ledger.formats import decoding
+from ledger.inputs.formats import decoding
 
 WESTERN = [
     *("Société Générale", "SOCIÉTÉ", "Müller", "Größe", "Conceição", "Hämäläinen", "Þórður þú", "Škoda"),

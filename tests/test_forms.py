@@ -2,7 +2,8 @@ import pytest
 from forms import FORMS, paged_pdf, pdf, scanned_pdf
 from stories import SAMPLES, SHARED, sample
 
-from ledger import UnreadableFile, limits, read
+from ledger import UnreadableFile, read
+from ledger.inputs import limits
 from ledger.model.facts import differences
 
 TEXTS = sorted(SAMPLES.rglob("*.txt"))

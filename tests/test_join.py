@@ -15,7 +15,7 @@ from stories import PROJECT, SAMPLES
 from ledger import LedgerError
 from projections import Contracts
 from projections.bulk import files
-from projections.questions.clocks import known_by
+from projections.lookup.clocks import known_by
 
 SPELLINGS = [
     "{}",

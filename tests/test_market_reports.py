@@ -9,7 +9,7 @@ from market import DAYS, Market, is_open
 from market_checks import ask, ledger_of
 from reports import index, report
 
-from projections.questions.clocks import known_by
+from projections.lookup.clocks import known_by
 
 SEEDS = range(500, 512)
 OPEN_DAYS = [day for day in DAYS[:250] if is_open(day)]

@@ -83,7 +83,7 @@ def test_a_report_never_replaces_a_backup(ledger):
 def test_what_a_killed_writer_leaves_is_cleared_and_a_live_ones_is_not(ledger):
     script = """
 from pathlib import Path
-from ledger.outputs import replacing
+from ledger.system.outputs import replacing
 with replacing(Path("slow.jsonl")) as partial:
     partial.write_text("half")
     print(flush=True)

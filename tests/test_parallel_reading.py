@@ -11,8 +11,9 @@ import pytest
 from forms import paged_pdf
 from stories import COMMAND, PROJECT, sample
 
-from ledger import Ledger, offers, read
-from ledger.formats import pdf
+from ledger import Ledger, read
+from ledger.inputs.formats import pdf
+from ledger.intake import offers
 from projections import Contracts
 
 TEXT = sample("split-odd").read_text(encoding="utf-8")

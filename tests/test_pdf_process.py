@@ -8,7 +8,7 @@ from forms import paged_pdf
 from stories import sample
 
 from ledger import read
-from ledger.formats import pdf
+from ledger.inputs.formats import pdf
 
 PDF = paged_pdf(sample("occ-41556").read_text(encoding="utf-8"))
 

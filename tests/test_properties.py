@@ -9,8 +9,8 @@ from market import Market
 
 from ledger import LedgerError, UnknownContract
 from projections import Contracts
-from projections.fold.rows import TermsRow
 from projections.fold.timeline import Timeline
+from projections.tables.rows import TermsRow
 
 
 @given(histories, st.randoms(use_true_random=False))

@@ -9,7 +9,7 @@ from stories import SAMPLES, memo, sample, split, step
 
 from ledger import LedgerError
 from projections.fold.terms import standard
-from projections.questions.clocks import known_by
+from projections.lookup.clocks import known_by
 
 
 def told(changes):

@@ -10,7 +10,8 @@ from openpyxl import Workbook
 from reports import index, report
 from stories import sample
 
-from ledger import UnreadableFile, limits
+from ledger import UnreadableFile
+from ledger.inputs import limits
 
 HEADER = ["number", "post date", "ex/eff date", "title"]
 ROWS = [

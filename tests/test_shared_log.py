@@ -11,7 +11,7 @@ from postgres import PASSWORD, execute
 from stories import COMMAND, PROJECT, SAMPLES, memo_files, sample
 
 from ledger import Ledger, StoreUnavailable
-from ledger.files import is_database
+from ledger.system.files import is_database
 from projections import Contracts
 
 

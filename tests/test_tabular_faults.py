@@ -11,7 +11,7 @@ import pytest
 from stories import SAMPLES, memo, step
 
 from ledger import Ledger, LedgerError
-from ledger.formats import tabular
+from ledger.inputs.formats import tabular
 from ledger.readers.occ import index
 from ledger.store import archive
 from projections.books import recognising

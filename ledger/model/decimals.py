@@ -2,8 +2,8 @@
 
 from decimal import ROUND_HALF_UP, Decimal, InvalidOperation
 
-from ledger.entry import OwnContext
 from ledger.errors import LedgerError
+from ledger.system.entry import OwnContext
 
 Number = Decimal | str | int | float
 

@@ -8,9 +8,9 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, PlainSerializer, RootModel, StringConstraints
 
-from ledger.entry import entry_point
 from ledger.model.decimals import ZERO, half_up, money, trimmed
 from ledger.model.frozen import Frozen, trusted
+from ledger.system.entry import entry_point
 
 Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9](?:[A-Z0-9&._-]{0,22}[A-Z0-9])?$")]
 Currency = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]

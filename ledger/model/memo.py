@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from ledger.entry import entry_point
 from ledger.model.decimals import half_up
 from ledger.model.deliverable import Amount, CashPart, Currency, Deliverable, Formula, Positive, Symbol
 from ledger.model.frozen import Frozen
+from ledger.system.entry import entry_point
 
 Kind = Literal["option", "future", "cfd"]
 Right = Literal["call", "put"]

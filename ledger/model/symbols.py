@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.entry import entry_point
 from ledger.errors import LedgerError
 from ledger.model.deliverable import bare
 from ledger.model.memo import Right
+from ledger.system.entry import entry_point
 
 _CLASS_TICKER = r"^[0-9]?[A-Z]+[./ ][A-Z]$"
 ROOT = r"[A-Z0-9][A-Z0-9&._-]{0,23}"

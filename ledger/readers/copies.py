@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from itertools import takewhile
 
-from ledger.checks import problem_at
+from ledger.checks.cross_checks import problem_at
 from ledger.errors import UnreadableFile
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.model.facts import differences
 from ledger.model.memo import Memo
 

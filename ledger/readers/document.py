@@ -4,13 +4,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from ledger import limits
-from ledger.checks import admitted
+from ledger.checks.cross_checks import admitted
 from ledger.errors import UnreadableFile
-from ledger.formats.decoding import decode
-from ledger.formats.html import html_lines, is_html
-from ledger.formats.pdf import is_pdf, isolated, pdf_orders
-from ledger.formats.text import Line, Text, check_digits, check_length, numbered, plain_text
+from ledger.inputs import limits
+from ledger.inputs.formats.decoding import decode
+from ledger.inputs.formats.html import html_lines, is_html
+from ledger.inputs.formats.pdf import is_pdf, isolated, pdf_orders
+from ledger.inputs.formats.text import Line, Text, check_digits, check_length, numbered, plain_text
 from ledger.model.facts import differences
 from ledger.model.memo import Memo, Problem
 from ledger.readers.copies import read_once

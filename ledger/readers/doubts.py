@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from ledger.checks import problem_at
+from ledger.checks.cross_checks import problem_at
 from ledger.model.decimals import ZERO, last_place
 from ledger.model.memo import Problem
 

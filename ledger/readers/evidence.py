@@ -2,10 +2,10 @@
 
 import re
 
-from ledger import limits
 from ledger.errors import UnreadableFile
-from ledger.formats.decoding import decode
-from ledger.formats.workbook import is_workbook
+from ledger.inputs import limits
+from ledger.inputs.formats.decoding import decode
+from ledger.inputs.formats.workbook import is_workbook
 from ledger.model.evidence import Evidence
 from ledger.readers.occ import report
 from ledger.readers.occ.index import index_in

@@ -1,7 +1,7 @@
 """What a reader could not read, collected with its lines."""
 
-from ledger.checks import problem_at
-from ledger.formats.text import Text
+from ledger.checks.cross_checks import problem_at
+from ledger.inputs.formats.text import Text
 from ledger.model.memo import Problem
 
 _MOST = 20

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.readers.dates import dates_in
 from ledger.readers.vocabulary import WORDS
 

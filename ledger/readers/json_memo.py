@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ledger import limits
 from ledger.errors import UnreadableFile
-from ledger.formats.text import check_length
+from ledger.inputs import limits
+from ledger.inputs.formats.text import check_length
 from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Memo, Step
 from ledger.model.validity import advice_on

@@ -10,18 +10,18 @@ from pathlib import Path
 
 from eventsourcing.persistence import Notification
 
-from ledger import limits
 from ledger.errors import DamagedLog, LedgerError, StoreUnavailable, UnreadableFile
-from ledger.files import is_database, is_part_of_a_database, opened
-from ledger.formats.decoding import decoded_blocks
-from ledger.locations import check_is_file, is_url
+from ledger.inputs import limits
+from ledger.inputs.formats.decoding import decoded_blocks
 from ledger.model.events import FORMAT, Unreadable
 from ledger.model.frozen import Frozen
-from ledger.outputs import replacing, unwritable
 from ledger.store.backend import Batch, Overtaken
 from ledger.store.chain import ORIGIN, format_of
 from ledger.store.integrity import Record, UnreadableEvents, sound_records
 from ledger.store.log import Head, Log, Progress, open_backend
+from ledger.system.files import is_database, is_part_of_a_database, opened
+from ledger.system.locations import check_is_file, is_url
+from ledger.system.outputs import replacing, unwritable
 
 _NOT_A_BACKUP = "line 1: this is not a caledger backup. Check the file"
 _OPENING_BYTES = 65_536

@@ -17,7 +17,7 @@ from typing import Protocol
 from weakref import WeakSet
 
 from ledger.errors import StoreUnavailable
-from ledger.waiting import TURN_SECONDS
+from ledger.system.waiting import TURN_SECONDS
 
 _IMPORTED_BY = os.getpid()
 _FORKED_WITHOUT_EXEC = 0x40

@@ -11,7 +11,6 @@ from typing import ClassVar, NamedTuple, cast
 from eventsourcing.persistence import EventStore, Notification, StoredEvent
 
 from ledger.errors import DamagedLog, StoreUnavailable, UnreadableFile
-from ledger.locations import is_url
 from ledger.model.events import Event, MemoHistory, SourceRef, format_for
 from ledger.model.evidence import Reading
 from ledger.model.frozen import trusted
@@ -20,6 +19,7 @@ from ledger.model.validity import Unstorable
 from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.chain import ORIGIN, EventMapper, hash_in
 from ledger.store.sqlite import SqliteBackend
+from ledger.system.locations import is_url
 
 Progress = Callable[[int, int], None]
 """Called with the work done and the total, which is 0 if unknown."""

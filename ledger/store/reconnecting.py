@@ -20,10 +20,10 @@ from psycopg.pq import PGconn, Ping, TransactionStatus
 from psycopg.rows import DictRow, dict_row
 from psycopg.types.composite import register_composite
 
-from ledger import processes
 from ledger.store.backend import LOCK_SECONDS
 from ledger.store.pool import Pool
-from ledger.waiting import TURN_SECONDS, interruptibly
+from ledger.system import processes
+from ledger.system.waiting import TURN_SECONDS, interruptibly
 
 _Result = TypeVar("_Result")
 

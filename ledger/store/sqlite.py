@@ -9,11 +9,11 @@ from eventsourcing.persistence import PersistenceError
 from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteCursor
 
 from ledger.errors import StoreUnavailable
-from ledger.files import protect
 from ledger.store.backend import Backend, Batch, Overtaken
 from ledger.store.chain import format_of
 from ledger.store.sqlite_datastore import Datastore
 from ledger.store.sqlite_file import SqliteFile, enable_wal, explain
+from ledger.system.files import protect
 
 APPLICATION_ID = int.from_bytes(b"CALG")
 _LAST_EVENT = "SELECT rowid, CAST(state AS BLOB) FROM stored_events ORDER BY rowid DESC LIMIT 1"

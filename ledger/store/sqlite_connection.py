@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from ledger.store.backend import LOCK_SECONDS
-from ledger.waiting import TURN_SECONDS
+from ledger.system.waiting import TURN_SECONDS
 
 _Result = TypeVar("_Result")
 _PAUSE_SECONDS = 0.005

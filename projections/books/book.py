@@ -7,7 +7,7 @@ from projections.books.carry import Book, carry
 from projections.books.history import TOO_LATE, net, net_plain
 from projections.books.lines import Line, Skipped, uncounted
 from projections.books.reading import BookFile
-from projections.questions.clocks import Clocks
+from projections.lookup.clocks import Clocks
 from projections.tables.view import View
 
 _AS_TRADES = (

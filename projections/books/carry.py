@@ -16,14 +16,14 @@ from ledger.venues import venue_of
 from projections.books.delayed_cash import DelayedCash
 from projections.books.lines import Line, Skipped, refusal
 from projections.books.rounding import allocate
-from projections.fold.rows import AdjustmentRow
 from projections.fold.terms import Settlement, Upcoming
-from projections.questions import holdings
+from projections.lookup import holdings
+from projections.lookup.clocks import Clocks
+from projections.lookup.holdings import Holding
 from projections.questions import terms as answers
-from projections.questions.clocks import Clocks
-from projections.questions.holdings import Holding
 from projections.questions.price import only_live
 from projections.questions.upcoming import effect_of
+from projections.tables.rows import AdjustmentRow
 from projections.tables.view import View
 
 

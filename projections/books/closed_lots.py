@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ledger.formats.tabular import Row, heading
+from ledger.inputs.formats.tabular import Row, heading
 from projections.books.cells import BLANKS
 
 _CLOSED = r"(closed?|closing|sold|sale|sell|disposed|disposal|exit|liquidation)"

@@ -8,8 +8,8 @@ from ledger.model.frozen import Frozen
 from ledger.model.symbols import Series
 from ledger.venues import OCC, Named
 from projections.books.lines import Line
-from projections.questions import holdings
-from projections.questions.clocks import Clocks
+from projections.lookup import holdings
+from projections.lookup.clocks import Clocks
 from projections.questions.exercise import exercise
 from projections.questions.price import only_live
 from projections.tables.view import View

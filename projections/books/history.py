@@ -11,7 +11,7 @@ from projections.books.carry import Book, book_of, lot_of
 from projections.books.delayed_cash import DelayedCash, delayed_cash
 from projections.books.lines import Line, Skipped, refusal, uncounted
 from projections.books.open_lots import Key, Move, OpenLots, key_of
-from projections.questions.clocks import Clocks
+from projections.lookup.clocks import Clocks
 from projections.tables.view import View
 
 TOO_LATE = "after the as-of date"

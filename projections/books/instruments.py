@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 
 from ledger.errors import LedgerError
-from ledger.formats.tabular import heading
+from ledger.inputs.formats.tabular import heading
 from ledger.model.memo import Kind
 from ledger.model.symbols import Series, parse_symbol
 from projections.books.skipping import LeftOut, looks_like_option

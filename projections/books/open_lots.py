@@ -11,10 +11,10 @@ from ledger.model.memo import Kind, Right
 from ledger.model.symbols import Series
 from projections.books.carry import Lot, adjust, lot_of
 from projections.books.lines import Line
-from projections.fold.rows import AdjustmentRow
-from projections.questions import holdings
-from projections.questions.clocks import Clocks
-from projections.questions.holdings import Holding
+from projections.lookup import holdings
+from projections.lookup.clocks import Clocks
+from projections.lookup.holdings import Holding
+from projections.tables.rows import AdjustmentRow
 from projections.tables.view import View
 
 

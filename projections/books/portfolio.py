@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from ledger.entry import entry_points
 from ledger.errors import LedgerError
 from ledger.model.moments import Day, to_day
 from ledger.model.symbols import Series
+from ledger.system.entry import entry_points
 from ledger.venues import named
 from projections.books.carry import Position, carry
 from projections.books.lines import Line
-from projections.questions.clocks import Clocks, known_by
+from projections.lookup.clocks import Clocks, known_by
 from projections.tables.session import Session
 from projections.tables.view import View
 

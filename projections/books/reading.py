@@ -4,11 +4,11 @@ import re
 from datetime import date
 from decimal import Decimal
 
-from ledger.documents import File, name_of
 from ledger.errors import LedgerError
-from ledger.formats.decoding import decode, encoding_of
-from ledger.formats.elements import elements_in
-from ledger.formats.tabular import content_of, heading, sheet_in
+from ledger.inputs.documents import File, name_of
+from ledger.inputs.formats.decoding import decode, encoding_of
+from ledger.inputs.formats.elements import elements_in
+from ledger.inputs.formats.tabular import content_of, heading, sheet_in
 from ledger.model.memo import Kind, Right
 from ledger.model.symbols import Series
 from ledger.readers.date_cells import is_day_first, to_date

@@ -4,7 +4,7 @@ import re
 from itertools import takewhile
 
 from ledger.errors import UnreadableFile
-from ledger.formats.tabular import Row, heading, listed
+from ledger.inputs.formats.tabular import Row, heading, listed
 from projections.books.closed_lots import is_closed_lots_header, sign_of_closed_lots
 from projections.books.layouts import BROKERS, HISTORY_HEADINGS, PLAIN, TRADE_WORDS, Layout
 

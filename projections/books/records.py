@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledger.errors import UnreadableFile
-from ledger.formats.elements import Element
-from ledger.formats.tabular import Row, heading, listed, plain
+from ledger.inputs.formats.elements import Element
+from ledger.inputs.formats.tabular import Row, heading, listed, plain
 from projections.books.cells import BLANKS
 from projections.books.closed_lots import is_closed_lots_header
 from projections.books.instruments import NOTE

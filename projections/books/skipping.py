@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ledger.formats.tabular import listed, plain
+from ledger.inputs.formats.tabular import listed, plain
 from ledger.model.symbols import MONTHS
 from projections.books.lines import Skipped, refusal
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from ledger.errors import LedgerError
 from ledger.store.forks import was_forked
-from ledger.waiting import TURN_SECONDS, Task, started
+from ledger.system.waiting import TURN_SECONDS, Task, started
 from projections.bulk.extra import pl
 
 _THREADS = Path("/proc/self/task")

@@ -11,7 +11,7 @@ from projections.bulk.spans import Span, Spans
 from projections.bulk.symbols import Symbols, expiry_number
 from projections.bulk.values import FINE, encoded
 from projections.fold.terms import Terms, standard
-from projections.questions.holdings import identified
+from projections.lookup.holdings import identified
 from projections.questions.terms import formula_of, under_its_code
 
 COLUMN = "underlying_price"

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.formats.spreadsheet import write_csv
-from ledger.locations import check_is_file
-from ledger.outputs import replacing, unwritable
+from ledger.inputs.formats.spreadsheet import write_csv
+from ledger.system.locations import check_is_file
+from ledger.system.outputs import replacing, unwritable
 from projections.tables import schema
 from projections.tables.view import View
 

@@ -9,11 +9,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
-from ledger.entry import stepped
 from ledger.errors import LedgerError
-from ledger.locations import check_is_file
 from ledger.model.frozen import Frozen
-from ledger.outputs import replacing
+from ledger.system.entry import stepped
+from ledger.system.locations import check_is_file
+from ledger.system.outputs import replacing
 from projections.bulk.after_fork import check_polars_runs
 from projections.bulk.columns import names_for
 from projections.bulk.extra import pl, register_io_source

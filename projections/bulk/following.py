@@ -13,8 +13,8 @@ from ledger.model.memo import Acceleration, PriceChange
 from projections.bulk.extra import pl
 from projections.bulk.symbols import expiry_number, strike_in, strike_text
 from projections.bulk.values import by_distinct, encoded
-from projections.questions.clocks import Clocks
-from projections.questions.holdings import Holding, adjust, place_of
+from projections.lookup.clocks import Clocks
+from projections.lookup.holdings import Holding, adjust, place_of
 from projections.questions.upcoming import effect_of
 from projections.tables.view import View
 

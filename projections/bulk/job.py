@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ledger.processes import in_parallel
+from ledger.system.processes import in_parallel
 from projections.bulk import baskets, lineage
 from projections.bulk.columns import Columns
 from projections.bulk.dates import Dates

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from os import PathLike
 from typing import Any, Self, cast
 
-from ledger.entry import entry_point
+from ledger.system.entry import entry_point
 from projections.bulk.after_fork import check_polars_runs
 from projections.bulk.extra import pl
 from projections.bulk.job import Added, Job

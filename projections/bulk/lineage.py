@@ -12,8 +12,8 @@ from projections.bulk.merging import first_merged
 from projections.bulk.spans import Span, Spans
 from projections.bulk.symbols import Symbols
 from projections.bulk.values import by_distinct, encoded
-from projections.questions.clocks import Clocks
-from projections.questions.holdings import Holding, identified, is_in_force
+from projections.lookup.clocks import Clocks
+from projections.lookup.holdings import Holding, identified, is_in_force
 from projections.tables.root import Version, applies
 
 COLUMNS = ("contract_id", "series_id", "contract_factor")

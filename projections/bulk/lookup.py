@@ -12,11 +12,11 @@ from projections.bulk.overlay import Overlay
 from projections.bulk.request import Choice
 from projections.bulk.symbols import expiry_number
 from projections.fold.contracts import longest_expiry
-from projections.fold.rows import figures_of
 from projections.fold.spans import FOREVER
 from projections.fold.terms import Terms, standard
-from projections.questions.clocks import first_usable
+from projections.lookup.clocks import first_usable
 from projections.questions.terms import KINDS
+from projections.tables.rows import figures_of
 from projections.tables.view import View
 
 DAYS = 1 << 23

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ledger.formats.spreadsheet import inert_cell
+from ledger.inputs.formats.spreadsheet import inert_cell
 from ledger.venues import BUILT_IN
 from projections.bulk.aliases import parts_of
 from projections.bulk.extra import pl

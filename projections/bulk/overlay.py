@@ -10,9 +10,9 @@ from ledger.venues import OCC
 from projections.bulk.extra import pl
 from projections.fold.spans import FOREVER
 from projections.fold.terms import Terms, expires_by
-from projections.questions.clocks import Clocks, first_usable, known_by
+from projections.lookup.clocks import Clocks, first_usable, known_by
+from projections.lookup.reports import last_fresh_day, weighed
 from projections.questions.terms import has_fault, lacking_warnings, stated_terms
-from projections.questions.weighing import last_fresh_day, weighed
 from projections.tables.view import View
 
 _FIRST_DAY, _DAY = date(1900, 1, 1), timedelta(days=1)

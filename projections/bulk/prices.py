@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from ledger.errors import LedgerError
-from ledger.locations import check_is_file
+from ledger.system.locations import check_is_file
 from projections.bulk.dates import Dates
 from projections.bulk.extra import pl
 from projections.bulk.quotes import scanned

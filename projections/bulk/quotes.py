@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from ledger.errors import LedgerError, UnreadableFile
-from ledger.files import opened
-from ledger.formats.archive import lister_for
-from ledger.formats.decoding import decoded_blocks, lines_in
-from ledger.formats.tabular import DELIMITERS, MOST_COLUMNS, heading
+from ledger.inputs.formats.archive import lister_for
+from ledger.inputs.formats.decoding import decoded_blocks, lines_in
+from ledger.inputs.formats.tabular import DELIMITERS, MOST_COLUMNS, heading
+from ledger.system.files import opened
 from projections.bulk.extra import pl
 from projections.bulk.unpacking import unpacked
 from projections.bulk.values import BadValue

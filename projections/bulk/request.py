@@ -4,7 +4,7 @@ import datetime
 from typing import NamedTuple
 
 from ledger.model.moments import Day, to_knowledge
-from projections.questions.clocks import check_lag
+from projections.lookup.clocks import check_lag
 from projections.questions.terms import check_kind
 
 

@@ -1,7 +1,7 @@
 """The rows that lineage and prices need. Held in memory, they let a lazy frame be joined at any later time."""
 
-from projections.fold.rows import DeliveryRow
 from projections.tables.evidence import Evidence
+from projections.tables.rows import DeliveryRow
 from projections.tables.view import ByRoot, View
 
 _FAULTS = "type = 'fault'"

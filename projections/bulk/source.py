@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.formats.tabular import heading
+from ledger.inputs.formats.tabular import heading
 from projections.bulk.extra import pl
 
 _SAMPLE_ROWS = 500

@@ -17,11 +17,11 @@ from projections.bulk.snapshot import Snapshot
 from projections.bulk.symbols import Symbols, expiry_day, expiry_number
 from projections.bulk.values import encoded
 from projections.fold.contracts import RELISTED_AFTER, longest_expiry
-from projections.fold.rows import DoubtRow
-from projections.questions.clocks import first_usable, known_by
-from projections.questions.holdings import Holding
+from projections.lookup.clocks import first_usable, known_by
+from projections.lookup.holdings import Holding
 from projections.questions.terms import markets
 from projections.tables.root import Version
+from projections.tables.rows import DoubtRow
 
 _FIRST_DAY, _DAY = date(1900, 1, 1), timedelta(days=1)
 _EXPIRIES = 1 << 20

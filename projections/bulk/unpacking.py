@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from ledger.errors import UnreadableFile
-from ledger.formats.archive import DAMAGE, Lister
+from ledger.inputs.formats.archive import DAMAGE, Lister
 
 _BLOCK_BYTES = 1 << 20
 _ALWAYS_ALLOWED_BYTES = 10**9

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TextIO
 
-from ledger.formats.spreadsheet import inert_cell, write_csv
+from ledger.inputs.formats.spreadsheet import inert_cell, write_csv
 from ledger.model.decimals import money, trimmed
 from projections.books.carry import Book, Position, Stake
 from projections.books.delayed_cash import DelayedCash

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from ledger.formats.inert import inert
+from ledger.inputs.formats.inert import inert
 from ledger.model.frozen import jsonable
 
 _Item = TypeVar("_Item")

@@ -4,11 +4,11 @@ import os
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from ledger.intake import Outcome
+from ledger.intake.decide import Outcome
 from projections.display.console import one_line, table
 
 if TYPE_CHECKING:
-    from ledger.dossier import Dossier, LogEntry
+    from ledger.intake.dossier import Dossier, LogEntry
     from ledger.store.archive import Copied
     from projections.questions.gaps import Gap
     from projections.tables.verify import Verification

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from jinja2 import Environment, StrictUndefined
 
-from ledger.dossier import dossier_of
 from ledger.errors import UnknownContract
-from ledger.formats.inert import inert
+from ledger.inputs.formats.inert import inert
+from ledger.intake.dossier import dossier_of
 from ledger.model.memo import Kind
 from ledger.model.moments import LATEST
 from projections.display.contracts import summary
 from projections.fold.obligations import LONG_DELAY_DAYS
 from projections.fold.terms import Terms
+from projections.lookup.clocks import Clocks
 from projections.questions import gaps, wording
 from projections.questions import terms as answers
-from projections.questions.clocks import Clocks
 from projections.questions.history import history_of
 from projections.questions.reconcile import spells
 from projections.questions.upcoming import upcoming_for

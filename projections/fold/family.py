@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ledger.model.memo import Kind
 from ledger.venues import venue_of
-from projections.fold import rows
 from projections.fold.actions import Operation
 from projections.fold.contracts import Contract
 from projections.fold.day import Placement
@@ -17,6 +16,7 @@ from projections.fold.obligations import Obligation
 from projections.fold.spans import FOREVER, History, Leg, Period, Span, legs_of
 from projections.fold.standing import Standing
 from projections.fold.timeline import Timeline
+from projections.tables import rows
 
 
 class Family(NamedTuple):

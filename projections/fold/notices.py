@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.bounds import unusable_figure
+from ledger.checks.bounds import unusable_figure
 from ledger.model.deliverable import CashPart, Deliverable, Formula
 from ledger.model.flags import Flags, flags_of
 from ledger.model.memo import (

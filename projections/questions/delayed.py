@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from projections.fold.terms import Terms, has_expired
-from projections.questions.clocks import IN_FORCE, Clocks
+from projections.lookup.clocks import IN_FORCE, Clocks
 from projections.questions.terms import terms_at
 from projections.tables.view import View, among_roots, as_parameter
 

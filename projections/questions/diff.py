@@ -11,8 +11,8 @@ from ledger.model.memo import Kind
 from ledger.model.moments import Day, Moment, to_day
 from projections.fold.doubts import LASTING
 from projections.fold.terms import Terms
+from projections.lookup.clocks import IN_FORCE, Clocks
 from projections.questions import terms as answers
-from projections.questions.clocks import IN_FORCE, Clocks
 from projections.questions.history import with_successors
 from projections.questions.upcoming import PENDING
 from projections.questions.wording import described

@@ -12,8 +12,8 @@ from ledger.model.frozen import Frozen
 from ledger.model.memo import Right
 from ledger.venues import venue_of
 from projections.fold.terms import Terms
-from projections.questions.clocks import Clocks
-from projections.questions.owed import Owed
+from projections.lookup.clocks import Clocks
+from projections.lookup.obligations import Owed
 from projections.questions.terms import terms_at
 from projections.tables.view import View
 

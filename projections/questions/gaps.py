@@ -5,12 +5,12 @@ from datetime import date
 from itertools import groupby
 from typing import Literal
 
-from ledger.documents import File
+from ledger.inputs.documents import File
 from ledger.model.frozen import Frozen
 from ledger.readers.occ.index import read_index
 from ledger.venues import OCC
 from projections.fold.doubts import LONG_UNDATED
-from projections.questions.clocks import IN_FORCE, KNOWN, Clocks
+from projections.lookup.clocks import IN_FORCE, KNOWN, Clocks
 from projections.questions.delayed import delayed
 from projections.questions.reconcile import reconcile
 from projections.questions.upcoming import upcoming

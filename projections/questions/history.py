@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from ledger.model.memo import Kind
 from ledger.venues import venue_of
-from projections.fold.rows import OPEN
 from projections.fold.terms import Terms, contract_id, expires_by, standard
+from projections.lookup.clocks import Clocks
 from projections.questions import terms as answers
-from projections.questions.clocks import Clocks
 from projections.questions.upcoming import is_whole_move
 from projections.tables.root import Version
+from projections.tables.rows import OPEN
 from projections.tables.view import View
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ledger.errors import LedgerError
 from ledger.model.deliverable import Deliverable
 from ledger.model.frozen import Frozen
-from projections.questions.clocks import IN_FORCE, Clocks
+from projections.lookup.clocks import IN_FORCE, Clocks
+from projections.lookup.reports import Status, weighed
 from projections.questions.terms import stated_terms
-from projections.questions.weighing import Status, weighed
 from projections.tables.view import View
 
 

@@ -8,15 +8,15 @@ from typing import Literal, get_args
 from ledger.errors import LedgerError
 from ledger.model.frozen import Frozen, trusted
 from ledger.model.memo import Kind, ListedSeries
-from projections.fold.rows import AdjustmentRow
 from projections.fold.terms import Terms, Upcoming
+from projections.lookup.clocks import Clocks, check_lag, first_usable, known_by
 from projections.questions import terms as answers
-from projections.questions.clocks import Clocks, check_lag, first_usable, known_by
 from projections.questions.history import with_successors
 from projections.questions.upcoming import announcement, effect_of
 from projections.tables.collector import spare_young_objects, without_collection
 from projections.tables.graph import Key
 from projections.tables.root import Root, is_known
+from projections.tables.rows import AdjustmentRow
 from projections.tables.session import Session
 from projections.tables.view import View, among_roots, as_parameter
 

@@ -3,7 +3,7 @@
 from datetime import date
 
 from ledger.model.frozen import Frozen
-from projections.questions.clocks import KNOWN
+from projections.lookup.clocks import KNOWN
 from projections.tables.view import View
 
 STALE_DAYS = 30

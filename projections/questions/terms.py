@@ -9,14 +9,14 @@ from ledger.model.deliverable import Formula, bare
 from ledger.model.memo import Kind
 from ledger.model.symbols import not_a_symbol
 from ledger.venues import OCC, venue_of
-from projections.fold.rows import AdjustmentRow, DeliveryRow, DoubtRow
 from projections.fold.terms import Terms, expires_by, has_expired, standard
-from projections.questions.clocks import Clocks
+from projections.lookup.clocks import Clocks
+from projections.lookup.reports import incomplete_note, weighed
 from projections.questions.upcoming import upcoming_for
-from projections.questions.weighing import incomplete_note, weighed
 from projections.tables.contract_codes import CODED_KINDS
 from projections.tables.graph import Key
 from projections.tables.root import HeldMemo, Root, Version, applies
+from projections.tables.rows import AdjustmentRow, DeliveryRow, DoubtRow
 from projections.tables.view import View, among_roots, as_parameter
 
 KINDS: tuple[Kind, ...] = get_args(Kind)

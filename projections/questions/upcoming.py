@@ -10,10 +10,10 @@ from ledger.model.deliverable import Deliverable
 from ledger.model.frozen import Frozen, trusted
 from ledger.model.memo import Acceleration, Kind, ListedSeries, PriceChange
 from projections.fold.notices import without_table
-from projections.fold.rows import AdjustmentRow, DoubtRow
 from projections.fold.terms import Proposal, Upcoming
-from projections.questions.clocks import KNOWN, Clocks
+from projections.lookup.clocks import KNOWN, Clocks
 from projections.tables.root import Root, applies, in_order
+from projections.tables.rows import AdjustmentRow, DoubtRow
 from projections.tables.view import View
 
 PENDING = f"announced AND pending_from <= :as_of AND :as_of < pending_to AND {KNOWN}"

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from ledger.store.log import Head, Log, checked_event
 from projections.fold.family import Kin, fold
-from projections.fold.rows import Rows
 from projections.tables import evidence, schema
 from projections.tables.graph import StoredGraph, citation_rows, link_rows, reading_row
+from projections.tables.rows import Rows
 
 
 def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -> None:

@@ -2,8 +2,8 @@
 
 from ledger.model.memo import Kind
 from ledger.venues import ContractCode
-from projections.fold.rows import AdjustmentRow, document_of
 from projections.tables.root import Root, Version
+from projections.tables.rows import AdjustmentRow, document_of
 
 CODED_KINDS: tuple[Kind, ...] = ("option", "future")
 

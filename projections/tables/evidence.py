@@ -10,10 +10,10 @@ from ledger.model.deliverable import bare
 from ledger.model.events import Event
 from ledger.model.evidence import Index, Report
 from ledger.store.log import Log
-from projections.fold.reports import Parts, parts_by_root
-from projections.fold.rows import OPEN
 from projections.tables import schema
 from projections.tables.graph import LIVE, reading_row
+from projections.tables.reported import Parts, parts_by_root
+from projections.tables.rows import OPEN
 from projections.tables.schema import EvidenceRow, ListedRow
 
 _LIVE_REPORTS = f"SELECT last_day, position FROM evidence WHERE type = 'reported' AND {LIVE} ORDER BY 1"

@@ -11,12 +11,12 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from ledger.errors import LedgerError, StoreUnavailable
-from ledger.files import protect
 from ledger.store.forks import ForkedInUse, using_sqlite
 from ledger.store.log import Head, Log, Progress
 from ledger.store.sqlite import SqliteBackend
 from ledger.store.sqlite_connection import connect
 from ledger.store.sqlite_file import enable_wal, explain, is_out_of_space
+from ledger.system.files import protect
 from projections.tables import schema
 from projections.tables.catching_up import catch_up
 from projections.tables.schema import StateRow, transaction

@@ -14,14 +14,14 @@ from eventsourcing.persistence import Notification
 
 from ledger.model.events import Event
 from ledger.model.memo import Memo
-from ledger.processes import Pool, cores, in_parallel
 from ledger.store.log import Head, Log, Progress, checked_event
+from ledger.system.processes import Pool, cores, in_parallel
 from projections.fold.family import Kin, fold
 from projections.fold.notices import Notice, notice_of
-from projections.fold.rows import Rows
 from projections.tables import evidence, schema
 from projections.tables.collector import without_collection
 from projections.tables.graph import LoadedGraph, citation_rows, is_folded, link_rows, reading_row
+from projections.tables.rows import Rows
 from projections.tables.schema import StateRow
 
 _Item = TypeVar("_Item")

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from ledger.model.memo import Kind
 from ledger.venues import ContractCode
-from projections.fold.rows import OPEN, AdjustmentRow, DeliveryRow, DoubtRow
 from projections.fold.terms import Terms
+from projections.tables.rows import OPEN, AdjustmentRow, DeliveryRow, DoubtRow
 
 VERSION_COLUMNS = (
     "venue, kind, effective_from, effective_to, known_from, known_to, contract_id, factor, last_day, terms"

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
-from projections.fold.rows import OPEN, AdjustmentRow, DeliveryRow, DoubtRow, ObligationRow, Rows, TermsRow
+from projections.tables.rows import OPEN, AdjustmentRow, DeliveryRow, DoubtRow, ObligationRow, Rows, TermsRow
 
 if TYPE_CHECKING:
     from sqlite_utils import Database

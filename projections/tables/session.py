@@ -8,12 +8,12 @@ from datetime import date
 from time import monotonic
 from typing import TypeVar
 
-from ledger.entry import entry_point, let_go
 from ledger.errors import LedgerError
 from ledger.model.moments import Moment, to_moment
 from ledger.store.forks import ForkedInUse, disconnect_before_fork, using_sqlite
 from ledger.store.log import Log
-from ledger.waiting import Turns
+from ledger.system.entry import entry_point, let_go
+from ledger.system.waiting import Turns
 from projections.fold.terms import Terms
 from projections.tables.projection import Projection
 from projections.tables.schema import StateRow

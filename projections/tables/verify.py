@@ -9,10 +9,10 @@ from ledger.model.frozen import Frozen
 from ledger.store.chain import ORIGIN
 from ledger.store.integrity import UnreadableEvents, sound_records
 from ledger.store.log import Head
-from projections.fold.rows import OPEN
 from projections.tables import schema
 from projections.tables.projection import Projection, in_memory_if_full, scratch_database
 from projections.tables.rebuilding import rebuild
+from projections.tables.rows import OPEN
 
 _NAMING = ("venue", "kind", "symbol", "memo", "cited", "effective_from", "effective", "position")
 

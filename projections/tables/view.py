@@ -11,7 +11,6 @@ from ledger.errors import LedgerError
 from ledger.store.log import Log
 from ledger.venues import BUILT_IN, contract_code
 from projections.fold.doubts import TYPES
-from projections.fold.rows import DeliveryRow, DoubtRow, ObligationRow
 from projections.tables import schema
 from projections.tables.catching_up import write_families
 from projections.tables.contract_codes import following
@@ -19,6 +18,7 @@ from projections.tables.evidence import Evidence
 from projections.tables.graph import LIVE, Key, StoredGraph
 from projections.tables.projection import scratch_database
 from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
+from projections.tables.rows import DeliveryRow, DoubtRow, ObligationRow
 
 _MOST_CACHED = 20_000
 _SELECTS = (

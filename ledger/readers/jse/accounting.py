@@ -10,7 +10,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.model.decimals import ONE, ZERO
 from ledger.model.memo import Memo, Problem
 from ledger.readers.dates import DATE, MONTH, BadDate

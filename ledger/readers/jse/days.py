@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.readers.dates import DATE, BadDate, parse_date
 from ledger.readers.findings import Findings
 

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.model.decimals import half_up, last_place, places_of
 from ledger.model.memo import Kind, PriceChange, Step
 from ledger.readers.figures import NUMBER, evaluate, number

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledger.errors import UnreadableFile
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.readers.copies import MOST_COPIES
 from ledger.readers.dates import DATE, BadDate
 from ledger.readers.findings import Findings

@@ -2,7 +2,7 @@
 
 import re
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.model.memo import Memo, Step
 from ledger.readers.endings import stops_open
 from ledger.readers.findings import Findings

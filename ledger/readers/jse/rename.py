@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.model.memo import Step
 from ledger.readers.findings import Findings
 from ledger.readers.jse.title import CODE, Title

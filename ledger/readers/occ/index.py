@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger import limits
-from ledger.documents import File
 from ledger.errors import UnreadableFile
-from ledger.formats.tabular import Row, content_of, heading, plain, sheet_in
-from ledger.formats.text import plain_text
+from ledger.inputs import limits
+from ledger.inputs.documents import File
+from ledger.inputs.formats.tabular import Row, content_of, heading, plain, sheet_in
+from ledger.inputs.formats.text import plain_text
 from ledger.model.evidence import Index, Listed
 from ledger.readers.findings import Findings
 from ledger.readers.occ.fields import subject

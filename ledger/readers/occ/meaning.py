@@ -2,7 +2,7 @@
 
 import re
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.model.memo import Action, Meaning, Memo, Step
 from ledger.readers.findings import Findings
 from ledger.readers.occ.checks import leftovers, proportions

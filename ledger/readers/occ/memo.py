@@ -6,7 +6,7 @@ from itertools import islice
 from pydantic import ValidationError
 
 from ledger.errors import UnreadableFile
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Memo, Problem, Step
 from ledger.readers.copies import MOST_COPIES

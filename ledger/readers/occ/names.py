@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.readers.dates import DATE
 from ledger.readers.figures import NUMBER, TICKER
 from ledger.readers.occ.fields import subject

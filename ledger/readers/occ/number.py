@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.readers.occ.layout.flags import FLAG, PHRASE
 from ledger.readers.vocabulary import JOINING
 

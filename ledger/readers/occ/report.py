@@ -3,10 +3,10 @@
 import re
 from datetime import date
 
-from ledger import limits
 from ledger.errors import UnreadableFile
-from ledger.formats.decoding import blocks_of, lines_in
-from ledger.formats.tabular import check_lines
+from ledger.inputs import limits
+from ledger.inputs.formats.decoding import blocks_of, lines_in
+from ledger.inputs.formats.tabular import check_lines
 from ledger.model.evidence import Record, Report
 from ledger.readers.dates import BadDate, parse_date
 

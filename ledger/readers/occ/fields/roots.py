@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import NamedTuple
 
-from ledger import limits
+from ledger.inputs import limits
 from ledger.readers.dates import ANY_DATE, DATE, parse_date
 from ledger.readers.findings import Unreadable
 from ledger.venues.occ import ROOT

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from ledger import limits
 from ledger.errors import UnreadableFile
+from ledger.inputs import limits
 from ledger.readers.dates import DATE, BadDate, parse_date
 from ledger.readers.findings import Findings, Unreadable
 from ledger.readers.occ.fields import values

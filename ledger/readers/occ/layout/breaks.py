@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.readers.occ.layout.labels import Mark, marks_in
 from ledger.readers.occ.layout.sentences import FULL_STOP
 from ledger.readers.wording import Cued, either

@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from ledger.formats.text import Text
+from ledger.inputs.formats.text import Text
 from ledger.model.deliverable import Deliverable
 from ledger.readers.findings import Findings
 from ledger.readers.occ.fields.outline import Outline, Prose

@@ -11,8 +11,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from ledger.errors import LedgerError
-from ledger.files import is_database, opened
-from ledger.locations import check_is_file
+from ledger.system.files import is_database, opened
+from ledger.system.locations import check_is_file
 
 _WORKSHOP = ".caledger-{}.partial"
 _UNLOCKED_PARTIAL = "." + "[0-9a-f]" * 12 + ".partial*"

@@ -7,7 +7,7 @@ from datetime import datetime, time
 from typing import IO
 
 from ledger.errors import UnreadableFile
-from ledger.formats.archive import DAMAGE
+from ledger.inputs.formats.archive import DAMAGE
 
 _MOST_UNPACKED = 200_000_000
 _MOST_CELLS = 20_000_000

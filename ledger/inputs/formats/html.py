@@ -3,9 +3,9 @@
 import re
 from html.parser import HTMLParser
 
-from ledger import limits
 from ledger.errors import UnreadableFile
-from ledger.formats.text import Line
+from ledger.inputs import limits
+from ledger.inputs.formats.text import Line
 
 _BLOCKS = {"p", "div", "br", "li", "tr", "table", "ol", "ul", "dt", "dd", "pre", "hr", "section", "blockquote"}
 _BLOCKS |= {"h1", "h2", "h3", "h4", "h5", "h6", "article", "header", "footer", "main", "caption"}

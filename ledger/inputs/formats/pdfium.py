@@ -8,7 +8,7 @@ from typing import Any
 
 import pypdfium2
 
-from ledger import limits
+from ledger.inputs import limits
 
 # PDFium joins a word that is hyphenated over two lines, and marks the place.
 _WORD = re.compile(r"[^\s\x02\ufffe]+[\x02\ufffe]?|\S")

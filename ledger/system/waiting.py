@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Generic, TypeVar
 
-from ledger.entry import entry_point
+from ledger.system.entry import entry_point
 
 # Polars imports this module, which cannot be done for the first time once the main thread has ended.
 with suppress(RuntimeError):

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable
 
-from ledger.documents import Refusal, as_text
-from ledger.dossier import content_of
 from ledger.errors import LedgerError
-from ledger.intake import Offer, Outcome, problems_of
+from ledger.inputs.documents import Refusal, as_text
+from ledger.intake.decide import Offer, Outcome, problems_of
+from ledger.intake.dossier import content_of
+from ledger.intake.offers import offers_stored_as
 from ledger.model.events import Corrected, MemoHistory, Retracted, Unreadable
 from ledger.model.evidence import Reading
 from ledger.model.facts import differences, notes_of, without_lines
 from ledger.model.memo import Memo
-from ledger.offers import offers_stored_as
 from ledger.store.log import Entry, Log
 
 REREAD = "read again from the stored source"

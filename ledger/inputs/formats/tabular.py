@@ -9,12 +9,12 @@ from itertools import islice
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from ledger import limits
-from ledger.documents import File, load, name_of
 from ledger.errors import UnreadableFile
-from ledger.formats.decoding import blocks_of, decode, lines_in
-from ledger.formats.inert import inert
-from ledger.formats.workbook import Grid, is_workbook, worksheets
+from ledger.inputs import limits
+from ledger.inputs.documents import File, load, name_of
+from ledger.inputs.formats.decoding import blocks_of, decode, lines_in
+from ledger.inputs.formats.inert import inert
+from ledger.inputs.formats.workbook import Grid, is_workbook, worksheets
 
 DELIMITERS = ",;\t|"
 MOST_COLUMNS = 16_384

@@ -14,7 +14,7 @@ from typing import BinaryIO
 from charset_normalizer import from_bytes
 
 from ledger.errors import UnreadableFile
-from ledger.formats.code_pages import STRAY_TEXT, STRAYS, as_utf8
+from ledger.inputs.formats.code_pages import STRAY_TEXT, STRAYS, as_utf8
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from ledger.documents import Document, Refusal
+from ledger.inputs.documents import Document, Refusal
 from ledger.model.events import Corrected, MemoHistory, SourceRef, first_event_for
 from ledger.model.evidence import Reading, remarks_on
 from ledger.model.facts import differences, notes_of

@@ -6,21 +6,21 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ledger.checks import admitted
-from ledger.documents import Document, File, Input, Refusal, name_of
+from ledger.checks.cross_checks import admitted
 from ledger.errors import UnreadableFile
-from ledger.files import opened
-from ledger.folders import files_in
-from ledger.formats.containers import unpacked
-from ledger.formats.pdf import is_pdf
-from ledger.formats.text import Line
-from ledger.intake import Offer
+from ledger.inputs.documents import Document, File, Input, Refusal, name_of
+from ledger.inputs.folders import files_in
+from ledger.inputs.formats.containers import unpacked
+from ledger.inputs.formats.pdf import is_pdf
+from ledger.inputs.formats.text import Line
+from ledger.intake.decide import Offer
 from ledger.model.memo import Memo
 from ledger.model.validity import json_that_reads_back, revalidated
-from ledger.processes import Pool, cores, in_parallel
 from ledger.readers.document import is_chatter, read_document
 from ledger.readers.evidence import is_evidence, read_evidence
 from ledger.readers.json_memo import explicit
+from ledger.system.files import opened
+from ledger.system.processes import Pool, cores, in_parallel
 
 _BYTES_AHEAD = 30_000_000
 _DOCUMENTS_AHEAD = 200

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import NamedTuple
 
-from ledger.files import opened
-from ledger.locations import shown
 from ledger.model.events import SourceRef
 from ledger.model.memo import Memo
+from ledger.system.files import opened
+from ledger.system.locations import shown
 
 File = str | os.PathLike[str] | bytes
 """A path, or a file's content."""

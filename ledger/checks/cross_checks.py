@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from stdnum import cusip
 
-from ledger.bounds import excess
+from ledger.checks.bounds import excess
 from ledger.errors import UnreadableFile
 from ledger.model.decimals import ONE, ZERO, half_up, last_place, money, places_of, trimmed
 from ledger.model.deliverable import (

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
-from ledger.formats.inert import inert
+from ledger.inputs.formats.inert import inert
 
 
 def inert_cell(value: object) -> str:

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 from ledger.model.deliverable import Deliverable, bare
 from ledger.venues import OCC
 from ledger.venues.venue import STANDARD_SIZE, count_days
-from projections.fold.reports import Parts, agrees
 from projections.fold.terms import Settlement, Terms, contract_id, expires_by, has_expired, is_standard, standard
-from projections.questions.clocks import Clocks
+from projections.lookup.clocks import Clocks
 from projections.questions.upcoming import effect_of
 from projections.tables.evidence import Run
+from projections.tables.reported import Parts, agrees
 from projections.tables.view import View
 
 Status = Literal["agrees", "differs", "not_in_ledger", "not_in_report", "incomplete"]

@@ -6,7 +6,7 @@ They are not in the model, because ledgers hold memos that were stored without t
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ledger import limits
+from ledger.inputs import limits
 from ledger.model.deliverable import CashPart, Component, Deliverable
 from ledger.model.memo import Memo, Step
 

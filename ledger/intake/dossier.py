@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import date, datetime
 
 from ledger.errors import DamagedLog
-from ledger.intake import Offer
+from ledger.intake.decide import Offer
+from ledger.intake.offers import offers_stored_as
 from ledger.model.deliverable import Formula
 from ledger.model.events import Event, MemoHistory, SourceRef
 from ledger.model.frozen import Frozen, jsonable
 from ledger.model.memo import Memo, PriceChange, Recap, Step, shown_moves
-from ledger.offers import offers_stored_as
 from ledger.store.log import Log
 
 

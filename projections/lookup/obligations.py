@@ -8,12 +8,12 @@ from typing import NamedTuple
 from ledger.model.decimals import ONE
 from ledger.model.deliverable import CashInLieu, Deliverable
 from projections.fold.payments import CORRECTED_WITHIN
-from projections.fold.rows import ObligationRow
 from projections.fold.terms import Terms
-from projections.questions.clocks import Clocks
-from projections.questions.holdings import Holding, adjust, next_adjustment
+from projections.lookup.clocks import Clocks
+from projections.lookup.holdings import Holding, adjust, next_adjustment
 from projections.questions.terms import doubts_on, held_warnings
 from projections.tables.root import Root
+from projections.tables.rows import ObligationRow
 from projections.tables.view import View
 
 

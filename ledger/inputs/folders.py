@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from ledger.documents import Refusal, is_clutter, name_of
-from ledger.files import belongs_to
+from ledger.inputs.documents import Refusal, is_clutter, name_of
+from ledger.system.files import belongs_to
 
 
 def files_in(folder: Path, ledger: Path | None) -> Iterator[Path | Refusal]:

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
-from ledger import limits
 from ledger.errors import UnreadableFile
+from ledger.inputs import limits
 
 Line = tuple[int, str]
 Replacement = str | Callable[[re.Match[str]], str]

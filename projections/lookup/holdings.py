@@ -13,13 +13,13 @@ from ledger.model.symbols import Series
 from ledger.venues import Named, named, venue_of
 from projections.fold.contracts import RELISTED_AFTER, longest_expiry, relisted
 from projections.fold.doubts import LASTING
-from projections.fold.rows import AdjustmentRow
 from projections.fold.terms import Terms, contract_id, expires_by
+from projections.lookup.clocks import Clocks
+from projections.lookup.reports import holders_warnings
 from projections.questions import terms as answers
-from projections.questions.clocks import Clocks
 from projections.questions.upcoming import effect_of
-from projections.questions.weighing import holders_warnings
 from projections.tables.root import is_known
+from projections.tables.rows import AdjustmentRow
 from projections.tables.view import View
 
 _END_OF_DAY = 10**9

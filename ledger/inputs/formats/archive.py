@@ -12,9 +12,9 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import IO, Any, NamedTuple
 
-from ledger import limits
-from ledger.documents import is_clutter
 from ledger.errors import UnreadableFile
+from ledger.inputs import limits
+from ledger.inputs.documents import is_clutter
 
 DAMAGE = (
     OSError,

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
-from ledger import limits
-from ledger.documents import Document, Refusal, as_text
 from ledger.errors import UnreadableFile
-from ledger.formats import archive, mail
-from ledger.formats.workbook import is_whole_workbook
+from ledger.inputs import limits
+from ledger.inputs.documents import Document, Refusal, as_text
+from ledger.inputs.formats import archive, mail
+from ledger.inputs.formats.workbook import is_whole_workbook
 
 _OPENING_BYTES = 100_000
 _CHUNK_BYTES = 1_000_000

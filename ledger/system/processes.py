@@ -23,8 +23,8 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any, NamedTuple, TypeVar, cast
 
-from ledger.entry import entry_point
-from ledger.waiting import TURN_SECONDS, Task, started
+from ledger.system.entry import entry_point
+from ledger.system.waiting import TURN_SECONDS, Task, started
 
 if sys.platform != "win32":
     import fcntl
@@ -55,10 +55,10 @@ class ThisCopy:
         return PathFinder.find_spec(name, [project]) if name in ("ledger", "projections") else None
 
 sys.meta_path.insert(0, ThisCopy)
-from ledger.processes import serve
+from ledger.system.processes import serve
 serve(int(memory), int(seconds))
 """
-_PROJECT = str(Path(__file__).absolute().parent.parent)
+_PROJECT = str(Path(__file__).absolute().parents[2])
 _abandoned: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
 """In a thread of `in_parallel`: set once nobody wants its result."""
 

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TypeVar
 
-from ledger import limits
 from ledger.errors import LedgerError, UnreadableFile
-from ledger.formats.text import Line, numbered
-from ledger.processes import Died, NotStarted, Pool
+from ledger.inputs import limits
+from ledger.inputs.formats.text import Line, numbered
+from ledger.system.processes import Died, NotStarted, Pool
 
 _Result = TypeVar("_Result")
 _FAULTS = {
@@ -47,7 +47,7 @@ def isolated(read: Callable[[bytes], _Result], data: bytes) -> _Result:
 
 def pdf_orders(data: bytes) -> list[list[Line]]:
     """Lines in the order the file draws them and, where that differs, row by row across the page."""
-    from ledger.formats.pdfium import extract  # Only the pool's processes load PDFium.
+    from ledger.inputs.formats.pdfium import extract  # Only the pool's processes load PDFium.
 
     if data.count(b"%PDF-") > 1 and len(re.findall(rb"%PDF-\d\.\d", data)) > 1:
         raise UnreadableFile("it holds several PDFs. Give each a file of its own, or pack them as zip or tar")

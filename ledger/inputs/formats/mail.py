@@ -10,8 +10,8 @@ from email.message import Message
 from itertools import count
 from typing import IO, NamedTuple
 
-from ledger import limits
 from ledger.errors import UnreadableFile
+from ledger.inputs import limits
 
 _ENVELOPE = re.compile(rb"From \S+ .*\d\d:\d\d")
 _LOGO_BYTES = 30_000

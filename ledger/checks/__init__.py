@@ -1,0 +1,1 @@
+"""What any memo must pass, whichever reader made it: bounds on its size, and arithmetic between its figures."""

@@ -1,0 +1,1 @@
+"""From what a user names to documents: files, folders, archives, their formats and their limits."""
