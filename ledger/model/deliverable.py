@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field, PlainSerializer, RootModel, StringConstraints
 
 from ledger.model.decimals import ZERO, half_up, money, trimmed
-from ledger.model.frozen import Frozen, trusted
+from ledger.model.frozen import Frozen
 from ledger.system.entry import entry_point
 
 Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9](?:[A-Z0-9&._-]{0,22}[A-Z0-9])?$")]
@@ -196,7 +196,7 @@ class Formula(Frozen):
     @entry_point
     def of(cls, deliverable: Deliverable, multiplier: Decimal) -> "Formula":
         weights = {symbol: _per_unit(count, multiplier) for symbol, count in deliverable.shares.items()}
-        return trusted(cls, weights=weights, constant=_per_unit(deliverable.cash, multiplier))
+        return cls(weights=weights, constant=_per_unit(deliverable.cash, multiplier))
 
     @entry_point
     def at(self, prices: Mapping[str, Decimal]) -> Decimal:

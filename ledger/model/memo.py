@@ -148,6 +148,11 @@ def price_change(step: Step) -> PriceChange | None:
     return step.strike or step.settlement_price
 
 
+def without_table(change: PriceChange | None) -> PriceChange | None:
+    """The rule alone. A memo's table can have hundreds of rows."""
+    return change.replace(table=None) if change and change.table else change
+
+
 def shown_moves(symbols: Mapping[str, str | None]) -> str:
     return ", ".join(old if old == new else f"{old} -> {new or '?'}" for old, new in symbols.items())
 

@@ -13,7 +13,6 @@ from eventsourcing.persistence import EventStore, Notification, StoredEvent
 from ledger.errors import DamagedLog, StoreUnavailable, UnreadableFile
 from ledger.model.events import Event, MemoHistory, SourceRef, format_for
 from ledger.model.evidence import Reading
-from ledger.model.frozen import trusted
 from ledger.model.memo import Memo
 from ledger.model.validity import Unstorable
 from ledger.store.backend import Backend, Batch, Overtaken
@@ -138,8 +137,7 @@ class Log:
             now = max(now, last.recorded_at + datetime.resolution)
         actor, previous, stored = self._actor or _user(), head.hash, []
         for position, entry in enumerate(entries, start=head.position + 1):
-            event = trusted(
-                entry.type,
+            event = entry.type.model_construct(
                 format=format_for(entry.memo),
                 position=position,
                 previous=previous,

@@ -60,8 +60,7 @@ class Occ(Venue):
     presumed_indexes = frozenset(digit + root for root in _UNSPECIFIED_INDEX_ROOTS.split() for digit in _FLEX_DIGITS)
     former_rules = (
         date(2010, 5, 17),
-        "Before the symbology of May 2010 a root was often not its ticker, and strikes were rounded to eighths. "
-        "These terms follow the later rules.",
+        "Before the symbology of May 2010 a root was often not its ticker, and strikes were rounded to eighths.",
     )
 
     def link_to(self, number: str) -> str:

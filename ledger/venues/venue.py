@@ -55,7 +55,7 @@ class Venue:
     presumed_indexes: frozenset[str] = frozenset()
     """The roots among the `specifications` that are taken to settle in cash, though no specification was seen."""
     former_rules: tuple[date, str] | None = None
-    """The day from which today's spellings and rounding hold, and the warning for any day before it."""
+    """The day from which today's spellings and rounding hold, and what differed before it."""
 
     def contract_code(self, root: str) -> ContractCode | None:
         """What the spelling suggests. A memo that names the root itself overrules it."""

@@ -114,7 +114,7 @@ def _warnings(view: View, root: Root, terms: Terms, doubts: list[DoubtRow], cloc
     if view.evidence.has_index:
         warnings += lacking_warnings(view, terms.symbol, terms.venue, clocks)
     if (former := venue_of(terms.venue).former_rules) and clocks.as_of < former[0]:
-        warnings.append(former[1])
+        warnings.append(f"{former[1]} These terms follow the later rules.")
     return tuple(dict.fromkeys(warnings))
 
 
