@@ -28,7 +28,7 @@ try:
     from projections.display import console
     from projections.display import contracts as contract_text
     from projections.display import memos as memo_text
-    from projections.fold.obligations import LONG_DELAY_DAYS
+    from projections.fold.thresholds import LONG_DELAY
     from projections.tables.collector import spare_young_objects
 
     spare_young_objects()
@@ -125,7 +125,7 @@ def printed(found: _Answer, as_json: bool, text: Callable[[_Answer], str]) -> No
 
 def with_caveats(contracts: Contracts, clocks: dict[str, Any]) -> Contracts:
     for caveat in contracts._caveats(clocks["as_of"], clocks["known_on"], clocks["recorded_at"]):
-        console.tell(caveat)
+        console.tell(caveat.message)
     return contracts
 
 
@@ -493,7 +493,7 @@ def reread(memos: tuple[str, ...], dry_run: bool, db: str, as_json: bool) -> Non
     click.option(
         "--delay-days",
         type=click.IntRange(min=0),
-        default=LONG_DELAY_DAYS,
+        default=LONG_DELAY.days,
         help="A longer delay is a gap. Default: 30.",
     ),
     *(as_of, known_on, recorded_at),

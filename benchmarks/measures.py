@@ -269,7 +269,9 @@ def join(path, rows, symbols):
         contracts = Contracts(ledger)
         contracts.export(folder)
         added = (
-            contracts.join(frame.head(1)).drop(*frame.columns, "root", "held", "warning", "basket", "confirmed").schema
+            contracts.join(frame.head(1))
+            .drop(*frame.columns, "root", "held", "warning", "basket", "confirmed", "caveats")
+            .schema
         )
         table = pl.read_parquet(Path(folder, "terms_as_known.parquet")).sort("valid_from")
         table = table.select(pl.col("symbol").alias("root"), "valid_from", *added).cast(added)

@@ -15,31 +15,30 @@ from ledger.model.moments import Day, Moment, to_day
 from ledger.system.entry import entry_point, entry_points
 from ledger.venues import named
 from projections.bulk.request import Choice, Request
-from projections.fold.obligations import LONG_DELAY_DAYS
-from projections.fold.terms import Terms, Upcoming
-from projections.lookup import holdings
-from projections.lookup.clocks import Clocks
-from projections.questions import terms as answers
+from projections.fold.thresholds import LONG_DELAY
+from projections.lookup.answer import Question, look_up, only_live
+from projections.lookup.clocks import Clocks, check_order
+from projections.lookup.context import turning_days
+from projections.lookup.relatives import around
+from projections.lookup.symbols import asked_root, roots_of
 from projections.questions.delayed import delayed
-from projections.questions.history import around, history_of
-from projections.questions.status import Status, caveats, status
+from projections.questions.history import history_of
 from projections.questions.upcoming import upcoming
+from projections.results.terms import Terms, Upcoming
 from projections.tables.session import Session
 from projections.tables.view import View
 
 if TYPE_CHECKING:
     from ledger.inputs.documents import File
     from ledger.store.log import Progress
-    from projections.books.carry import Book
     from projections.books.portfolio import Portfolio
-    from projections.bulk.files import Joined
-    from projections.questions.diff import Difference
-    from projections.questions.exercise import Exercise
-    from projections.questions.gaps import Gap
-    from projections.questions.price import Valuation
-    from projections.questions.reconcile import Reconciled
-    from projections.questions.replay import Change
-    from projections.tables.verify import Verification
+    from projections.results.audit import Gap, Reconciled, Status, Verification
+    from projections.results.book import Book
+    from projections.results.caveat import Caveat
+    from projections.results.changes import Change, Difference
+    from projections.results.exercise import Exercise
+    from projections.results.joined import Joined
+    from projections.results.valuation import Valuation
 
 _Result = TypeVar("_Result")
 _Frame = TypeVar("_Frame")
@@ -106,12 +105,14 @@ class Contracts:
         is_plain: bool,
     ) -> list[Terms]:
         parsed, since = named(symbol, venue, kind), None if held_since is None else to_day(held_since)
-        price = None if settlement_price is None else holdings.starting_price(settlement_price, since)
+        if settlement_price is not None and since is None:
+            raise LedgerError("A settlement price is carried forward from a day. Add --held-since.")
+        price = None if settlement_price is None else to_price(settlement_price, "the future")
 
         def query(view: View, clocks: Clocks) -> list[Terms]:
-            found = holdings.terms_for(view, parsed, clocks, since, venue, kind, price)
+            found = look_up(view, Question(parsed, clocks, since, venue, kind, price))
             if is_plain:
-                days = {day for terms in found for day in answers.turning_days(view, terms, clocks.as_of)}
+                days = {day for terms in found for day in turning_days(view, terms, clocks.as_of)}
                 self._session.keep_warm((symbol, venue, kind), clocks.as_of, found.copy(), days)
             return found
 
@@ -128,8 +129,8 @@ class Contracts:
         kind: str | None = None,
     ) -> list[Terms]:
         """Every version of the terms up to `as_of`, across renames, oldest first."""
-        root, venue, kind = holdings.root_and_market(symbol, venue, kind)
-        return self._ask(lambda view, clocks: history_of(view, root, clocks, venue, kind), as_of, known_on, recorded_at)
+        asked = asked_root(symbol, venue, kind)
+        return self._ask(lambda view, clocks: history_of(view, asked, clocks), as_of, known_on, recorded_at)
 
     def delayed(
         self,
@@ -140,7 +141,7 @@ class Contracts:
         symbols: Iterable[str] = (),
     ) -> list[Terms]:
         """The contracts in delayed settlement: all, or those that these roots became or whose tickers they deliver."""
-        roots = holdings.roots_of(symbols)
+        roots = roots_of(symbols)
         return self._ask(lambda view, clocks: delayed(view, clocks, around(view, roots)), as_of, known_on, recorded_at)
 
     def upcoming(
@@ -152,7 +153,7 @@ class Contracts:
         symbols: Iterable[str] = (),
     ) -> list[Upcoming]:
         """The actions announced and not yet in force. `symbols` chooses as in `delayed`."""
-        roots = holdings.roots_of(symbols)
+        roots = roots_of(symbols)
         return self._ask(lambda view, clocks: upcoming(view, clocks, around(view, roots)), as_of, known_on, recorded_at)
 
     def price(
@@ -180,7 +181,7 @@ class Contracts:
             venue=venue,
             kind=kind,
         )
-        return pricing.value(pricing.only_live(found), prices, day)
+        return pricing.value(only_live(found), prices, day)
 
     def exercise(
         self,
@@ -200,13 +201,12 @@ class Contracts:
         The terms are those in force `on` that day, as known on `as_of`, so a later determination shows.
         """
         from projections.questions.exercise import exercise
-        from projections.questions.price import only_live
 
         parsed, day, since = named(symbol, venue), to_day(on), None if held_since is None else to_day(held_since)
         price = None if settlement_price is None else to_price(settlement_price, symbol)
 
         def query(view: View, clocks: Clocks) -> Exercise:
-            found = holdings.terms_for(view, parsed, Clocks(day, clocks.known_on), since, venue, None)
+            found = look_up(view, Question(parsed, Clocks(day, clocks.known_on), since, venue))
             futures = [terms for terms in found if terms.kind == "future"]
             return exercise(view, only_live(futures or found), day, contracts, clocks.known_on, price)
 
@@ -223,14 +223,14 @@ class Contracts:
     ) -> Book:
         """A file of positions or trades, carried to `as_of`. Check the result's `skipped`.
 
-        `held_since` is the day on which positions were right. A history, or a file that states its date, needs none.
+        `held_since` is the day on which positions were right. A history needs none, nor does a file that states
+        its date or has a `date` column.
         """
         from projections.books.book import carry_file
         from projections.books.reading import read_book
 
         since = None if held_since is None else to_day(held_since)
-        if since:
-            holdings.check_order(since, Clocks.of(as_of, known_on, recorded_at))
+        check_order(since, Clocks.of(as_of, known_on, recorded_at))
         found = read_book(file)
         return self._ask(lambda view, clocks: carry_file(view, found, since, clocks), as_of, known_on, recorded_at)
 
@@ -261,7 +261,7 @@ class Contracts:
         first, last = date.min if start is None else to_day(start), Clocks.of(end, None, recorded_at).as_of
         if first > last:
             raise LedgerError(f"The replay starts on {first}, after it ends on {last}. Swap the two dates.")
-        roots = holdings.roots_of(symbols)
+        roots = roots_of(symbols)
         return replay(self._session, first, last, roots, lag, after, self._session.position(recorded_at))
 
     def join(
@@ -335,7 +335,7 @@ class Contracts:
         self,
         *symbols: str,
         index: File | None = None,
-        delay_days: int = LONG_DELAY_DAYS,
+        delay_days: int = LONG_DELAY.days,
         as_of: Day | None = None,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
@@ -343,7 +343,7 @@ class Contracts:
         """Missing and held memos, overdue actions and long delays; with an index, the memos never appended."""
         from projections.questions import gaps
 
-        roots = holdings.roots_of(symbols)
+        roots = roots_of(symbols)
         listed = [] if index is None else gaps.listed_in(index)
         return self._ask(
             lambda view, clocks: gaps.gaps_in(view, clocks, roots, listed, delay_days), as_of, known_on, recorded_at
@@ -355,15 +355,19 @@ class Contracts:
         """Each root's deliverable against the latest settlements report by `as_of`, on that report's day."""
         from projections.questions.reconcile import reconcile
 
-        roots = holdings.roots_of(symbols)
+        roots = roots_of(symbols)
         return self._ask(lambda view, clocks: reconcile(view, clocks, roots), as_of, known_on, recorded_at)
 
     def status(self, *, known_on: Day = "latest", recorded_at: Moment | None = None) -> Status:
         """What the ledger holds for each venue, and its head hash."""
+        from projections.questions.status import status
+
         return self._ask(lambda view, clocks: status(view, clocks.known_on), None, known_on, recorded_at)
 
-    def _caveats(self, as_of: Day | None, known_on: Day | None, recorded_at: Moment | None) -> list[str]:
-        return self._ask(lambda view, clocks: caveats(view, *clocks), as_of, known_on, recorded_at)
+    def _caveats(self, as_of: Day | None, known_on: Day | None, recorded_at: Moment | None) -> list[Caveat]:
+        from projections.questions.status import caveats_of_a_list
+
+        return self._ask(caveats_of_a_list, as_of, known_on, recorded_at)
 
     def diff(
         self,
@@ -380,7 +384,7 @@ class Contracts:
         from projections.questions.diff import diff, points
 
         ends = points(self._session, (start, end), clock, as_of, known_on, recorded_at)
-        return diff(self._session, holdings.roots_of(symbols), *ends)
+        return diff(self._session, roots_of(symbols), *ends)
 
     def report(
         self,
@@ -397,8 +401,8 @@ class Contracts:
         from ledger.system.outputs import replacing
         from projections.display.report import page
 
-        root, venue, kind = holdings.root_and_market(symbol, venue, kind)
-        html = self._ask(lambda view, clocks: page(view, root, clocks, venue, kind), as_of, known_on, recorded_at)
+        asked = asked_root(symbol, venue, kind)
+        html = self._ask(lambda view, clocks: page(view, asked, clocks), as_of, known_on, recorded_at)
         with replacing(Path(output)) as partial:
             partial.write_text(html, encoding="utf-8")
         return Path(output)

@@ -1,4 +1,5 @@
 from contextlib import suppress
+from datetime import date
 from itertools import combinations
 from unittest.mock import patch
 
@@ -9,7 +10,7 @@ from market import Market
 
 from ledger import LedgerError, UnknownContract
 from projections import Contracts
-from projections.fold.timeline import Timeline
+from projections.fold.apply.recap_index import RecapIndex
 from projections.tables.rows import TermsRow
 
 
@@ -62,12 +63,9 @@ def test_intervals_are_never_empty_and_never_overlap(history):
 
 @given(histories)
 def test_rewinding_the_timeline_equals_replaying_it_whole(history):
-    def from_the_start(timeline, operation, day):
-        timeline._stale_from = day.min
-
     with holding(history) as (_, contracts):
         rewound = rows(contracts)
-        with patch.object(Timeline, "_invalidate", from_the_start):
+        with patch.object(RecapIndex, "first_day_touched_by", return_value=date.min):
             contracts.rebuild()
         assert rows(contracts) == rewound
 

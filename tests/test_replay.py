@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from stories import SAMPLES, memo, sample, split, step
 
 from ledger import LedgerError
-from projections.fold.terms import standard
+from projections.fold.standard import standard
 from projections.lookup.clocks import known_by
 
 

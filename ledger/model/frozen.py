@@ -2,8 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from functools import cache
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, RootModel
 
@@ -16,36 +15,14 @@ class Frozen(BaseModel):
     """Keys that JSON shows even when they are null."""
 
     def replace(self, **changes: object) -> Self:
-        return _made(type(self), {**self.__dict__, **changes}, self.__pydantic_fields_set__ | changes.keys())
+        """A copy with those fields changed. Nothing is validated: the ledger does that when a memo is appended."""
+        return self.model_copy(update=changes)
 
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints: decimals as strings, absent optional keys left out."""
         return {
             name: jsonable(value) for name, value in self.__dict__.items() if value is not None or name in self.NULLABLE
         }
-
-
-_Model = TypeVar("_Model", bound=Frozen)
-
-
-def trusted(model: type[_Model], **fields: object) -> _Model:
-    """A model of values that are already valid. The fold makes millions, and `model_construct` is slower still."""
-    return _made(model, {**_defaults(model), **fields}, set(fields))
-
-
-@cache
-def _defaults(model: type[Frozen]) -> dict[str, object]:
-    model.model_rebuild()
-    return {name: field.default for name, field in model.model_fields.items()}
-
-
-def _made(model: type[_Model], values: dict[str, object], given: set[str]) -> _Model:
-    made, assign = model.__new__(model), object.__setattr__
-    assign(made, "__dict__", values)
-    assign(made, "__pydantic_fields_set__", given)
-    assign(made, "__pydantic_extra__", None)
-    assign(made, "__pydantic_private__", None)
-    return made
 
 
 def jsonable(value: object) -> Any:

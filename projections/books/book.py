@@ -3,37 +3,31 @@
 from datetime import date
 
 from ledger.errors import LedgerError
-from projections.books.carry import Book, carry
+from projections.books.carry import carry
 from projections.books.history import TOO_LATE, net, net_plain
-from projections.books.lines import Line, Skipped, uncounted
+from projections.books.lines import Line, uncounted
 from projections.books.reading import BookFile
+from projections.caveats import about_books
 from projections.lookup.clocks import Clocks
+from projections.results.book import Book, Skipped
 from projections.tables.view import View
-
-_AS_TRADES = (
-    "It has a date column, so its rows are read as trades: each is carried from its own date, and they are netted. "
-    "If they are positions, add --held-since."
-)
-_AS_POSITIONS = (
-    "Its rows are read as positions, each carried from --held-since or from its own date if that is later. "
-    "If they are trades, leave out --held-since."
-)
 
 
 def carry_file(view: View, file: BookFile, held_since: date | None, clocks: Clocks) -> Book:
     rows = file.lines(held_since)
     if file.layout.actions:
-        notes = ["Each trade is carried from its own date, so --held-since is not used."] * bool(held_since)
-        return net(view, rows, clocks).replace(layout=file.layout.name, warnings=tuple(notes))
+        book = net(view, rows, clocks).replace(layout=file.layout.name)
+        return book.with_caveats(about_books.held_since_unused()) if held_since else book
     if file.has_plain_dates and held_since is None:
-        return net_plain(view, rows, clocks).replace(layout="plain trades", warnings=(_AS_TRADES,))
+        return net_plain(view, rows, clocks).replace(layout="plain trades").with_caveats(about_books.read_as_trades())
     since = _day_held(file, held_since, clocks)
-    notes = [f"The file is dated {file.day}, but --held-since {since} is used."] * (file.day not in (None, since))
-    notes += [_AS_POSITIONS] * file.has_plain_dates
     # A broker dates the whole file, which --held-since overrules. A plain row's date is its own.
     goes_by_rows = file.has_plain_dates or held_since is None
     dated = [_from_its_day(row, since, clocks) if goes_by_rows else (row, since) for row in rows]
-    return carry(view, dated, clocks).replace(layout=file.layout.name, held_since=since, warnings=tuple(notes))
+    book = carry(view, dated, clocks).replace(layout=file.layout.name, held_since=since)
+    if file.day and file.day != since:
+        book = book.with_caveats(about_books.own_date_overruled(file.day, since))
+    return book.with_caveats(about_books.read_as_positions()) if file.has_plain_dates else book
 
 
 def _day_held(file: BookFile, held_since: date | None, clocks: Clocks) -> date:

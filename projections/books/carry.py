@@ -5,86 +5,24 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Literal
 
 from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO, trimmed
-from ledger.model.deliverable import Deliverable
-from ledger.model.frozen import Frozen
-from ledger.model.memo import Kind, Right
-from ledger.venues import venue_of
-from projections.books.delayed_cash import DelayedCash
-from projections.books.lines import Line, Skipped, refusal
+from ledger.venues import Named, venue_of
+from projections.books.lines import Line, refusal
 from projections.books.rounding import allocate
-from projections.fold.terms import Settlement, Upcoming
+from projections.caveats import about_books, about_exercises
 from projections.lookup import holdings
+from projections.lookup.answer import Question, look_up, only_live, terms_of_holding
 from projections.lookup.clocks import Clocks
 from projections.lookup.holdings import Holding
-from projections.questions import terms as answers
-from projections.questions.price import only_live
-from projections.questions.upcoming import effect_of
-from projections.tables.rows import AdjustmentRow
+from projections.lookup.reports import weighed_terms
+from projections.lookup.symbols import guess_caveats, keys_for
+from projections.lookup.unknown import unknown_contract
+from projections.results.book import Book, Booking, Position, Skipped, Stake
+from projections.results.caveat import Caveat
+from projections.tables.rows import Place, StepRow
 from projections.tables.view import View
-
-
-class Booking(Frozen):
-    """A trade at zero value by which the venue makes an adjustment."""
-
-    type: Literal["additional", "reduction", "close", "reopen"]
-    on: date
-    memo: str
-    quantity: Decimal
-    strike: Decimal | None = None
-    value: Decimal = ZERO
-    symbol: str | None = None
-    """Set where the root changes."""
-
-
-class Stake(Frozen):
-    symbol: str
-    quantity: Decimal
-    series: str | None = None
-    right: Right | None = None
-    strike: Decimal | None = None
-    expiry: date | None = None
-    settlement_price: Decimal | None = None
-
-
-class Position(Stake):
-    """A position as it is now; `old` is how the book stated it."""
-
-    account: str
-    line: int
-    venue: str
-    kind: Kind
-    contract_id: str
-    basis: str
-    confirmed: date | None = None
-    expired: bool
-    multiplier: Decimal | None
-    currency: str | None = None
-    deliverable: Deliverable
-    assumed: tuple[str, ...]
-    settlement: Settlement
-    cash_settled: Literal[True] | None = None
-    old: Stake
-    memos: tuple[str, ...]
-    bookings: tuple[Booking, ...]
-    warnings: tuple[str, ...]
-    related: tuple[str, ...]
-    upcoming: tuple[Upcoming, ...] = ()
-    columns: dict[str, str] | None = None
-    """The user's own columns, as the file had them."""
-
-
-class Book(Frozen):
-    positions: tuple[Position, ...]
-    skipped: tuple[Skipped, ...]
-    layout: str = "plain"
-    held_since: date | None = None
-    """None for a trade history."""
-    delayed_cash: tuple[DelayedCash, ...] = ()
-    warnings: tuple[str, ...] = ()
 
 
 @dataclass
@@ -107,29 +45,29 @@ def carry(view: View, rows: Iterable[tuple[Line | Skipped, date]], clocks: Clock
             lots.append(lot_of(view, row, since, clocks))
         except LedgerError as error:
             skipped.append(refusal(row.number, error))
-    for adjustment, group in _in_time_order(view, lots, clocks):
-        adjust(view, group, adjustment, clocks)
+    for step, group in _in_time_order(view, lots, clocks):
+        adjust(view, group, step, clocks)
     return book_of(view, lots, skipped, clocks)
 
 
-def adjust(view: View, group: list[Lot], adjustment: AdjustmentRow, clocks: Clocks) -> None:
+def adjust(view: View, group: list[Lot], step: StepRow, clocks: Clocks) -> None:
     before = [lot.now for lot in group]
     for lot in group:
-        lot.now = holdings.adjust(view, lot.now, adjustment, clocks)
-    if venue_of(adjustment.venue).whole_contracts:
-        _round(group, before, adjustment)
+        lot.now = holdings.after_step(view, lot.now, step, clocks.known_on)
+    if venue_of(step.venue).whole_contracts:
+        _round(group, before, step)
     for lot, old in zip(group, before, strict=True):
-        lot.bookings += _bookings(old, lot.now, adjustment)
+        lot.bookings += _bookings(old, lot.now, step)
 
 
-def _bookings(old: Holding, new: Holding, adjustment: AdjustmentRow) -> list[Booking]:
+def _bookings(old: Holding, new: Holding, step: StepRow) -> list[Booking]:
     """A series that gets another root or strike is closed and reopened. Otherwise only the difference is booked."""
     if (old.root, old.strike) != (new.root, new.strike):
         trades = [("close", -old.quantity, old), ("reopen", new.quantity, new)]
     else:
         kind = "additional" if abs(new.quantity) > abs(old.quantity) else "reduction"
         trades = [(kind, new.quantity - old.quantity, old)] if new.quantity != old.quantity else []
-    booked = {"on": adjustment.effective, "memo": adjustment.memo}
+    booked = {"on": step.effective, "memo": step.memo}
     return [
         Booking.model_validate(
             {"type": kind, "quantity": size, "strike": held.strike, **booked}
@@ -150,52 +88,52 @@ def book_of(view: View, lots: list[Lot], left_out: list[Skipped], clocks: Clocks
 
 
 def lot_of(view: View, line: Line, since: date, clocks: Clocks) -> Lot:
-    where = answers.markets(view, line.root, clocks.known_on, line.venue, line.kind)
-    if len({venue for venue, _ in where}) > 1:
-        raise LedgerError(f"{line.root} trades at {where[0][0]} and {where[-1][0]}. Add a venue column")
+    keys = keys_for(view, line.root, clocks.known_on, line.venue, line.kind)
+    if keys[0].venue != keys[-1].venue:
+        raise LedgerError(f"{line.root} trades at {keys[0].venue} and {keys[-1].venue}. Add a venue column")
     # A JSE code with no strike and no kind is its future.
-    venue, kind = next((market for market in where if market[1] == "future"), where[0])
-    if line.may_be_shares and kind == "option":
+    key = next((each for each in keys if each.kind == "future"), keys[0])
+    if line.may_be_shares and key.kind == "option":
         raise LedgerError(f"{line.root} could be shares or contracts. Add a kind column, with stock or option")
-    holding = Holding.since(since, venue, kind, line.root)._replace(
+    holding = Holding.since(since, key)._replace(
         quantity=line.quantity, expiry=line.expiry, right=line.right, strike=line.strike, price=line.price
     )
-    holding = holdings.identified(view, holding, clocks.known_on)
-    if not holdings.is_in_force(view, holding, clocks):
-        only_live(answers.terms_of(view, line.root, Clocks(since, clocks.known_on), venue, kind))
-    holding = holding._replace(warnings=tuple(_doubts(view, line, holding, Clocks(since, clocks.known_on))))
+    holding, start = holdings.identified(view, holding, clocks.known_on), Clocks(since, clocks.known_on)
+    if not holdings.is_in_force(view, holding, clocks.known_on):
+        only_live(look_up(view, Question(Named(line.root), start, venue=key.venue, kind=key.kind)))  # It says why not.
+    holding = holding.with_caveats(*_caveats_of_row(view, line, holding, start))
     return Lot(line, holding, holding)
 
 
-def _doubts(view: View, line: Line, holding: Holding, start: Clocks) -> Iterator[str]:
-    yield from answers.guess_warnings(view, line.root, line.venue)
+def _caveats_of_row(view: View, line: Line, holding: Holding, start: Clocks) -> Iterator[Caveat]:
+    yield from guess_caveats(view, line.root, line.venue)
     if holding.kind == "option" and not line.kind:
-        yield f"{line.root} has no series and no kind, so it is taken as option contracts, not shares."
-    terms = answers.terms_at(view, line.root, holding.venue, holding.kind, start) if line.multiplier else None
-    if terms and terms.multiplier not in (None, line.multiplier):
-        yield f"The file gives {line.root} a multiplier of {line.multiplier}, but the ledger has {terms.multiplier}."
+        yield about_books.taken_as_options(line.root)
+    terms = weighed_terms(view, holding.key, start) if line.multiplier else None
+    if line.multiplier and terms and terms.multiplier not in (None, line.multiplier):
+        yield about_books.multiplier_differs(line.root, line.multiplier, terms.multiplier)
 
 
-def _in_time_order(view: View, lots: list[Lot], clocks: Clocks) -> Iterator[tuple[AdjustmentRow, list[Lot]]]:
+def _in_time_order(view: View, lots: list[Lot], clocks: Clocks) -> Iterator[tuple[StepRow, list[Lot]]]:
     """Each adjustment with all the lots that it is next for. The caller applies it before asking for more."""
-    waiting: dict[AdjustmentRow, list[Lot]] = {}
-    queue: list[tuple[tuple[str, int], int, AdjustmentRow]] = []
+    waiting: dict[StepRow, list[Lot]] = {}
+    queue: list[tuple[Place, int, StepRow]] = []
     group, count = lots, 0
     while True:
         for lot in group:
-            if row := holdings.next_adjustment(view, lot.now, clocks):
+            if row := holdings.next_step(view, lot.now, clocks):
                 if row not in waiting:
-                    heapq.heappush(queue, (holdings.place_of(row), count := count + 1, row))
+                    heapq.heappush(queue, (row.place, count := count + 1, row))
                 waiting.setdefault(row, []).append(lot)
         if not queue:
             return
-        row = heapq.heappop(queue)[2]
+        _, _, row = heapq.heappop(queue)
         group = waiting.pop(row)
         yield row, group
 
 
-def _round(group: list[Lot], before: list[Holding], adjustment: AdjustmentRow) -> None:
-    factor = effect_of(adjustment.change).contract_factor
+def _round(group: list[Lot], before: list[Holding], step: StepRow) -> None:
+    factor = step.holding_terms.contract_factor
     series: dict[tuple[object, ...], dict[str, list[tuple[Lot, Holding]]]] = {}
     for lot, old in zip(group, before, strict=True):
         account = lot.line.account or f"line {lot.line.number}"
@@ -209,12 +147,12 @@ def _round(group: list[Lot], before: list[Holding], adjustment: AdjustmentRow) -
                 _share_out(accounts[account], side * size, ties.get(account))
 
 
-def _share_out(lots: list[tuple[Lot, Holding]], size: Decimal, tie: str | None) -> None:
+def _share_out(lots: list[tuple[Lot, Holding]], size: Decimal, tie: Caveat | None) -> None:
     """An account is one holder, however many rows it has. Its first row takes what rounding adds."""
     sizes = [Decimal(int(lot.now.quantity)) for lot, _ in lots]
     sizes[0] += size - sum(sizes)
     for (lot, _), quantity in zip(lots, sizes, strict=True):
-        lot.now = lot.now._replace(quantity=quantity, warnings=(*lot.now.warnings, *filter(None, [tie])))
+        lot.now = lot.now._replace(quantity=quantity).with_caveats(*filter(None, [tie]))
 
 
 def _stake(holding: Holding) -> Stake:
@@ -231,10 +169,10 @@ def _stake(holding: Holding) -> Stake:
 
 def _position(view: View, lot: Lot, clocks: Clocks) -> Position:
     now = lot.now
-    terms = holdings.terms_of_holding(view, now, clocks, is_followed=True)
+    terms = terms_of_holding(view, now, clocks, is_followed=True)
     if terms is None:
-        raise answers.unknown(view, now.root, [(now.venue, now.kind)], clocks)
-    is_fractional = [f"{now.quantity} is not whole: {now.venue}'s rounding is not known."] * bool(now.quantity % 1)
+        raise unknown_contract(view, [now.key], clocks)
+    unrounded = [about_exercises.rounding_unknown(now.quantity, now.venue)] if now.quantity % 1 else []
     return Position(
         **dict(_stake(now._replace(expiry=terms.expiry))),
         account=lot.line.account,
@@ -255,10 +193,9 @@ def _position(view: View, lot: Lot, clocks: Clocks) -> Position:
         old=_stake(lot.first),
         memos=terms.memos if terms.basis == "memo" else now.memos,
         bookings=tuple(lot.bookings),
-        warnings=(*terms.warnings, *is_fractional),
         # What takes effect after a series expires does not touch it.
         upcoming=tuple(
             each for each in terms.upcoming if (each.effective or clocks.as_of) <= (terms.expiry or date.max)
         ),
         columns=lot.line.columns,
-    )
+    ).with_caveats(*terms.caveats, *unrounded)

@@ -7,11 +7,14 @@ from decimal import Decimal
 
 from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO
-from projections.books.carry import Book, book_of, lot_of
-from projections.books.delayed_cash import DelayedCash, delayed_cash
-from projections.books.lines import Line, Skipped, refusal, uncounted
+from projections.books.carry import book_of, lot_of
+from projections.books.delayed_cash import delayed_cash
+from projections.books.lines import Line, refusal, uncounted
 from projections.books.open_lots import Key, Move, OpenLots, key_of
+from projections.caveats import about_books
 from projections.lookup.clocks import Clocks
+from projections.results.book import Book, DelayedCash, Skipped
+from projections.results.caveat import Caveat
 from projections.tables.view import View
 
 TOO_LATE = "after the as-of date"
@@ -63,7 +66,7 @@ def _day_of(view: View, line: Line, clocks: Clocks) -> date:
     if line.event in _ENDINGS:
         return min(booked, line.expiry or booked)
     if line.event in _REORGANISATIONS:
-        rows = view.root(line.root).known_adjustments("OCC", "option", clocks.known_on.isoformat())
+        rows = view.root(line.root).known_steps("OCC", "option", clocks.known_on.isoformat())
         days = [date.fromisoformat(row.effective) for row in rows if row.effective and row.contract_id]
         near = [day for day in days if abs(day - booked) <= _BOOKED_WITHIN]
         return min(near, key=lambda day: abs(day - booked), default=booked)
@@ -76,7 +79,7 @@ class _History:
         self.skipped: list[Skipped] = []
         self._cash: list[DelayedCash] = []
         self._moved: dict[Key, Move] = {}
-        self._doubts: dict[Key, list[str]] = defaultdict(list)
+        self._caveats: dict[Key, list[Caveat]] = defaultdict(list)
 
     def take(self, day: date, lines: list[Line]) -> None:
         moves = self._advance(day)
@@ -92,14 +95,14 @@ class _History:
     def _advance(self, day: date) -> list[Move]:
         moves = self._open.advance(day)
         self._moved |= {move.old: move for move in moves if move.old != move.new}
-        for new, doubts in [(move.new, list(self._doubts.get(move.old, ()))) for move in moves]:
-            self._doubts[new] += doubts
+        for new, caveats in [(move.new, list(self._caveats.get(move.old, ()))) for move in moves]:
+            self._caveats[new] += caveats
         return moves
 
     def _report(self, line: Line, cause: str, *doubted: Key) -> None:
         self.skipped.append(refusal(line.number, cause))
         for key in doubted:
-            self._doubts[key].append(f"Line {line.number}: {cause.rstrip('.')}.")
+            self._caveats[key].append(about_books.row_refused(line.number, cause))
 
     def _trade(self, line: Line, day: date, room: dict[tuple[Key, bool], Decimal]) -> None:
         stated = key = key_of(line.account, line)
@@ -182,7 +185,7 @@ class _History:
         return any(row.effective == day.isoformat() and row.new_symbol != line.root for row in rows)
 
     def _adjusts(self, root: str, day: date) -> bool:
-        rows = self._view.root(root).known_adjustments("OCC", "option", self._clocks.known_on.isoformat())
+        rows = self._view.root(root).known_steps("OCC", "option", self._clocks.known_on.isoformat())
         return any(row.effective == day.isoformat() for row in rows)
 
     def _dispute(self, line: Line, key: Key, booked: Decimal, made: Decimal, day: date) -> str:
@@ -207,6 +210,6 @@ class _History:
     def book(self) -> Book:
         self._advance(self._clocks.as_of)
         for key, lot in self._open.lots.items():
-            lot.now = lot.now._replace(warnings=(*lot.now.warnings, *self._doubts.get(key, ())))
+            lot.now = lot.now.with_caveats(*self._caveats.get(key, ()))
         lots = self._open.in_order()
         return book_of(self._view, lots, self.skipped, self._clocks).replace(delayed_cash=tuple(self._cash))

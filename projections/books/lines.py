@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from ledger.errors import LedgerError
-from ledger.model.frozen import Frozen
 from ledger.model.memo import Kind, Right
 from ledger.model.symbols import Series
+from projections.results.book import Skipped
 
 Event = Literal["open", "close", "assignment", "exercise", "expiry", "adjustment", "notice", "cash"]
 """What a history's row does. An `adjustment` is a signed half of the broker's close-and-open pair, and a `notice` only
@@ -36,16 +36,6 @@ class Line(NamedTuple):
     may_be_shares: bool = False
     columns: dict[str, str] | None = None
     """The cells that the layout has no use for, by their headings."""
-
-
-class Skipped(Frozen):
-    """A row that is not in the result. It is `refused` if it should have been."""
-
-    line: int
-    reason: str
-    refused: bool = False
-    option: str | None = None
-    """What looks like an option in a row that is rightly left out."""
 
 
 def uncounted(line: Line, reason: str) -> Skipped:

@@ -14,7 +14,7 @@ from projections.books.lines import Line
 from projections.lookup import holdings
 from projections.lookup.clocks import Clocks
 from projections.lookup.holdings import Holding
-from projections.tables.rows import AdjustmentRow
+from projections.tables.rows import StepRow
 from projections.tables.view import View
 
 
@@ -59,8 +59,8 @@ class OpenLots:
     def __init__(self, view: View, clocks: Clocks) -> None:
         self._view, self._clocks = view, clocks
         self.lots: dict[Key, Lot] = {}
-        self._waiting: dict[AdjustmentRow, list[Key]] = {}
-        self._queue: list[tuple[tuple[str, int], int, AdjustmentRow]] = []
+        self._waiting: dict[StepRow, list[Key]] = {}
+        self._queue: list[tuple[tuple[str, int], int, StepRow]] = []
         self._count = count()
 
     def held(self, key: Key) -> Decimal:
@@ -88,9 +88,9 @@ class OpenLots:
         if not lot.now.quantity:
             return
         self.lots[key] = lot
-        if row := holdings.next_adjustment(self._view, lot.now, self._clocks):
+        if row := holdings.next_step(self._view, lot.now, self._clocks):
             if row not in self._waiting:
-                heapq.heappush(self._queue, (holdings.place_of(row), next(self._count), row))
+                heapq.heappush(self._queue, (row.place, next(self._count), row))
             self._waiting.setdefault(row, []).append(key)
 
     def advance(self, day: date) -> list[Move]:
@@ -108,5 +108,5 @@ class OpenLots:
                 self._keep(new, lot)
         return moves
 
-    def _is_due(self, key: Key, row: AdjustmentRow) -> bool:
-        return key in self.lots and holdings.next_adjustment(self._view, self.lots[key].now, self._clocks) == row
+    def _is_due(self, key: Key, row: StepRow) -> bool:
+        return key in self.lots and holdings.next_step(self._view, self.lots[key].now, self._clocks) == row

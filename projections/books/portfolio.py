@@ -9,9 +9,10 @@ from ledger.model.moments import Day, to_day
 from ledger.model.symbols import Series
 from ledger.system.entry import entry_points
 from ledger.venues import named
-from projections.books.carry import Position, carry
+from projections.books.carry import carry
 from projections.books.lines import Line
 from projections.lookup.clocks import Clocks, known_by
+from projections.results.book import Position
 from projections.tables.session import Session
 from projections.tables.view import View
 
@@ -32,6 +33,9 @@ class Portfolio:
         self._net: dict[_Key, Position] = {}
         self.positions: list[Position] = []
         self.advance(start)
+
+    def __repr__(self) -> str:
+        return f"<Portfolio of {len(self.positions)} positions on {self.day}>"
 
     def advance(self, day: Day) -> list[Position]:
         """Move on to a later day, and return the positions at its open."""
@@ -81,20 +85,21 @@ def _run_of(view: View, trade: _Trade) -> _Key:
     line, day = trade
     root, today = view.root(line.root), day.isoformat()
     turns = (
-        *(row.effective for row in root.adjustments),
+        *(row.effective for row in root.steps),
         *(version.effective_from for version in root.versions),
-        *(doubt.effective_from for doubt in root.doubts),
+        *(caveat.effective_from for caveat in root.caveats),
     )
     since = max((turn for turn in turns if turn and turn <= today), default="") if line.expiry else today
     return line.account, line.venue, line.kind, line.root, line.expiry, line.right, line.strike, since
 
 
 def _join(runs: dict[_Key, _Trade], run: _Key, trade: _Trade) -> None:
+    line, day = trade
     if run in runs:
-        line, day = runs[run]
-        trade = line._replace(quantity=line.quantity + trade[0].quantity), day
-    runs[run] = trade
-    if not trade[0].quantity:
+        earlier, day = runs[run]
+        line = earlier._replace(quantity=earlier.quantity + line.quantity)
+    runs[run] = line, day
+    if not line.quantity:
         del runs[run]
 
 
@@ -109,5 +114,7 @@ def _net(net: dict[_Key, Position], positions: tuple[Position, ...]) -> None:
 def _line(number: int, symbol: str, quantity: int, account: str = "") -> Line:
     (parsed, venue, kind, expiry), name = named(symbol), account or "portfolio"
     if isinstance(parsed, Series):
-        return Line(number, name, parsed.root, Decimal(quantity), venue, "option", *parsed[1:])
+        return Line(
+            number, name, parsed.root, Decimal(quantity), venue, "option", parsed.expiry, parsed.right, parsed.strike
+        )
     return Line(number, name, parsed, Decimal(quantity), venue, kind, expiry)

@@ -16,10 +16,11 @@ from ledger.venues import named
 from projections.books.cells import DATE, in_new_york, to_number
 from projections.books.instruments import NOT_A_CONTRACT, in_brokers_row, in_plain_row
 from projections.books.layouts import PLAIN, VALUATION_HEADINGS
-from projections.books.lines import Line, Skipped, refusal
+from projections.books.lines import Line, refusal
 from projections.books.recognising import KEYWORDS, PLAIN_COLUMNS, is_header, recognise
 from projections.books.records import Contents, Record, flex_contents, table_contents
 from projections.books.skipping import LeftOut, is_total, skip
+from projections.results.book import Skipped
 
 _RIGHTS: dict[str, Right] = {"c": "call", "call": "call", "p": "put", "put": "put"}
 _AS_OF = re.compile(rf"as of ({DATE})", re.I)

@@ -13,9 +13,10 @@ from projections.books.cells import BLANKS
 from projections.books.closed_lots import is_closed_lots_header
 from projections.books.instruments import NOTE
 from projections.books.layouts import COLUMNS, FLEX_XML, HISTORY_HEADINGS, HOLDING_HEADINGS, PLAIN, REMARKS, Layout
-from projections.books.lines import Skipped, refusal
+from projections.books.lines import refusal
 from projections.books.recognising import PLAIN_COLUMNS, holds_no_positions, words_of
 from projections.books.skipping import is_total, option_in, skip
+from projections.results.book import Skipped
 
 _ELSEWHERE = "in a section that holds no open positions"
 

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from ledger.model.decimals import half_up
+from projections.caveats import about_exercises
+from projections.results.caveat import Caveat
 
 
-def allocate(held: Mapping[str, Decimal], factor: Decimal) -> tuple[dict[str, Decimal], dict[str, str]]:
-    """The new size of each account's position on one side of one series, and a note for each account in a tie.
+def allocate(held: Mapping[str, Decimal], factor: Decimal) -> tuple[dict[str, Decimal], dict[str, Caveat]]:
+    """The new size of each account's position on one side of one series, and a caveat for each account in a tie.
 
     Rounding the side's total, not each position, is what keeps a balanced book balanced.
     """
@@ -23,11 +25,7 @@ def allocate(held: Mapping[str, Decimal], factor: Decimal) -> tuple[dict[str, De
     fraction = exact[queue[extra]] % 1
     tied = [account for account in queue if exact[account] % 1 == fraction]
     winners = [account for account in queue[:extra] if exact[account] % 1 == fraction]
-    note = (
-        f"Tie: {_few(tied)} have the same fraction, {fraction.normalize():f}. The extra went to {_few(winners)}, "
-        "by larger position and then by account name. The venue may have chosen otherwise."
-    )
-    return sizes, dict.fromkeys(tied, note)
+    return sizes, dict.fromkeys(tied, about_exercises.rounding_tie(_few(tied), fraction, _few(winners)))
 
 
 def _few(accounts: list[str]) -> str:

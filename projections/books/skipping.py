@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from ledger.inputs.formats.tabular import listed, plain
 from ledger.model.symbols import MONTHS
-from projections.books.lines import Skipped, refusal
+from projections.books.lines import refusal
+from projections.results.book import Skipped
 
 _MONTH = rf"(?:{'|'.join(MONTHS)})[A-Z]{{0,6}}"
 _EXPIRY = rf"(?:\d[/.-]\d\d?[/.-]\d{{1,4}}|\d[ -]?{_MONTH}[ -]?\d{{2,4}}|{_MONTH} ?\d\d?(?:,? '?\d{{2,4}})?)"

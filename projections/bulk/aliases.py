@@ -3,8 +3,9 @@
 import json
 
 from ledger.venues import BUILT_IN, venue_of
+from projections.bulk.codes import marked
 from projections.bulk.extra import pl
-from projections.questions.terms import KINDS
+from projections.lookup.symbols import KINDS
 from projections.tables.contract_codes import CODED_KINDS
 from projections.tables.view import View, among_roots
 
@@ -64,7 +65,7 @@ class Aliases:
         return pl.concat([frame, copies.select(frame.columns)])
 
     def finished(self, table: pl.DataFrame) -> pl.DataFrame:
-        """With roots in place of keys, and a warning where only the spelling suggests the venue."""
+        """With roots in place of keys, and a caveat where only the spelling suggests the venue."""
         root = pl.col("root")
         is_guessed = root.is_in(self._guessed).fill_null(False) if self._guessed else pl.lit(False)
-        return table.with_columns(root.str.replace(f"^.*{_MARK}", ""), warning=pl.col("warning") | is_guessed)
+        return table.with_columns(root.str.replace(f"^.*{_MARK}", ""), marked("guessed", is_guessed))

@@ -10,9 +10,10 @@ from projections.bulk.lookup import DAYS, EPOCH
 from projections.bulk.spans import Span, Spans
 from projections.bulk.symbols import Symbols, expiry_number
 from projections.bulk.values import FINE, encoded
-from projections.fold.terms import Terms, standard
+from projections.fold.standard import standard
 from projections.lookup.holdings import identified
-from projections.questions.terms import formula_of, under_its_code
+from projections.lookup.versions import formula_of, under_its_code
+from projections.results.terms import Terms
 
 COLUMN = "underlying_price"
 
@@ -46,7 +47,7 @@ def _terms(spans: Spans, span: Span) -> Terms | None:
     if span.venue == "OCC" and (reported := spans.overlay.reported(span.root, span.start)):
         return None if reported.currency else reported
     try:
-        terms = identified(spans.view, span.holding, span.known_on, is_held=False).listed
+        terms = identified(spans.view, span.holding, span.known_on, is_held=False).new_listing
     except LedgerError:
         return None
     if terms is None:

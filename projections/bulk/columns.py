@@ -7,6 +7,8 @@ from projections.bulk.parts import UNITS, PartNames, Parts
 from projections.bulk.request import Request
 from projections.bulk.source import Source
 from projections.bulk.symbols import is_ambiguous, name_of
+from projections.caveats import about_quotes
+from projections.results.caveat import Caveat
 
 _ROOTS = ("root", "option_root")
 _STAND_INS = {"symbol": ("option_symbol", *_ROOTS), "date": ("quote_date", "trade_date", "data_date")}
@@ -29,14 +31,11 @@ class Columns:
             source.require(names_for(name), "Name it with --symbol or --date.")
             for name in (request.symbol, request.date)
         )
-        self.remarks: list[str] = []
+        self.caveats: list[Caveat] = []
         self.parts: Parts | None = None
         better = self._better_symbol(source)
         if better:
-            self.remarks.append(
-                f"The column {self.symbol!r} seems to hold the stock, and {better!r} the option. An adjusted series "
-                f"has been given the terms of the stock's standard contract. Add --symbol {better}."
-            )
+            self.caveats.append(about_quotes.stock_column_used(self.symbol, better))
         is_asked = bool(request.expiry or request.strike or request.right)
         if not is_asked and (better or self._holds_series(source, self.symbol)):
             return
@@ -47,7 +46,7 @@ class Columns:
                 # The terms need only the root, so columns that nobody asked for do not stop the join.
                 if is_asked or request.lineage:
                     raise
-                self.remarks.append(f"Only the roots were read, not the series: {error}")
+                self.caveats.append(about_quotes.series_not_read(str(error)))
 
     def _better_symbol(self, source: Source) -> str | None:
         others = [name for name in source.names if name not in (self.symbol, self.date)]
@@ -74,9 +73,9 @@ def _part_names(source: Source, request: Request, *, is_asked: bool) -> PartName
     strike, unit = request.strike, None
     if strike and strike not in source.names and strike.rpartition(":")[2] in UNITS:
         strike, _, unit = strike.rpartition(":")
-    found = []
+    found = {}
     for part, given in (("expiry", request.expiry), ("right", request.right), ("strike", strike)):
         if not is_asked and source.find(_USUAL[part]) is None:
             return None
-        found.append(source.require([given] if given else _USUAL[part], f"Name it with --{part}."))
-    return PartNames(found[0], found[1], found[2], unit)
+        found[part] = source.require([given] if given else _USUAL[part], f"Name it with --{part}.")
+    return PartNames(**found, unit=unit)

@@ -7,6 +7,8 @@ from ledger.errors import LedgerError
 from projections.bulk.extra import pl
 from projections.bulk.source import Source
 from projections.bulk.values import by_distinct, cleaned, only, refuse
+from projections.caveats import about_quotes
+from projections.results.caveat import Caveat
 
 _FORMATS = (
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%Y.%m.%d", "%d %b %Y", "%d-%b-%Y", "%d%b%Y", "%b %d, %Y", "%B %d, %Y"),
@@ -63,13 +65,13 @@ class Dates:
         if self._source.is_text(self._name) and not self._format:
             _ = self._orders
 
-    def remarks(self) -> list[str]:
-        if not self._epochs or self._midnights < self._epochs or self._zone != _ZONES["OCC"]:
-            return []
-        return [
-            f"Every time in the column {self._name!r} is midnight UTC, and was read as the evening before in New York. "
-            "If they stand for UTC dates, add --date-format UTC."
-        ]
+    @property
+    def is_all_midnight_utc(self) -> bool:
+        """Such epoch times were read as the evening before in New York, and may stand for UTC dates."""
+        return 0 < self._epochs <= self._midnights and self._zone == _ZONES["OCC"]
+
+    def caveats(self) -> list[Caveat]:
+        return [about_quotes.all_midnight_utc(self._name)] if self.is_all_midnight_utc else []
 
     def _read(self, written: pl.Series) -> pl.Series:
         whole = cleaned(written)

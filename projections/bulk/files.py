@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from ledger.errors import LedgerError
-from ledger.model.frozen import Frozen
 from ledger.system.entry import stepped
 from ledger.system.locations import check_is_file
 from ledger.system.outputs import replacing
@@ -21,36 +20,10 @@ from projections.bulk.join import joiner_for
 from projections.bulk.quotes import scanned
 from projections.bulk.request import Choice, Request
 from projections.bulk.source import Source
+from projections.results.joined import Joined
 from projections.tables.session import Session
 
 _BATCH_ROWS = 500_000
-
-
-class Joined(Frozen):
-    output: str
-    rows: int
-    unknown: int
-    held: int
-    warned: int
-    unknown_symbols: tuple[str, ...]
-    """Up to twenty of them."""
-    lacking_prices: tuple[str, ...] | None = None
-    """Up to twenty tickers that some row needed a close for."""
-    warnings: tuple[str, ...] | None = None
-    """About the file as a whole."""
-
-    def remarks(self) -> list[str]:
-        """The lines for stderr."""
-        lines = list(self.warnings or ())
-        if self.unknown:
-            lines.append(f"{self.unknown} rows have the basis 'unknown', such as: {', '.join(self.unknown_symbols)}")
-        if self.held:
-            lines.append(f"{self.held} rows name a root with a memo held for review. See `caledger held`.")
-        if self.warned:
-            lines.append(f"{self.warned} rows are marked in the column `warning`. `caledger terms` on one says why.")
-        if self.lacking_prices:
-            lines.append(f"Some rows have no underlying_price, as a close is lacking: {', '.join(self.lacking_prices)}")
-        return lines
 
 
 def is_csv(output: Path) -> bool:
@@ -111,8 +84,7 @@ def join_file(
         warned=counts["warned"],
         unknown_symbols=tuple(sorted(strangers)[:20]),
         lacking_prices=tuple(job.lacking()[:20]) or None,
-        warnings=tuple(job.remarks()) or None,
-    )
+    ).with_caveats(*job.caveats())
 
 
 class _Watched(io.RawIOBase):

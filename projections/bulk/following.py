@@ -4,7 +4,6 @@ Series that stand at one point of one contract's history meet the same next adju
 the point, and the new strike is worked out once for each strike.
 """
 
-from bisect import bisect_right
 from datetime import date
 from typing import NamedTuple
 
@@ -13,9 +12,8 @@ from ledger.model.memo import Acceleration, PriceChange
 from projections.bulk.extra import pl
 from projections.bulk.symbols import expiry_number, strike_in, strike_text
 from projections.bulk.values import by_distinct, encoded
-from projections.lookup.clocks import Clocks
-from projections.lookup.holdings import Holding, adjust, place_of
-from projections.questions.upcoming import effect_of
+from projections.lookup.holdings import Holding, after_step, steps_ahead
+from projections.tables.rows import StepRow
 from projections.tables.view import View
 
 RIGHT = pl.Enum(["C", "P", "F"])
@@ -59,7 +57,7 @@ ACCELERATED = pl.when(pl.col("expiry") > pl.col("accelerated_after")).then("acce
 
 class Follower:
     def __init__(self, view: View, known_on: date) -> None:
-        self._view, self._clocks = view, Clocks(known_on, known_on)
+        self._view, self._known_on = view, known_on
         self.points: list[Holding] = []
         self._numbers: dict[Holding, int] = {}
         self._steps: dict[int, _Step] = {}
@@ -77,8 +75,7 @@ class Follower:
         return self._strike_numbers[text]
 
     def point(self, holding: Holding) -> int:
-        venue, kind, root, after = holding[:4]
-        bare = Holding(venue, kind, root, after, after[0], contract_id=holding.contract_id)
+        bare = Holding(*holding.key, holding.after, entered=holding.after.day, contract_id=holding.contract_id)
         if bare not in self._numbers:
             self._numbers[bare] = len(self.points)
             self.points.append(bare)
@@ -135,26 +132,26 @@ class Follower:
 
     def _next(self, point: int) -> _Step:
         holding = self.points[point]
-        rows = self._view.root(holding.root).departures(holding.venue, holding.kind, self._clocks.as_text[1])
-        for row in rows[bisect_right(rows, holding.after, key=place_of) :]:
-            effect = effect_of(row.change)
-            if not row.effective or (effect.series is None and row.contract_id != holding.contract_id):
-                continue
-            try:
-                after = adjust(self._view, holding, row, self._clocks)
-                to = None if after.fault else self.point(after)
-            except LedgerError:
-                to = None
-            past = change = None
-            if effect.series is not None:
-                past = self.point(holding._replace(after=place_of(row)))
-                self._listed[point] = [
-                    (point, expiry_number(each.expiry), each.right[0].upper(), self.strike(strike_text(each.strike)))
-                    for each in effect.series
-                ]
-            if effect.strike:
-                change = len(self._changes)
-                self._changes.append(effect.strike)
-            day = expiry_number(date.fromisoformat(row.effective))
-            return _Step(day, to, past, float(effect.contract_factor), change, *bounds_of(effect.acceleration))
-        return _Step()
+        row = next(steps_ahead(self._view, holding, self._known_on), None)
+        if row is None:
+            return _Step()
+        stated, past, change = row.holding_terms, None, None
+        to = self._point_after(holding, row)
+        if stated.series is not None:
+            past = self.point(holding._replace(after=row.place))
+            self._listed[point] = [
+                (point, expiry_number(each.expiry), each.right[0].upper(), self.strike(strike_text(each.strike)))
+                for each in stated.series
+            ]
+        if stated.strike:
+            change = len(self._changes)
+            self._changes.append(stated.strike)
+        day = expiry_number(date.fromisoformat(row.place.day))
+        return _Step(day, to, past, float(stated.contract_factor), change, *bounds_of(stated.acceleration))
+
+    def _point_after(self, holding: Holding, row: StepRow) -> int | None:
+        try:
+            after = after_step(self._view, holding, row, self._known_on)
+        except LedgerError:
+            return None
+        return None if after.fault else self.point(after)

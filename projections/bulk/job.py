@@ -12,9 +12,12 @@ from projections.bulk.extra import EXACT, pl
 from projections.bulk.lookup import COLUMNS, NUMBERS
 from projections.bulk.matchers import Matchers
 from projections.bulk.matching import Matcher, for_spreadsheets
+from projections.bulk.prices import Closes
 from projections.bulk.request import Request
 from projections.bulk.source import Source
 from projections.bulk.symbols import Symbols, fault_in, taken_apart
+from projections.caveats import about_quotes
+from projections.results.caveat import Caveat
 
 _NUMBERS = (*NUMBERS, "contract_factor", baskets.COLUMN)
 Column = Callable[[str], pl.Series]
@@ -31,15 +34,13 @@ class Added(NamedTuple):
 
 
 class Job:
-    def __init__(
-        self, matchers: Matchers, source: Source, request: Request, prices: tuple[pl.DataFrame, list[str]] | None
-    ) -> None:
-        self._matchers, self._request, self._closes = matchers, request, prices[0] if prices else None
+    def __init__(self, matchers: Matchers, source: Source, request: Request, prices: Closes | None) -> None:
+        self._matchers, self._request, self._closes = matchers, request, prices.table if prices else None
         self.columns = Columns(source, request, matchers.venue)
         self.dates = Dates(source, self.columns.date, request.date_format, matchers.venue)
         self.names = _free_names((*COLUMNS, "series", *lineage.COLUMNS, baskets.COLUMN), source.names)
-        self._said = [*self.columns.remarks, *(prices[1] if prices else ())]
-        self._findings: dict[str, str] = {}
+        self._said = [*self.columns.caveats, *(prices.caveats if prices else ())]
+        self._findings: dict[str, Caveat] = {}
         self._lacking: set[str] = set()
 
     def onto(self, batch: pl.DataFrame) -> pl.DataFrame:
@@ -59,12 +60,13 @@ class Job:
         parsed = taken_apart(symbols)
         matcher = self._matchers.covering(parsed)
         if parsed.ambiguous:
-            doubt = fault_in(parsed.ambiguous)
-            self._findings.setdefault("strike", f"Some series were read as far as their root and expiry. {doubt}")
+            self._findings.setdefault("strike", about_quotes.strikes_not_read(fault_in(parsed.ambiguous) or ""))
         table, rows = matcher.rows(parsed, days)
         confirmed = Added(*matcher.overlay.confirmed(table["agreed_until"], rows, days))
-        yield from map(self._finished, (Added(table.drop("agreed_until"), rows), confirmed, *more))
+        terms, caveats = Added(table.drop("agreed_until", "caveats"), rows), Added(table.select("caveats"), rows)
+        yield from map(self._finished, (terms, confirmed, *more))
         yield from map(self._finished, self._derived(matcher, parsed, days))
+        yield self._finished(caveats)
 
     def _derived(self, matcher: Matcher, symbols: Symbols, days: pl.Series) -> Iterable[Added]:
         if self._request.lineage:
@@ -90,27 +92,16 @@ class Job:
         return Added(table.rename({name: self.names[name] for name in table.columns}), added.rows)
 
     def _note(self, traced: lineage.Traced, *, has_series: bool) -> None:
+        """Each is said once, of the first batch that shows it."""
         if not has_series:
-            self._findings["roots"] = (
-                "Rows that give only a root have no series_id. Name a column of series with --symbol, or their parts "
-                "with --expiry, --strike and --right."
-            )
+            self._findings.setdefault("roots", about_quotes.only_roots())
         if traced.rebased:
-            self._findings.setdefault(
-                "rebased",
-                f"The contract_factor of some series, such as {traced.rebased}, does not count their contracts "
-                "throughout: they join a contract with other past splits, or a split was published late. "
-                "`caledger terms --held-since` gives the count.",
-            )
+            self._findings.setdefault("rebased", about_quotes.factor_rebased(traced.rebased))
         if traced.merged:
-            self._findings.setdefault(
-                "merged",
-                f"Some series share a series_id on one day, such as {traced.merged}, because an acceleration, a "
-                "consolidation or rounding makes them one. Tell them apart by their symbols until then.",
-            )
+            self._findings.setdefault("merged", about_quotes.series_merged(traced.merged))
 
-    def remarks(self) -> list[str]:
-        return [*self._said, *self.dates.remarks(), *self._findings.values()]
+    def caveats(self) -> list[Caveat]:
+        return [*self._said, *self.dates.caveats(), *self._findings.values()]
 
     def lacking(self) -> list[str]:
         """The tickers that some row needed a close for, and had none."""

@@ -10,15 +10,14 @@ from projections.bulk.after_fork import check_polars_runs
 from projections.bulk.extra import pl
 from projections.bulk.job import Added, Job
 from projections.bulk.matchers import Matchers
-from projections.bulk.prices import read_prices
+from projections.bulk.prices import Closes, read_prices
 from projections.bulk.request import Choice, Request
 from projections.bulk.source import Source, source_of
 from projections.bulk.values import inside_a_query
+from projections.results.caveat import Caveat
 from projections.tables.collector import without_collection
 from projections.tables.session import Session
 from projections.tables.view import View
-
-Prices = tuple[pl.DataFrame, list[str]] | None
 
 
 class Joiner:
@@ -35,31 +34,31 @@ class Joiner:
                 self._matchers.snapshot.hold_all()
         return self
 
-    def prepare(self, request: Request) -> Prices:
+    def prepare(self, request: Request) -> Closes | None:
         venue = self._matchers.venue
         return None if request.prices is None else read_prices(request.prices, request.date_format, venue)
 
-    def job(self, source: Source, request: Request, prices: Prices) -> Job:
+    def job(self, source: Source, request: Request, prices: Closes | None) -> Job:
         return Job(self._matchers, source, request, prices)
 
-    def join(self, frame: Any, request: Request) -> tuple[Any, list[str]]:
+    def join(self, frame: Any, request: Request) -> tuple[Any, list[Caveat]]:
         """A frame whose rows are at hand, inside the view's transaction. Also returns what to tell the user."""
         source = source_of(frame)
         job = self.job(source, request, self.prepare(request))
         with without_collection():
             is_polars = isinstance(frame, pl.DataFrame)
             joined = job.onto_whole(frame) if is_polars else _onto_pandas(frame, job.added(source.column))
-        return joined, job.remarks()
+        return joined, job.caveats()
 
     def join_lazily(self, frame: pl.LazyFrame, request: Request) -> pl.LazyFrame:
-        job, said = self.job(Source(frame), request, self.prepare(request)), set[str]()
+        job, said = self.job(Source(frame), request, self.prepare(request)), set[Caveat]()
 
         @entry_point  # Polars calls it later, in a thread of its own.
         def joined(batch: pl.DataFrame) -> pl.DataFrame:
             with inside_a_query():
                 batch = job.onto(batch)
-            tell(remark for remark in job.remarks() if remark not in said)
-            said.update(job.remarks())
+            tell(caveat for caveat in job.caveats() if caveat not in said)
+            said.update(job.caveats())
             return batch
 
         job.dates.settle()
@@ -71,9 +70,10 @@ class Joiner:
 
 def joiner_for(view: View, choice: Choice, *, as_text: bool) -> Joiner:
     """The last one is kept with its view."""
-    if not view.joiner or view.joiner[0] != (choice, as_text):
-        view.joiner = (choice, as_text), Joiner(view, choice, as_text=as_text)
-    return cast(Joiner, view.joiner[1])
+    key = choice, as_text
+    if key not in view.joiner:
+        view.joiner = {key: Joiner(view, choice, as_text=as_text)}
+    return cast(Joiner, view.joiner[key])
 
 
 def join_frame(session: Session, position: int | None, choice: Choice, frame: Any, request: Request) -> Any:
@@ -82,14 +82,14 @@ def join_frame(session: Session, position: int | None, choice: Choice, frame: An
     if isinstance(frame, pl.LazyFrame):
         joiner = session.read(lambda view: joiner_for(view, choice, as_text=False).detach(request), position)
         return joiner.join_lazily(frame, request)
-    joined, remarks = session.read(lambda view: joiner_for(view, choice, as_text=False).join(frame, request), position)
-    tell(remarks)
+    joined, caveats = session.read(lambda view: joiner_for(view, choice, as_text=False).join(frame, request), position)
+    tell(caveats)
     return joined
 
 
-def tell(remarks: Iterable[str]) -> None:
-    for remark in remarks:
-        warnings.warn(remark, stacklevel=5)
+def tell(caveats: Iterable[Caveat]) -> None:
+    for caveat in caveats:
+        warnings.warn(caveat.message, stacklevel=5)
 
 
 def _onto_pandas(frame: Any, added: Iterable[Added]) -> Any:

@@ -12,9 +12,8 @@ from projections.bulk.merging import first_merged
 from projections.bulk.spans import Span, Spans
 from projections.bulk.symbols import Symbols
 from projections.bulk.values import by_distinct, encoded
-from projections.lookup.clocks import Clocks
 from projections.lookup.holdings import Holding, identified, is_in_force
-from projections.tables.root import Version, applies
+from projections.tables.root import StoredVersion, applies
 
 COLUMNS = ("contract_id", "series_id", "contract_factor")
 
@@ -30,6 +29,11 @@ class _Start(NamedTuple):
 
 
 _START = dict.fromkeys(_Start._fields, pl.Int32) | {"contract_id": pl.String, "contract_factor": pl.String}
+
+
+class _Quoted(NamedTuple):
+    holding: Holding
+    version: StoredVersion | None
 
 
 class Traced(NamedTuple):
@@ -60,7 +64,7 @@ class Lineage:
             pairs, rows = encoded(in_span.cast(pl.Int64) * len(tails) + symbols.tail_at)
             span_at = (pairs // max(1, len(tails))).cast(pl.UInt32)
             quoted = tails[pairs - span_at.cast(pl.Int64) * len(tails)]
-            ends = self._ends(quoted.hstack(starts.select(_Start._fields[2:])[span_at]))
+            ends = self._ends(quoted.hstack(starts.select("point", "accelerated_after", "accelerated_to")[span_at]))
         ids = ends["series_id"]
         ratio = starts["contract_factor"].cast(pl.Float64).gather(span_at) * ends["quantity"] / ends["factor"]
         rebased = ids.filter((ratio - 1).abs() > 1e-9).min()
@@ -93,38 +97,41 @@ class Lineage:
 
     def _start(self, span: Span | None) -> _Start:
         if span and span not in self._starts:
-            known = self._in_force(span, span.known_on)
-            followed = self._in_force(span, self._spans.hindsight)
-            start = _Start()
-            if known and (known[1] or not venue_of(span.venue).is_adjusted(span.root)):
-                start = _Start(known[0].contract_id, known[1].factor if known[1] else "1")
-            if followed:
-                holding, version = followed
-                terms = version.terms if version and '"acceleration"' in (version.json or "") else None
-                bounds = bounds_of(terms.acceleration if terms else None)
-                start = _Start(*start[:2], self._follower.point(holding), *bounds)
-            self._starts[span] = start
+            self._starts[span] = self._with_hindsight(span, self._as_known(span))
         return self._starts[span]
 
-    def _in_force(self, span: Span, known_on: date) -> tuple[Holding, Version | None] | None:
+    def _as_known(self, span: Span) -> _Start:
+        """The contract and its factor, by the memos published at the time."""
+        quoted = self._in_force(span, span.known_on)
+        if quoted is None or (quoted.version is None and venue_of(span.venue).is_adjusted(span.root)):
+            return _Start()
+        return _Start(quoted.holding.contract_id, quoted.version.factor if quoted.version else "1")
+
+    def _with_hindsight(self, span: Span, start: _Start) -> _Start:
+        """Where the series sets out from, and any acceleration that it is already under."""
+        quoted = self._in_force(span, self._spans.hindsight)
+        if quoted is None:
+            return start
+        after, to = bounds_of(quoted.version.acceleration if quoted.version else None)
+        return start._replace(point=self._follower.point(quoted.holding), accelerated_after=after, accelerated_to=to)
+
+    def _in_force(self, span: Span, known_on: date) -> _Quoted | None:
         """The contract that a quote is of, and its stored terms. As a holding does, a quote shows that it is listed."""
         root, clocks = self._view.root(span.root), (span.start.isoformat(), known_on.isoformat())
         try:
             holding = identified(self._view, span.holding._replace(expiry=_no_earlier(span)), known_on)
         except LedgerError:
             return None
-        if holding.listed:
-            return holding, None
-        if any(applies(fault, span.venue, span.kind, *clocks) for fault in root.doubts):
+        if holding.new_listing:
+            return _Quoted(holding, None)
+        if any(applies(fault, span.venue, span.kind, *clocks) for fault in root.caveats):
             return None
         version = root.version(span.venue, span.kind, *clocks)
         if version is None:
             is_plain = not venue_of(span.venue).is_adjusted(span.root)
-            return (
-                (holding, None) if is_plain or is_in_force(self._view, holding, Clocks(span.start, known_on)) else None
-            )
+            return _Quoted(holding, None) if is_plain or is_in_force(self._view, holding, known_on) else None
         is_retired = version.last_day and version.terms and version.terms.basis == "retired"
-        return None if is_retired else (holding, version)
+        return None if is_retired else _Quoted(holding, version)
 
     def _end(self, point: int | None) -> tuple[str | None, float | None]:
         """The contract at a point, and its factor there."""
@@ -133,7 +140,7 @@ class Lineage:
         return self._contracts[point]
 
     def _contract_of(self, holding: Holding) -> tuple[str, float]:
-        clocks = holding.after[0], self._spans.hindsight.isoformat()
+        clocks = holding.after.day, self._spans.hindsight.isoformat()
         version = self._view.root(holding.root).version(holding.venue, holding.kind, *clocks)
         is_own = version is not None and version.contract_id == holding.contract_id
         return holding.contract_id, float(version.factor) if version and is_own else 1.0

@@ -7,16 +7,19 @@ from functools import partial
 from ledger.venues import OCC, venue_of
 from ledger.venues.venue import STANDARD_SIZE
 from projections.bulk.aliases import Aliases, parts_of
+from projections.bulk.codes import MASK, marked, mask_of
 from projections.bulk.extra import EXACT, pl
 from projections.bulk.overlay import Overlay
 from projections.bulk.request import Choice
 from projections.bulk.symbols import expiry_number
-from projections.fold.contracts import longest_expiry
-from projections.fold.spans import FOREVER
-from projections.fold.terms import Terms, standard
+from projections.fold.periods import FOREVER
+from projections.fold.standard import standard
+from projections.fold.thresholds import longest_expiry
 from projections.lookup.clocks import first_usable
-from projections.questions.terms import KINDS
-from projections.tables.rows import figures_of
+from projections.lookup.symbols import KINDS
+from projections.results.caveat import CODES
+from projections.results.terms import Terms
+from projections.tables.folded import figures_of
 from projections.tables.view import View
 
 DAYS = 1 << 23
@@ -38,8 +41,8 @@ _STORED = (
     "successor",
     "memos",
 )
-_FLAGGED = ("root", *_STORED, "held", "warning", "agreed_until")
-COLUMNS = (*_FLAGGED[:-1], "basket", "confirmed")
+_FLAGGED = ("root", *_STORED, "held", "codes", "agreed_until")
+COLUMNS = ("root", *_STORED, "held", "warning", "basket", "confirmed", "caveats")
 _DATES = ("effective_from", "effective_to", "known_from", "known_to")
 
 
@@ -53,12 +56,12 @@ class Lookup:
         self._rows = partial(view.rows_about, roots)
         self._aliases, self.overlay = Aliases(view, self._venue), Overlay(view, roots, *choice)
         stored = self._aliases.added_to(self._periods("terms", "1", *_STORED, "last_day"))
-        doubts = self._aliases.added_to(self._periods("doubts", "NOT holders_only"))
+        caveats = self._aliases.added_to(self._periods("doubts", "NOT holders_only", "type"))
         held = self._aliases.added_to(self._held(view))
         moved = self._rows("SELECT DISTINCT symbol, venue FROM adjustments WHERE venue != 'OCC'")
         others = self._chosen(pl.DataFrame(moved, schema={"root": pl.String, "venue": pl.String}, orient="row"))
         places = pl.concat(
-            [frame.select("root", "venue") for frame in (stored, doubts, held, others, self._aliases.places)]
+            [frame.select("root", "venue") for frame in (stored, caveats, held, others, self._aliases.places)]
         )
         places = places.sort(pl.col("venue") != "OCC", "venue").unique("root", keep="first")
         weighed = pl.DataFrame({"root": list(self.overlay.stretches)}, schema={"root": pl.String})
@@ -67,12 +70,12 @@ class Lookup:
         )
         self.roots, self.venues = places["root"], places["venue"]
         defaults = self._defaults(self.roots, places["venue"])
-        stored, doubts, held = (frame.join(places, on=["root", "venue"]) for frame in (stored, doubts, held))
-        kinds = pl.concat([each.group_by("root").agg(pl.col("kind").min()) for each in (stored, doubts)])
-        stored, doubts = (
-            each.join(kinds.unique("root", keep="first"), on=["root", "kind"]) for each in (stored, doubts)
+        stored, caveats, held = (frame.join(places, on=["root", "venue"]) for frame in (stored, caveats, held))
+        kinds = pl.concat([each.group_by("root").agg(pl.col("kind").min()) for each in (stored, caveats)])
+        stored, caveats = (
+            each.join(kinds.unique("root", keep="first"), on=["root", "kind"]) for each in (stored, caveats)
         )
-        table = self._flagged(self._keyed(defaults, stored), held, doubts)
+        table = self._flagged(self._keyed(defaults, stored), held, caveats)
         table = self._overlaid(table, set(places.filter(venue="OCC")["root"])) if len(weighed) else table
         table, self.relistings = _with_relistings(table, defaults)
         self.table = self._finished(table)
@@ -138,7 +141,7 @@ class Lookup:
             basis=pl.when(is_standard).then(pl.lit("assumed")).otherwise(pl.lit("unknown")),
             deliverable=f"{size} " + pl.col("underlying"),
             held=False,
-            warning=False,
+            codes=pl.lit(0, MASK),
             agreed_until=pl.when(is_standard & can_confirm).then(FOREVER),
             **dict.fromkeys(("cash_in_lieu", "successor"), pl.lit(None, pl.String)),
             **{
@@ -163,7 +166,7 @@ class Lookup:
         return (code * DAYS + pl.col(day).cast(pl.Int64) + EPOCH).alias("key")
 
     def _keyed(self, defaults: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
-        defaults = defaults.drop("held", "warning").with_columns(last_day=pl.lit(None, pl.String))
+        defaults = defaults.drop("held", "codes").with_columns(last_day=pl.lit(None, pl.String))
         opening = defaults.with_row_index("key").with_columns(pl.col("key").cast(pl.Int64) * DAYS)
         versions = stored.with_columns(agreed_until=pl.lit(None, pl.Date)).select(self._key("start"), *defaults.columns)
         # A version can end with none after it, when an update takes an action back.
@@ -172,42 +175,48 @@ class Lookup:
             [opening, versions, lapses.join(versions, on="key", how="anti").join(defaults, on="root")]
         ).sort("key")
 
-    def _flagged(self, table: pl.DataFrame, held: pl.DataFrame, doubts: pl.DataFrame) -> pl.DataFrame:
-        """Split the rows wherever a held memo or a doubt begins or ends, and count those that are open."""
-        held = held.with_columns(end=FOREVER)
+    def _flagged(self, table: pl.DataFrame, held: pl.DataFrame, caveats: pl.DataFrame) -> pl.DataFrame:
+        """Split the rows wherever a held memo or a caveat begins or ends, and mark the codes that are open."""
+        periods = pl.concat(
+            [
+                held.select("root", "start", end=FOREVER, type=pl.lit("held")),
+                caveats.select("root", "start", "end", "type"),
+            ]
+        )
+        codes = [code for code in CODES if code == "held" or code in periods["type"]]
         edges = pl.concat(
-            frame.select(self._key(edge), held=step * (frame is held), warning=step)
-            for frame in (held, doubts)
+            periods.select(self._key(edge), **{code: (pl.col("type") == code) * step for code in codes})
             for edge, step in (("start", 1), ("end", -1))
         )
-        counts = edges.group_by("key").sum().sort("key").with_columns(pl.col("held", "warning").cum_sum() > 0)
-        keys = pl.concat([table.select("key"), counts.select("key")]).unique().sort("key")
-        return (
-            keys.join_asof(table, on="key")
-            .join_asof(counts, on="key")
-            .with_columns(pl.col("held", "warning").fill_null(False))
-        )
+        are_open = edges.group_by("key").sum().sort("key").with_columns(pl.col(codes).cum_sum() > 0)
+        mask = pl.sum_horizontal(pl.col(code).cast(MASK) * mask_of([code]) for code in codes)
+        flags = are_open.select("key", "held", codes=mask)
+        keys = pl.concat([table.select("key"), flags.select("key")]).unique().sort("key")
+        joined = keys.join_asof(table, on="key").join_asof(flags, on="key")
+        return joined.with_columns(pl.col("held").fill_null(False), pl.col("codes").fill_null(0))
 
     def _overlaid(self, table: pl.DataFrame, occ_roots: set[str]) -> pl.DataFrame:
         """Split the rows again wherever what the reports or the index say of a root changes."""
         rows = [
-            (root, start, is_warned, agreed_until, *_reported(terms))
+            (root, start, each.added, each.dropped, each.agreed_until, *_reported(each.reported))
             for root, stretches in self.overlay.stretches.items()
             if root in occ_roots
-            for start, (terms, is_warned, agreed_until) in stretches.items()
+            for start, each in stretches.items()
         ]
-        schema = {"root": pl.String, "start": pl.Date, "is_warned": pl.Boolean, "agreed_until": pl.Date}
+        schema = {"root": pl.String, "start": pl.Date, "added": MASK, "dropped": MASK, "agreed_until": pl.Date}
         over = pl.DataFrame(rows, schema=schema | dict.fromkeys(_STORED, pl.String), orient="row")
         over = over.select(self._key("start"), pl.exclude("start")).sort("key")
         keys = pl.concat([table.select("key"), over.select("key")]).unique().sort("key")
         joined = keys.join_asof(table, on="key").join_asof(over, on="key", suffix="_over")
         is_its_own = (pl.col("root") == pl.col("root_over")).fill_null(False)
         stands_in = is_its_own & pl.col("basis_over").is_not_null()
+        # The fold's caveats are about what the memos say, which a report's terms replace.
+        kept = pl.when(stands_in).then(pl.col("codes") & mask_of(["held"])).otherwise("codes")
         return joined.with_columns(
             *(pl.when(stands_in).then(f"{name}_over").otherwise(name).alias(name) for name in _STORED),
             last_day=pl.when(~stands_in).then("last_day"),
             agreed_until=pl.when(is_its_own).then("agreed_until_over").otherwise("agreed_until"),
-            warning=pl.when(stands_in).then("held").otherwise("warning") | (is_its_own & pl.col("is_warned")),
+            codes=pl.when(is_its_own).then((kept & ~pl.col("dropped")) | pl.col("added")).otherwise("codes"),
         ).select(table.columns)
 
 
@@ -231,9 +240,9 @@ def _specified(root: str, venue: str) -> dict[str, str | None]:
 
 
 def _with_presumed_indexes(table: pl.DataFrame) -> pl.DataFrame:
-    """Warn wherever `presumed_index_warnings` does."""
+    """As `of_a_presumed_index` does."""
     is_presumed = pl.col("root").is_in(sorted(OCC.presumed_indexes)) & (pl.col("deliverable") == "nothing")
-    return table.with_columns(warning=pl.col("warning") | is_presumed.fill_null(False))
+    return table.with_columns(marked("unspecified", is_presumed))
 
 
 def _with_baskets(table: pl.DataFrame) -> pl.DataFrame:
@@ -251,9 +260,11 @@ def _with_relistings(table: pl.DataFrame, defaults: pl.DataFrame) -> tuple[pl.Da
     ended = table.filter(pl.col("last_day").is_not_null())
     twins = ended.select("root", "held").join(defaults.drop("held"), on="root", how="left", maintain_order="left")
     twins = twins.with_columns(
-        key=pl.int_range(-len(ended), 0, dtype=pl.Int64), warning=True, agreed_until=pl.lit(None, pl.Date)
+        key=pl.int_range(-len(ended), 0, dtype=pl.Int64),
+        codes=pl.lit(mask_of(["noted"]), MASK),
+        agreed_until=pl.lit(None, pl.Date),
     )
-    table = pl.concat([twins, table], how="diagonal")
+    table = pl.concat([twins.with_columns(marked("held", pl.col("held"))), table], how="diagonal")
     last_day = table["last_day"].str.to_date("%Y-%m-%d")
     days = last_day.unique().drop_nulls()
     limits = [expiry_number(longest_expiry(day)) for day in days]

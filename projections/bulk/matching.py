@@ -5,6 +5,7 @@ from datetime import date
 from ledger.inputs.formats.spreadsheet import inert_cell
 from ledger.venues import BUILT_IN
 from projections.bulk.aliases import parts_of
+from projections.bulk.codes import marked, spelled_out
 from projections.bulk.extra import pl
 from projections.bulk.lineage import Lineage
 from projections.bulk.lookup import DAYS, EPOCH, Lookup, typed
@@ -24,8 +25,8 @@ class Matcher:
         self.spans = Spans(snapshot, lookup.choice, lookup.overlay)
         self.lineage = Lineage(self.spans)
         self.overlay = lookup.overlay
-        self._finish = for_spreadsheets if as_text else typed
-        self._table = self._finish(lookup.table.drop("key")).rechunk()
+        self._in_its_form = for_spreadsheets if as_text else typed
+        self._table = self._in_its_form(lookup.table.drop("key")).rechunk()
         self._keys = lookup.table["key"].rechunk().set_sorted()
         self._codes = pl.DataFrame({"root": lookup.roots}).with_row_index("code")
 
@@ -35,7 +36,9 @@ class Matcher:
         is_named = pl.col("spelled").is_in(self._lookup.roots.implode())
         roots = symbols.roots.select(root=pl.when(is_named).then("spelled").otherwise("root"))
         unnamed = roots.join(self._codes, on="root", how="anti")["root"].drop_nulls().unique()
-        extra = self._finish(self._lookup.defaults(pl.concat([pl.Series("root", [None], dtype=pl.String), unnamed])))
+        extra = self._in_its_form(
+            self._lookup.defaults(pl.concat([pl.Series("root", [None], dtype=pl.String), unnamed]))
+        )
         first = len(self._codes)
         codes = pl.concat([self._codes, unnamed.to_frame().with_row_index("code", offset=first + 1)])
         own = roots.join(codes, on="root", how="left", maintain_order="left")["code"].fill_null(first)
@@ -45,7 +48,8 @@ class Matcher:
         if symbols.tails["expiry"].count():
             rows = self._with_new_listings(rows, symbols, days)
         table = pl.concat([self._table, extra], rechunk=True)
-        return self._with_former_rules(table, rows, self._rules_since(unnamed).gather(own), symbols, days)
+        table, rows = self._with_former_rules(table, rows, self._rules_since(unnamed).gather(own), symbols, days)
+        return spelled_out(table), rows
 
     def _rules_since(self, unnamed: pl.Series) -> pl.Series:
         """For each code, the first day of its venue's present rules."""
@@ -60,7 +64,7 @@ class Matcher:
         """Turn each row from before its venue's present rules to a copy of the table that warns."""
         if not (days < max(_RULES_SINCE.values())).any():
             return table, rows
-        warned = table.with_columns(warning=pl.col("warning") | (pl.col("basis") != "unknown"))
+        warned = table.with_columns(marked("former_rules", pl.col("basis") != "unknown"))
         is_early = (days < since.fill_null(date.min).gather(symbols.root_at)).fill_null(False).cast(rows.dtype)
         return pl.concat([table, warned], rechunk=True), rows + is_early * len(table)
 

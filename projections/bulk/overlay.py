@@ -7,12 +7,16 @@ from typing import NamedTuple
 
 from ledger.model.deliverable import bare
 from ledger.venues import OCC
+from projections.bulk.codes import mask_of
 from projections.bulk.extra import pl
-from projections.fold.spans import FOREVER
-from projections.fold.terms import Terms, expires_by
+from projections.fold.endings import expires_by
+from projections.fold.periods import FOREVER
+from projections.lookup.caveats import from_the_fold, of_lacking_memos
 from projections.lookup.clocks import Clocks, first_usable, known_by
 from projections.lookup.reports import last_fresh_day, weighed
-from projections.questions.terms import has_fault, lacking_warnings, stated_terms
+from projections.lookup.symbols import occ_option
+from projections.lookup.versions import has_fault, stated_terms
+from projections.results.terms import Terms
 from projections.tables.view import View
 
 _FIRST_DAY, _DAY = date(1900, 1, 1), timedelta(days=1)
@@ -23,7 +27,9 @@ _NEAR = timedelta(days=7)
 class Stretch(NamedTuple):
     reported: Terms | None
     """The terms, where a report stands in for a memo."""
-    is_warned: bool
+    added: int
+    dropped: int
+    """The codes that these add to the fold's, and those that they replace."""
     agreed_until: date | None
     """The last report that agrees; FOREVER while that is the row's own latest."""
 
@@ -68,37 +74,58 @@ class Overlay:
             last = stretch
 
     def _stretch(self, root: str, clocks: Clocks) -> Stretch:
-        view = self._view
-        is_lacking = bool(lacking_warnings(view, root, "OCC", clocks))
-        if not self.can_confirm(root, "OCC") or has_fault(view, root, "OCC", "option", clocks):
-            return Stretch(None, is_lacking, None)
-        stated = stated_terms(view, root, "OCC", "option", clocks)
-        terms, _, _, agreed_on = weighed(view, root, stated, clocks)
-        reported = terms.replace(confirmed=None) if terms and terms.basis == "report" else None
-        own = () if reported or not stated else stated.warnings
+        view, key = self._view, occ_option(root)
+        lacking = of_lacking_memos(view, key, clocks)
+        missing = (
+            {each.memo for each in from_the_fold(view, key, clocks) if each.code == "missing"} if lacking else set()
+        )
+        # A memo that is both cited and in the index is one fact.
+        is_listed = bool(missing) and missing <= {each.memo for each in lacking}
+        stretch = Stretch(None, mask_of(each.code for each in lacking), mask_of(["missing"] if is_listed else []), None)
+        if not self.can_confirm(root, "OCC") or has_fault(view, key, clocks):
+            return stretch
+        verdict = weighed(view, root, stated_terms(view, key, clocks), clocks)
+        terms, agreed_on = verdict.terms, verdict.agreed_on
         is_latest = agreed_on and agreed_on == view.evidence.latest_report(min(clocks))
-        return Stretch(
-            reported, is_lacking or bool(terms and terms.warnings != own), FOREVER if is_latest else agreed_on
+        return stretch._replace(
+            reported=terms.replace(confirmed=None) if terms and terms.basis == "report" else None,
+            added=stretch.added | mask_of(each.code for each in (terms.caveats if terms else ())),
+            agreed_until=FOREVER if is_latest else agreed_on,
         )
 
     def _turning_days(self, root: str) -> set[date]:
         """Each day from which something is in force, and each from which something can be used."""
-        days = {day for each in self._view.evidence.lacking(root) for day in (each.published, each.effective) if day}
-        found = set(map(date.fromisoformat, days)).union(self._reports[:1])
-        for run in self._view.evidence.runs(root) if self._reports else ():
-            found.update((run.first_day, run.until))
-            for security in map(bare, run.parts.deliverable.shares if run.parts else ()):
-                for row in self._view.root(security).adjustments:
-                    found.update(map(date.fromisoformat, (row.known_from, row.known_to)))
-                    if row.effective:
-                        found.update((day := date.fromisoformat(row.effective), *self._reports_around(day)))
-        for version in self._view.root(root).versions if self._reports else ():
-            edges = version.effective_from, version.effective_to
-            found.update(map(date.fromisoformat, (*edges, version.known_from, version.known_to)))
+        days = set(self._days_of_lacking_memos(root))
+        if self._reports:
+            days.update(self._reports[:1], self._days_of_reports(root), self._days_of_versions(root))
+        return days | {first_usable(day, self._lag) for day in days if day > _FIRST_DAY}
+
+    def _days_of_lacking_memos(self, root: str) -> Iterator[date]:
+        lacking = self._view.evidence.lacking(root)
+        days = [day for each in lacking for day in (each.published, each.effective) if day]
+        for row in self._view.root(root).caveats if lacking else ():
+            days += (row.effective_from, row.effective_to, row.known_from, row.known_to)
+        return map(date.fromisoformat, days)
+
+    def _days_of_reports(self, root: str) -> Iterator[date]:
+        """Where the root's listing changes, and where a security that it lists is adjusted."""
+        for run in self._view.evidence.runs(root):
+            yield from (run.first_day, run.until)
+            securities = map(bare, run.parts.deliverable.shares if run.parts else ())
+            for row in (row for security in securities for row in self._view.root(security).steps):
+                yield from map(date.fromisoformat, (row.known_from, row.known_to))
+                if row.effective:
+                    day = date.fromisoformat(row.effective)
+                    yield from (day, *self._reports_around(day))
+
+    def _days_of_versions(self, root: str) -> Iterator[date]:
+        for version in self._view.root(root).versions:
+            edges = [date.fromisoformat(version.effective_from), date.fromisoformat(version.effective_to)]
+            yield from (*edges, date.fromisoformat(version.known_from), date.fromisoformat(version.known_to))
             ends = [version.terms.moved_on, expires_by(version.terms)] if version.terms else []
-            for day in filter(None, (*map(date.fromisoformat, edges), *ends)):
-                found.update((day + _DAY, *self._reports_around(day)) if day < FOREVER - _NEAR else ())
-        return found | {first_usable(day, self._lag) for day in found if day > _FIRST_DAY}
+            for day in filter(None, (*edges, *ends)):
+                if day < FOREVER - _NEAR:
+                    yield from (day + _DAY, *self._reports_around(day))
 
     def _reports_around(self, day: date) -> list[date]:
         """Those near enough to be given a day's grace, and the first that is not."""

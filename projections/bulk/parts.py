@@ -12,6 +12,7 @@ from projections.bulk.request import Request
 from projections.bulk.source import Source
 from projections.bulk.symbols import is_ambiguous, name_of, strike_text
 from projections.bulk.values import BadValue, cleaned, encoded, numbers, refuse
+from projections.caveats import about_quotes
 
 UNITS = ("dollars", "thousandths")
 _RIGHTS = {"C": "C", "CALL": "C", "CALLS": "C", "CE": "C", "P": "P", "PUT": "P", "PUTS": "P", "PE": "P"}
@@ -30,7 +31,7 @@ class Parts:
     """Each column's distinct values are read once, for the whole source, as their piece of an OCC symbol."""
 
     def __init__(self, source: Source, names: PartNames, request: Request, venue: str | None) -> None:
-        expiries, rights, strikes = map(source.distinct, names[:3])
+        expiries, rights, strikes = map(source.distinct, (names.expiry, names.right, names.strike))
         unit = names.unit or (None if venue in (None, "OCC") else "dollars")
         self._pieces = [
             (names.expiry, expiries, _expiries(source, expiries, request.date_format, venue)),
@@ -67,8 +68,8 @@ def _expiries(source: Source, written: pl.Series, date_format: str | None, venue
         days = Dates(source, written.name, date_format, venue).read(written) if date_format else None
     reader = Dates(source, written.name, None, venue)
     days = reader.read(written) if days is None else days
-    if remarks := reader.remarks():
-        raise LedgerError(remarks[0].replace("was read", "would be read"))
+    if reader.is_all_midnight_utc:
+        raise LedgerError(about_quotes.all_midnight_utc(written.name, was_read=False).message)
     refuse(written, ~days.dt.year().is_between(2000, 2099), "is not an expiry from 2000 to 2099. Correct it.")
     return days.dt.strftime("%y%m%d")
 

@@ -2,6 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from ledger.errors import LedgerError
 from ledger.system.locations import check_is_file
@@ -10,13 +11,19 @@ from projections.bulk.extra import pl
 from projections.bulk.quotes import scanned
 from projections.bulk.source import Source, source_of
 from projections.bulk.values import BadValue, by_distinct, cleaned, numbers
+from projections.results.caveat import Caveat
 
 _COLUMNS = (("symbol", "ticker"), ("date", "quote_date", "trade_date"), ("close",))
 _ADVICE = "Prices need the columns symbol, date and close"
 
 
-def read_prices(given: object, date_format: str | None, venue: str | None) -> tuple[pl.DataFrame, list[str]]:
-    """One `close` for each `ticker` and `day`, and what to say about them."""
+class Closes(NamedTuple):
+    table: pl.DataFrame
+    """One `close` for each `ticker` and `day`."""
+    caveats: list[Caveat]
+
+
+def read_prices(given: object, date_format: str | None, venue: str | None) -> Closes:
     if not isinstance(given, str | PathLike):
         return _closes(source_of(given), date_format, venue)
     check_is_file(path := Path(given))
@@ -24,7 +31,7 @@ def read_prices(given: object, date_format: str | None, venue: str | None) -> tu
         return _closes(Source(file.rows.collect()), date_format, venue)
 
 
-def _closes(source: Source, date_format: str | None, venue: str | None) -> tuple[pl.DataFrame, list[str]]:
+def _closes(source: Source, date_format: str | None, venue: str | None) -> Closes:
     symbol, date, close = (source.require(names, f"{_ADVICE}.") for names in _COLUMNS)
     written = source.column(date)
     try:
@@ -42,7 +49,7 @@ def _closes(source: Source, date_format: str | None, venue: str | None) -> tuple
     prices = prices.drop_nulls().unique(maintain_order=True)
     if len(twice := prices.filter(pl.struct("ticker", "day").is_duplicated())):
         raise LedgerError(f"The prices give {twice['ticker'][0]} two closes on {twice['day'][0]}. Keep one.")
-    return prices, dates.remarks()
+    return Closes(prices, dates.caveats())
 
 
 def _tickers(symbols: pl.Series) -> pl.Series:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ledger.model.moments import Day, to_knowledge
 from projections.lookup.clocks import check_lag
-from projections.questions.terms import check_kind
+from projections.lookup.symbols import check_kind
 
 
 class Choice(NamedTuple):

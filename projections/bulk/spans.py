@@ -16,14 +16,17 @@ from projections.bulk.request import Choice
 from projections.bulk.snapshot import Snapshot
 from projections.bulk.symbols import Symbols, expiry_day, expiry_number
 from projections.bulk.values import encoded
-from projections.fold.contracts import RELISTED_AFTER, longest_expiry
+from projections.fold.family import RootKey
+from projections.fold.thresholds import RELISTED_AFTER, longest_expiry
 from projections.lookup.clocks import first_usable, known_by
 from projections.lookup.holdings import Holding
-from projections.questions.terms import markets
-from projections.tables.root import Version
-from projections.tables.rows import DoubtRow
+from projections.lookup.symbols import keys_for
+from projections.tables.root import StoredRoot, StoredVersion
+from projections.tables.rows import CaveatRow
 
 _FIRST_DAY, _DAY = date(1900, 1, 1), timedelta(days=1)
+_LAST_YEAR_OF_ENDS = 2095
+"""An expiry has two digits for its year, so none can outlive a contract that ends later."""
 _EXPIRIES = 1 << 20
 """The room in a key for an expiry, as YYMMDD."""
 
@@ -41,7 +44,7 @@ class Span(NamedTuple):
 
     @property
     def holding(self) -> Holding:
-        return Holding.since(self.start, self.venue, self.kind, self.root)._replace(expiry=self.expiry)
+        return Holding.since(self.start, RootKey(self.venue, self.kind, self.root))._replace(expiry=self.expiry)
 
 
 class _Cuts(NamedTuple):
@@ -81,37 +84,41 @@ class Spans:
         spans = [span for each in cuts for span in each.spans]
         return [None if number is None else spans[number] for number in used], rows
 
-    def _cut(self, key: str | None) -> _Cuts:
-        symbol, venue, kind = parts_of(key or "")
-        choice, days, expiries = self._choice, {_FIRST_DAY}, {0}
-        try:
-            market = markets(self.view, symbol, self.hindsight, venue or choice.venue, kind or choice.kind)[0]
-        except LedgerError:
-            market = None
-        if market is None or choice.venue not in (None, market[0]) or choice.kind not in (None, market[1]):
+    def _cut(self, spelled: str | None) -> _Cuts:
+        key = self._key_of(spelled or "")
+        if key is None:
             return _Cuts([_number(_FIRST_DAY)], [0], [None])
-        root = self.view.root(symbol)
-        effective = {row.effective for row in root.adjustments}
-        published = set[str]()
-        periods: list[Version | DoubtRow] = [*root.versions, *root.doubts]
-        for period in periods:
-            effective.update((period.effective_from, period.effective_to))
-            published.update((period.known_from, period.known_to))
-        days.update(date.fromisoformat(day) for day in effective if day)
-        days.update(self.overlay.stretches.get(symbol, ()))
-        if not choice.known_on:
-            days.update(first_usable(date.fromisoformat(day), choice.lag) for day in published)
-        for last_day in {date.fromisoformat(each.last_day) for each in root.versions if each.last_day}:
-            if last_day.year < 2095:
-                days.update((last_day + _DAY, last_day + RELISTED_AFTER + _DAY))
-                expiries.add(max(0, expiry_number(longest_expiry(last_day) + _DAY)))
-        starts, limits = sorted(day for day in days if _FIRST_DAY <= day <= LATEST), sorted(expiries)
+        root = self.view.root(key.root)
+        last_days = {date.fromisoformat(each.last_day) for each in root.versions if each.last_day}
+        last_days = {day for day in last_days if day.year < _LAST_YEAR_OF_ENDS}
+        starts = sorted(day for day in self._turning_days(root, last_days) if _FIRST_DAY <= day <= LATEST)
+        limits = sorted({0, *(max(0, expiry_number(longest_expiry(day) + _DAY)) for day in last_days)})
         spans = [
-            Span(*market, symbol, start, end, self._known_on(start), expiry_day(limit) if limit else None)
+            Span(*key, start, end, self._known_on(start), expiry_day(limit) if limit else None)
             for start, end in pairwise([*starts, date.max])
             for limit in limits
         ]
         return _Cuts(list(map(_number, starts)), limits, spans)
+
+    def _key_of(self, spelled: str) -> RootKey | None:
+        """The first contract that the symbol can mean, if the join's own venue and kind allow it."""
+        (root, venue, kind), choice = parts_of(spelled), self._choice
+        try:
+            key, *_ = keys_for(self.view, root, self.hindsight, venue or choice.venue, kind or choice.kind)
+        except LedgerError:
+            return None
+        return key if choice.venue in (None, key.venue) and choice.kind in (None, key.kind) else None
+
+    def _turning_days(self, root: StoredRoot, last_days: set[date]) -> set[date]:
+        """Where a row about the root begins, ends or becomes usable, and where a holding shows a new listing."""
+        rows: list[StoredVersion | CaveatRow] = [*root.versions, *root.caveats]
+        effective = {day for row in rows for day in (row.effective_from, row.effective_to)}
+        effective.update(row.effective for row in root.steps if row.effective)
+        days = {_FIRST_DAY, *map(date.fromisoformat, effective), *self.overlay.stretches.get(root.symbol, ())}
+        if not self._choice.known_on:
+            published = {day for row in rows for day in (row.known_from, row.known_to)}
+            days.update(first_usable(date.fromisoformat(day), self._choice.lag) for day in published)
+        return days.union(*((day + _DAY, day + RELISTED_AFTER + _DAY) for day in last_days))
 
     def _known_on(self, day: date) -> date:
         return self._choice.known_on or (day if day == _FIRST_DAY else known_by(day, self._choice.lag))

@@ -5,13 +5,11 @@ from typing import TextIO
 
 from ledger.inputs.formats.spreadsheet import inert_cell, write_csv
 from ledger.model.decimals import money, trimmed
-from projections.books.carry import Book, Position, Stake
-from projections.books.delayed_cash import DelayedCash
-from projections.books.lines import Skipped
 from projections.display.console import table
 from projections.display.contracts import assumption, card, with_warnings
-from projections.questions.exercise import Exercise, Leg
 from projections.questions.wording import cited
+from projections.results.book import Book, DelayedCash, Position, Skipped, Stake
+from projections.results.exercise import Exercise, Leg
 
 
 def _leg(leg: Leg, currency: str) -> str:

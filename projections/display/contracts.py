@@ -4,13 +4,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from projections.display.console import one_line, table
-from projections.fold.terms import Terms, Upcoming
-from projections.questions.wording import brings, cited, described, factors, moves, settlement, when
+from projections.questions.wording import brings, cited, described, factors, moves, when
+from projections.results.terms import Terms, Upcoming
 
 if TYPE_CHECKING:
-    from projections.questions.diff import Difference
-    from projections.questions.price import Valuation
-    from projections.questions.replay import Change
+    from projections.results.changes import Change, Difference
+    from projections.results.valuation import Valuation
 
 
 def card(title: str, rows: Iterable[tuple[str, object]]) -> str:
@@ -113,7 +112,7 @@ def change(each: "Change") -> str:
     elif each.type == "held" or not each.after:
         what = "held for review" if each.type == "held" else "no longer in force"
     else:
-        what = summary(each.after) if each.type == "terms_changed" else settlement(each.after.settlement)
+        what = summary(each.after) if each.type == "terms_changed" else str(each.after.settlement)
     return one_line(f"{each.date} {each.type} {each.symbol} {each.kind} {cited(filter(None, [each.memo]))}: {what}")
 
 

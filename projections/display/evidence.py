@@ -3,9 +3,8 @@
 from collections import Counter
 
 from projections.display.console import table
-from projections.questions.reconcile import Reconciled
-from projections.questions.status import Holdings, Status
 from projections.questions.wording import cited
+from projections.results.audit import Holdings, Reconciled, Status
 
 
 def _span(holdings: Holdings) -> str:

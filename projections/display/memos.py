@@ -10,8 +10,7 @@ from projections.display.console import one_line, table
 if TYPE_CHECKING:
     from ledger.intake.dossier import Dossier, LogEntry
     from ledger.store.archive import Copied
-    from projections.questions.gaps import Gap
-    from projections.tables.verify import Verification
+    from projections.results.audit import Gap, Verification
 
 
 def outcome(result: Outcome) -> str:

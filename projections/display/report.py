@@ -13,14 +13,16 @@ from ledger.intake.dossier import dossier_of
 from ledger.model.memo import Kind
 from ledger.model.moments import LATEST
 from projections.display.contracts import summary
-from projections.fold.obligations import LONG_DELAY_DAYS
-from projections.fold.terms import Terms
+from projections.fold.family import RootKey
+from projections.fold.thresholds import LONG_DELAY
+from projections.lookup.announcements import upcoming_for
+from projections.lookup.answer import terms_of_root
 from projections.lookup.clocks import Clocks
+from projections.lookup.symbols import AskedRoot
 from projections.questions import gaps, wording
-from projections.questions import terms as answers
 from projections.questions.history import history_of
 from projections.questions.reconcile import spells
-from projections.questions.upcoming import upcoming_for
+from projections.results.terms import Terms
 from projections.tables.view import View, among_roots, as_parameter
 
 _MOST_LANES = 10
@@ -47,8 +49,8 @@ class Timeline(NamedTuple):
     lanes: list[Lane]
 
 
-def page(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str | None) -> str:
-    versions = history_of(view, symbol, clocks, venue, kind)
+def page(view: View, asked: AskedRoot, clocks: Clocks) -> str:
+    symbol, versions = asked.root, history_of(view, asked, clocks)
     markets = list(dict.fromkeys((each.venue, each.kind) for each in versions))
     roots = {symbol, *(each.symbol for each in versions)}
     select = (
@@ -68,14 +70,14 @@ def page(view: View, symbol: str, clocks: Clocks, venue: str | None, kind: str |
             symbol=symbol,
             clocks=clocks,
             is_hindsight=clocks.known_on == LATEST,
-            current=[terms for market in markets if (terms := answers.terms_at(view, symbol, *market, clocks))],
+            current=[terms for market in markets if (terms := terms_of_root(view, RootKey(*market, symbol), clocks))],
             timelines=[_timeline(view, symbol, *market, memos, versions) for market in markets],
             versions=versions,
             spells=[each for root in sorted(roots) for each in spells(view, root, clocks)]
             if ("OCC", "option") in markets
             else [],
             dossiers=[dossier_of(view.log, history) for history in histories if history],
-            gaps=gaps.gaps_in(view, clocks, roots, [], LONG_DELAY_DAYS),
+            gaps=gaps.gaps_in(view, clocks, roots, [], LONG_DELAY.days),
             position=view.position,
             head=view.log.hash_at(view.position),
             written=datetime.now(UTC),
@@ -103,7 +105,7 @@ def _timeline(
         undated = [
             each
             for root in {origin, symbol}
-            for each in upcoming_for(view, view.root(root), venue, kind, Clocks(LATEST, known_on))
+            for each in upcoming_for(view, RootKey(venue, kind, root), Clocks(LATEST, known_on))
         ]
         lanes.append(
             Lane(
@@ -123,7 +125,7 @@ def _timeline(
 
 def _life(view: View, symbol: str, venue: str, kind: Kind, known_on: date) -> list[Terms]:
     try:
-        versions = history_of(view, symbol, Clocks(LATEST, known_on), venue, kind)
+        versions = history_of(view, AskedRoot(symbol, venue, kind), Clocks(LATEST, known_on))
     except UnknownContract:
         return []
     return [each for each in versions if not each.successor]

@@ -1,1 +1,1 @@
-"""The pure fold: memos in, bitemporal rows out. No I/O."""
+"""The fold: memos in, each contract's history out. It does no I/O. Start at `pipeline.py`."""

@@ -8,7 +8,7 @@ from ledger.errors import LedgerError
 from ledger.model.moments import Day, Moment, to_day, to_knowledge, to_moment
 from ledger.venues import OCC
 from ledger.venues.venue import count_days
-from projections.fold.spans import FOREVER
+from projections.fold.periods import FOREVER
 
 KNOWN = "known_from <= :known AND :known < known_to"
 IN_FORCE = f"effective_from <= :as_of AND :as_of < effective_to AND {KNOWN}"
@@ -39,6 +39,11 @@ class Clocks(NamedTuple):
 @lru_cache(maxsize=256)
 def _as_text(clocks: Clocks) -> tuple[str, str]:
     return clocks.as_of.isoformat(), clocks.known_on.isoformat()
+
+
+def check_order(held_since: date | None, clocks: Clocks) -> None:
+    if held_since and held_since > clocks.as_of:
+        raise LedgerError(f"Held since {held_since} is after the as-of date, {clocks.as_of}. Swap the two dates.")
 
 
 def check_lag(lag: int) -> None:

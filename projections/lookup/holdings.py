@@ -1,37 +1,39 @@
-"""Following one contract or series through its adjustments, rounding at each step."""
+"""Following one contract or series through its steps, rounding at each."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
-from datetime import date, timedelta
+from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.errors import LedgerError, UnknownContract
-from ledger.model.decimals import ONE, Number, to_price, trimmed
+from ledger.errors import UnknownContract
+from ledger.model.decimals import ONE, trimmed
 from ledger.model.memo import Kind, Right
 from ledger.model.symbols import Series
-from ledger.venues import Named, named, venue_of
-from projections.fold.contracts import RELISTED_AFTER, longest_expiry, relisted
-from projections.fold.doubts import LASTING
-from projections.fold.terms import Terms, contract_id, expires_by
+from ledger.venues import Named, venue_of
+from projections.fold.endings import is_listed_again_by_holding, listed_again
+from projections.fold.family import RootKey
+from projections.fold.standard import contract_id
+from projections.lookup import caveats
 from projections.lookup.clocks import Clocks
-from projections.lookup.reports import holders_warnings
-from projections.questions import terms as answers
-from projections.questions.upcoming import effect_of
-from projections.tables.root import is_known
-from projections.tables.rows import AdjustmentRow
+from projections.lookup.reports import weighed_terms
+from projections.lookup.versions import version_of
+from projections.results.caveat import LASTING, Caveat
+from projections.results.terms import Terms
+from projections.tables.root import StoredVersion, is_known
+from projections.tables.rows import Place, StepRow
 from projections.tables.view import View
 
-_END_OF_DAY = 10**9
-_MOST = 10**15
+_LARGEST_PRICE = 10**15
+_FEWEST_CONTRACTS, _MOST_CONTRACTS = Decimal("1e-15"), 10**30
 
 
 class Holding(NamedTuple):
     venue: str
     kind: Kind
     root: str
-    after: tuple[str, int]
-    """The day, and the place within it, up to which adjustments are already in."""
+    after: Place
+    """The steps up to here are already in."""
     entered: str
     """When it came under its present root."""
     quantity: Decimal = ONE
@@ -39,19 +41,29 @@ class Holding(NamedTuple):
     right: Right | None = None
     strike: Decimal | None = None
     price: Decimal | None = None
+    """A future's settlement price."""
     memos: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
     contract_id: str = ""
-    listed: Terms | None = None
+    new_listing: Terms | None = None
     """Set where only the holding itself shows that its root is listed again."""
     fault: str | None = None
+    """Why it cannot be followed any further."""
 
     @classmethod
-    def since(cls, day: date, venue: str, kind: Kind, symbol: str | Series) -> "Holding":
-        after = (day.isoformat(), _END_OF_DAY)
-        if isinstance(symbol, str):
-            return cls(venue, kind, symbol, after, after[0])
-        return cls(venue, kind, symbol.root, after, after[0], ONE, symbol.expiry, symbol.right, symbol.strike)
+    def since(cls, day: date, key: RootKey) -> "Holding":
+        """One contract, held at the end of that day, and so already adjusted for that day's steps."""
+        return cls(*key, after=Place.end_of(day), entered=day.isoformat())
+
+    @classmethod
+    def named(cls, key: RootKey, name: Named, day: date, price: Decimal | None) -> "Holding":
+        if isinstance(series := name.symbol, Series):
+            return cls.since(day, key)._replace(expiry=series.expiry, right=series.right, strike=series.strike)
+        return cls.since(day, key)._replace(expiry=name.expiry, price=None if key.kind == "option" else price)
+
+    @property
+    def key(self) -> RootKey:
+        return RootKey(self.venue, self.kind, self.root)
 
     @property
     def series(self) -> Series | None:
@@ -64,244 +76,152 @@ class Holding(NamedTuple):
         """One that had expired by then is of the contract that had the root on its last day."""
         return min(date.fromisoformat(self.entered), self.expiry or date.max)
 
+    def with_caveats(self, *more: Caveat) -> "Holding":
+        return self._replace(caveats=(*self.caveats, *more)) if more else self
+
 
 def identified(view: View, holding: Holding, known_on: date, *, is_held: bool = True) -> Holding:
-    """The holding, with the contract that it is of. A late enough day or expiry proves a new listing of its root."""
-    day = holding.first_day if is_held else date.fromisoformat(holding.entered)
-    version = view.root(holding.root).version(holding.venue, holding.kind, day.isoformat(), known_on.isoformat())
+    """The holding, with the contract that it is of. Without `is_held`, its day is only the day asked about."""
+    clocks = Clocks(holding.first_day if is_held else date.fromisoformat(holding.entered), known_on)
+    version = version_of(view, holding.key, clocks)
     if version is None:
-        return holding._replace(contract_id=contract_id(holding.venue, holding.kind, holding.root))
-    if version.last_day and (old := version.terms) and (last_day := date.fromisoformat(version.last_day)) < day:
-        if _is_reported(view, holding, Clocks(day, known_on)):
-            return holding._replace(contract_id=version.contract_id)
-        has_ended = old.basis == "retired" or expires_by(old) is not None
-        is_held_later = is_held and has_ended and day > last_day + RELISTED_AFTER
-        if is_held_later or (holding.expiry and holding.expiry > longest_expiry(last_day)):
-            if venue_of(holding.venue).is_adjusted(holding.root):
-                held = answers.held_warnings(view.root(holding.root), holding.venue, Clocks(day, known_on))
-                raise UnknownContract(
-                    f"The {holding.root} that the ledger knows ended by {last_day} (#{old.memos[-1]}), so this is of "
-                    f"a later contract under that root. {' '.join(held) or 'Append the memo that created it.'}"
-                )
-            listed = relisted(old, last_day)
-            return holding._replace(contract_id=listed.contract_id, listed=listed)
+        return holding._replace(contract_id=contract_id(*holding.key))
+    last_day = date.fromisoformat(version.last_day) if version.last_day else date.max
+    if last_day < clocks.as_of and (ended := version.terms):
+        held_on = clocks.as_of if is_held else None
+        if is_listed_again_by_holding(ended, last_day, held_on, holding.expiry) and not _is_reported(
+            view, holding, clocks
+        ):
+            return _of_a_new_listing(view, holding, ended, last_day, clocks)
     return holding._replace(contract_id=version.contract_id)
 
 
 def _is_reported(view: View, holding: Holding, clocks: Clocks) -> bool:
     """Whether a report stands in for the memo that made a later contract under its root."""
-    terms = view.evidence.report_days and answers.terms_at(view, holding.root, holding.venue, holding.kind, clocks)
-    return bool(terms and terms.basis == "report")
+    terms = weighed_terms(view, holding.key, clocks)
+    return terms is not None and terms.basis == "report"
 
 
-def next_adjustment(view: View, holding: Holding, clocks: Clocks) -> AdjustmentRow | None:
-    """The next one by the as-of date. A series that has expired is not adjusted."""
-    rows = view.root(holding.root).departures(holding.venue, holding.kind, clocks.known_on.isoformat())
-    last = min(clocks.as_of, holding.expiry or date.max).isoformat()
-    for index in range(bisect_right(rows, holding.after, key=place_of), len(rows)):
+def _of_a_new_listing(view: View, holding: Holding, ended: Terms, last_day: date, clocks: Clocks) -> Holding:
+    """A plain root is standard again. Nothing can be assumed of an adjusted one."""
+    if venue_of(holding.venue).is_adjusted(holding.root):
+        held = " ".join(each.message for each in caveats.of_held_memos(view, holding.key, clocks))
+        raise UnknownContract(
+            f"The {holding.root} that the ledger knows ended by {last_day} (#{ended.memos[-1]}), so this is of "
+            f"a later contract under that root. {held or 'Append the memo that created it.'}"
+        )
+    terms = listed_again(ended, last_day)
+    return holding._replace(contract_id=terms.contract_id, new_listing=terms)
+
+
+def is_in_force(view: View, holding: Holding, known_on: date) -> bool:
+    """Whether any contract bore the holding's symbol on its first day."""
+    if terms := holding.new_listing or weighed_terms(view, holding.key, Clocks(holding.first_day, known_on)):
+        return terms.basis != "retired"
+    # The ledger may only lack the memo that made the root. A later move into it shows that it did not yet exist.
+    steps = view.root(holding.root).known_steps(holding.venue, holding.kind, known_on.isoformat())
+    moves_in = [row for row in steps if row.symbol != holding.root]
+    return not any(row.effective is None or row.effective > holding.first_day.isoformat() for row in moves_in)
+
+
+def carried(view: View, holding: Holding, clocks: Clocks) -> Holding:
+    """After every step up to the as-of day."""
+    while row := next_step(view, holding, clocks):
+        holding = after_step(view, holding, row, clocks.known_on)
+    return holding
+
+
+def steps_ahead(view: View, holding: Holding, known_on: date) -> Iterator[StepRow]:
+    """The dated steps under its root that it has not yet met: its contract's, and any that moves listed series."""
+    rows = view.root(holding.root).departures(holding.venue, holding.kind, known_on.isoformat())
+    for index in range(bisect_right(rows, holding.after, key=lambda row: row.place), len(rows)):
         row = rows[index]
-        if place_of(row)[0] > last or holding.fault:
+        if row.contract_id == holding.contract_id or row.holding_terms.series is not None:
+            yield row
+
+
+def next_step(view: View, holding: Holding, clocks: Clocks) -> StepRow | None:
+    """The next one by the as-of date. A series that has expired is not adjusted."""
+    last_day = min(clocks.as_of, holding.expiry or date.max).isoformat()
+    for row in steps_ahead(view, holding, clocks.known_on):
+        if holding.fault or row.place.day > last_day:
             break
-        if (listed := effect_of(row.change).series) is None:
-            if row.contract_id == holding.contract_id:
-                return row
-        elif any((s.expiry, s.right, s.strike) == (holding.expiry, holding.right, holding.strike) for s in listed):
+        listed = row.holding_terms.series
+        if listed is None or any(Series(holding.root, s.expiry, s.right, s.strike) == holding.series for s in listed):
             return row
     return None
 
 
-def place_of(row: AdjustmentRow) -> tuple[str, int]:
-    return row.effective or "", row.sequence
-
-
-def adjust(view: View, holding: Holding, row: AdjustmentRow, clocks: Clocks) -> Holding:
-    effect, strike, price, expiry = effect_of(row.change), holding.strike, holding.price, holding.expiry
-    warnings, root, day = (
-        row.warning.split("\n") if row.warning else [],
-        row.new_symbol or holding.root,
-        place_of(row)[0],
-    )
+def after_step(view: View, holding: Holding, row: StepRow, known_on: date) -> Holding:
+    stated, root = row.holding_terms, row.new_symbol or holding.root
+    strike, price, expiry = holding.strike, holding.price, holding.expiry
     if root != holding.root:
-        holding = _with_lasting_doubts(view, holding, Clocks(date.fromisoformat(day), clocks.known_on))
-        warnings += answers.held_warnings(view.root(holding.root), holding.venue, clocks)
-        warnings += answers.lacking_warnings(
-            view, holding.root, holding.venue, Clocks(date.fromisoformat(day), clocks.known_on)
-        )
+        holding = _on_leaving_its_root(view, holding, row, known_on)
+    else:
+        holding = holding.with_caveats(*row.own_caveats)
     after = holding._replace(
         root=root,
-        after=place_of(row),
-        entered=holding.entered if root == holding.root else day,
-        quantity=trimmed(holding.quantity * effect.contract_factor),
-        strike=effect.strike.apply(strike) if strike is not None and effect.strike else strike,
-        price=effect.settlement_price.apply(price) if price is not None and effect.settlement_price else price,
-        expiry=effect.acceleration.apply(expiry) if expiry and effect.acceleration else expiry,
+        after=row.place,
+        entered=holding.entered if root == holding.root else row.place.day,
+        quantity=trimmed(holding.quantity * stated.contract_factor),
+        strike=stated.strike.apply(strike) if strike is not None and stated.strike else strike,
+        price=stated.settlement_price.apply(price) if price is not None and stated.settlement_price else price,
+        expiry=stated.acceleration.apply(expiry) if expiry and stated.acceleration else expiry,
         memos=holding.memos if row.memo in holding.memos[-2:] else (*holding.memos, row.memo),
-        warnings=(*holding.warnings, *warnings) if warnings else holding.warnings,
         contract_id=row.new_contract_id or holding.contract_id,
-        listed=None,
+        new_listing=None,
     )
-    if effect.series:
-        after = identified(view, after._replace(expiry=None), clocks.known_on, is_held=False)._replace(
-            expiry=after.expiry
-        )
-    return after._replace(fault=fault) if (fault := _impossible(holding, after, row.memo)) else after
+    if stated.series:
+        # A listed series joins whichever contract has the new root that day, however far off its expiry.
+        joined = identified(view, after._replace(expiry=None), known_on, is_held=False)
+        after = joined._replace(expiry=after.expiry)
+    return after._replace(fault=_impossible(holding, after, row.memo) or after.fault)
+
+
+def _on_leaving_its_root(view: View, holding: Holding, move: StepRow, known_on: date) -> Holding:
+    """The answer will be about the new root, so the holding takes along what is doubtful about the old one."""
+    clocks = Clocks(date.fromisoformat(move.place.day), known_on)
+    return with_lasting_caveats(view, holding, clocks).with_caveats(
+        *move.own_caveats,
+        *caveats.of_held_memos(view, holding.key, clocks),
+        *caveats.of_lacking_memos(view, holding.key, clocks),
+    )
 
 
 def _impossible(before: Holding, after: Holding, memo: str) -> str | None:
+    """A $3 dividend cannot come off a $2.50 strike."""
     for name, was, now in (("strike", before.strike, after.strike), ("settlement price", before.price, after.price)):
-        if was and now is not None and not 0 < now < _MOST:
+        if was and now is not None and not 0 < now < _LARGEST_PRICE:
             where = "to zero or below" if now <= 0 else "out of range"
             return (
                 f"Memo #{memo} would take {before.root}'s {name} of {was} {where}, which is no price. "
                 "Check the memo, and how the venue treated this series."
             )
-    if before.quantity and not 1 / _MOST < abs(after.quantity) < _MOST**2:
+    if before.quantity and not _FEWEST_CONTRACTS < abs(after.quantity) < _MOST_CONTRACTS:
         return f"Memo #{memo} would take the number of {before.root} contracts out of range. Check the memo."
     return None
 
 
-def _with_lasting_doubts(view: View, holding: Holding, clocks: Clocks) -> Holding:
-    """Take on the doubts that arose while it was under its present root, up to the as-of day."""
-    (as_of, known), warnings = clocks.as_text, list[str]()
-    root = view.root(holding.root)
-    for doubt in root.doubts:
-        if doubt.type not in LASTING or not is_known(doubt, holding.venue, holding.kind, known):
+def with_lasting_caveats(view: View, holding: Holding, clocks: Clocks) -> Holding:
+    """Take on those that arose while it was under its present root. A memo that could not be applied ends the trail."""
+    as_of, known = clocks.as_text
+    lasting = []
+    for row in view.root(holding.root).caveats:
+        arose_meanwhile = holding.entered < row.effective_from <= as_of
+        if not (row.type in LASTING and arose_meanwhile and is_known(row, holding.venue, holding.kind, known)):
             continue
-        if holding.entered < doubt.effective_from <= as_of:
-            version = root.version(holding.venue, holding.kind, doubt.effective_from, known)
-            if version and version.contract_id != holding.contract_id and not holding.listed:
-                continue  # It is about the root's next contract.
-            if doubt.type == "fault":
-                return holding._replace(fault=holding.fault or doubt.message)
-            warnings.append(doubt.message)
-    return holding._replace(warnings=(*holding.warnings, *warnings)) if warnings else holding
+        then = view.root(holding.root).version(holding.venue, holding.kind, row.effective_from, known)
+        if then and then.contract_id != holding.contract_id and not holding.new_listing:
+            continue  # It is about the root's next contract.
+        if row.type == "fault":
+            return holding._replace(fault=holding.fault or row.message)
+        lasting.append(row.caveat)
+    return holding.with_caveats(*lasting)
 
 
-def is_in_force(view: View, holding: Holding, clocks: Clocks) -> bool:
-    """Whether any contract bore the holding's symbol on its first day."""
-    at_start = Clocks(holding.first_day, clocks.known_on)
-    if terms := holding.listed or answers.terms_at(view, holding.root, holding.venue, holding.kind, at_start):
-        return terms.basis != "retired"
-    # The ledger may only lack the memo that made the root. A later move into it shows that it did not yet exist.
-    known = view.root(holding.root).known_adjustments(holding.venue, holding.kind, clocks.known_on.isoformat())
-    return not any(row.symbol != holding.root and (row.effective or "z") > at_start.as_text[0] for row in known)
-
-
-def _terms_of_its_contract(view: View, holding: Holding, clocks: Clocks) -> Terms | None:
-    """Those in force; or if its root has passed to another contract, those of its last day."""
-    root, venue, kind, (as_of, known) = view.root(holding.root), holding.venue, holding.kind, clocks.as_text
-    for version in root.known_versions(venue, kind, known):
-        if holding.entered < version.effective_from <= as_of and version.contract_id != holding.contract_id:
-            day = date.fromisoformat(version.effective_from)
-            last = _terms_of_its_contract(view, holding, Clocks(day - timedelta(days=1), clocks.known_on))
-            return last and last.replace(
-                ended=last.ended or day, upcoming=(), warnings=(*last.warnings, _displaced(version.terms, holding, day))
-            )
-    current = root.version(venue, kind, as_of, known)
-    if holding.listed and current and current.contract_id != holding.contract_id:
-        return answers.with_context(view, holding.listed, clocks, is_stored=False)
-    return answers.terms_at(view, holding.root, venue, kind, clocks)
-
-
-def _displaced(newcomer: Terms | None, holding: Holding, day: date) -> str:
-    if newcomer and newcomer.predecessor and newcomer.memos:
-        cause = f"Memo #{newcomer.memos[-1]} moved {newcomer.predecessor} into {holding.root} on {day}"
-    else:
-        cause = f"{holding.root} has named another contract since {day}"
-    return f"{cause}, so this holding's contract had ended by then. These are its last terms."
-
-
-def terms_of_holding(view: View, holding: Holding, clocks: Clocks, *, is_followed: bool) -> Terms | None:
-    """A followed series that has expired keeps the terms of its last day."""
-    has_expired = holding.expiry is not None and holding.expiry < clocks.as_of
-    at = Clocks(holding.expiry, clocks.known_on) if has_expired and is_followed and holding.expiry else clocks
-    holding = _with_lasting_doubts(view, holding, at) if is_followed else holding
-    if holding.fault:
-        raise LedgerError(holding.fault)
-    if (terms := _terms_of_its_contract(view, holding, at)) is None:
-        return None
-    if holding.expiry and terms.acceleration:
-        holding = holding._replace(expiry=terms.acceleration.apply(holding.expiry))
-    doubts = holders_warnings(view, terms, date.fromisoformat(holding.entered), at) if is_followed else []
-    has_other_memos = set(holding.memos) - set(terms.memos)
-    return terms.replace(
-        memos=tuple(dict.fromkeys((*holding.memos, *terms.memos))) if has_other_memos else terms.memos,
-        warnings=tuple(dict.fromkeys((*holding.warnings, *terms.warnings, *doubts))),
-        # Once it has expired or ended, whatever is announced is for other series, or for the root's next contract.
-        upcoming=() if is_followed and (has_expired or terms.ended) else terms.upcoming,
-        series=str(holding.series) if holding.series else None,
-        right=holding.right,
-        strike=None if holding.strike is None else trimmed(holding.strike, 2),
-        expiry=holding.expiry,
-        expired=holding.expiry < clocks.as_of if holding.expiry else None,
-        contracts=holding.quantity,
-        settlement_price=holding.price,
-    )
-
-
-def root_and_market(symbol: str, venue: str | None, kind: str | None) -> tuple[str, str | None, str | None]:
-    name = named(symbol, venue, kind)
-    return name.root, name.venue or venue, "option" if isinstance(name.symbol, Series) else name.kind or kind
-
-
-def roots_of(symbols: Iterable[str]) -> set[str]:
-    return {named(symbol).root for symbol in ([symbols] if isinstance(symbols, str) else symbols)}
-
-
-def starting_price(given: Number, held_since: date | None) -> Decimal:
-    if held_since is None:
-        raise LedgerError("A settlement price is carried forward from a day. Add --held-since.")
-    return to_price(given, "the future")
-
-
-def check_order(held_since: date, clocks: Clocks) -> None:
-    if held_since > clocks.as_of:
-        raise LedgerError(f"Held since {held_since} is after the as-of date, {clocks.as_of}. Swap the two dates.")
-
-
-def terms_for(
-    view: View,
-    name: Named,
-    clocks: Clocks,
-    held_since: date | None,
-    venue: str | None,
-    kind: str | None,
-    price: Decimal | None = None,
-) -> list[Terms]:
-    venue = name.venue or venue
-    found = _terms_for(view, name, clocks, held_since, venue, name.kind or kind, price)
-    guessed = answers.guess_warnings(view, name.root, venue)
-    return [each.replace(warnings=(*each.warnings, *guessed)) for each in found] if guessed else found
-
-
-def _terms_for(
-    view: View,
-    name: Named,
-    clocks: Clocks,
-    held_since: date | None,
-    venue: str | None,
-    kind: str | None,
-    price: Decimal | None,
-) -> list[Terms]:
-    symbol, root = name.symbol, name.root
-    if isinstance(symbol, str) and held_since is None and name.expiry is None:
-        return answers.terms_of(view, symbol, clocks, venue, kind)
-    check_order(held_since or clocks.as_of, clocks)
-    if isinstance(symbol, Series) and kind not in (None, "option"):
-        raise LedgerError(f"{symbol} is an option series, not a {kind}. Leave out the kind.")
-    where = answers.markets(view, root, clocks.known_on, venue, kind if isinstance(symbol, str) else "option")
-    found, lost = [], (root, clocks)
-    for market in where:
-        holding, at = Holding.since(held_since or clocks.as_of, *market, symbol), clocks
-        holding = holding._replace(price=price if market[1] != "option" else None, expiry=holding.expiry or name.expiry)
-        holding = identified(view, holding, clocks.known_on, is_held=held_since is not None)
-        if held_since and not is_in_force(view, holding, clocks):
-            at = Clocks(held_since, clocks.known_on)
-        while held_since and (row := next_adjustment(view, holding, at)):
-            holding = adjust(view, holding, row, at)
-        if terms := terms_of_holding(view, holding, at, is_followed=held_since is not None):
-            found.append(terms)
-        lost = (holding.root, at)
-    if not found:
-        raise answers.unknown(view, lost[0], where, lost[1])
-    return found
+def displaced_by(view: View, holding: Holding, clocks: Clocks) -> StoredVersion | None:
+    """The first version of another contract to take the holding's root since it entered."""
+    as_of, known = clocks.as_text
+    versions = view.root(holding.root).known_versions(holding.venue, holding.kind, known)
+    since_then = (each for each in versions if holding.entered < each.effective_from <= as_of)
+    return next((each for each in since_then if each.contract_id != holding.contract_id), None)

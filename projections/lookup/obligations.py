@@ -1,4 +1,4 @@
-"""What became of the obligations that were open on a day. An exercise owns these, and no others."""
+"""What became of the obligations that were open on a day. An exercise on that day waits for these, and no others."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,38 +7,54 @@ from typing import NamedTuple
 
 from ledger.model.decimals import ONE
 from ledger.model.deliverable import CashInLieu, Deliverable
-from projections.fold.payments import CORRECTED_WITHIN
-from projections.fold.terms import Terms
+from projections.caveats import about_payments
+from projections.fold.family import RootKey
+from projections.fold.settlement.obligation import ALL
+from projections.fold.thresholds import CORRECTED_WITHIN
+from projections.lookup import caveats
 from projections.lookup.clocks import Clocks
-from projections.lookup.holdings import Holding, adjust, next_adjustment
-from projections.questions.terms import doubts_on, held_warnings
-from projections.tables.root import Root
+from projections.lookup.holdings import Holding, after_step, next_step
+from projections.lookup.symbols import key_of
+from projections.lookup.versions import version_of
+from projections.results.caveat import Caveat
+from projections.results.terms import Terms
 from projections.tables.rows import ObligationRow
 from projections.tables.view import View
 
 
 class Release(NamedTuple):
+    """Both are None while the part still waits."""
+
     on: date | None = None
     by: str | None = None
 
 
-class Owed:
+class _Stay(NamedTuple):
+    since: str
+    key: RootKey
+
+
+class ExerciseObligations:
     def __init__(self, view: View, terms: Terms, clocks: Clocks) -> None:
         self._view, self._terms, self._clocks = view, terms, clocks
-        as_of, known = clocks.as_text
-        version = view.root(terms.symbol).version(terms.venue, terms.kind, as_of, known)
+        version = version_of(view, key_of(terms), clocks)
         self._factor = Decimal(version.factor) if version else ONE
-        self._rows: list[ObligationRow] = []
-        ids = list(terms.obligations or ())
-        for obligation_id in ids:
-            self._rows.append(row := view.obligation(obligation_id, known))
-            ids += [heir for heir in row.heirs.split() if heir not in ids]
+        self._rows = self._with_heirs(terms.obligations or ())
         self._unclaimed = [row for row in self._rows if row.type == "fraction"]
-        outcome = next((row for row in reversed(self._rows) if row.outcome), None)
-        self.deliverable = Deliverable.model_validate_json(outcome.outcome or "") if outcome else terms.deliverable
+        self.deliverable = terms.deliverable
         """With an election or a net amount as it was determined."""
-        self.scale = self._scale(outcome) if outcome else ONE
+        self.scale = ONE
         """How many of that deliverable one contract is owed."""
+        for row in self._rows:
+            if row.outcome:
+                self.deliverable, self.scale = Deliverable.model_validate_json(row.outcome), self._scale(row)
+
+    def _with_heirs(self, open_ids: tuple[str, ...]) -> list[ObligationRow]:
+        rows, ids = [], list(open_ids)
+        for obligation_id in ids:  # The list grows as heirs are found.
+            rows.append(row := self._view.obligation(obligation_id, self._clocks.known_on.isoformat()))
+            ids += [heir for heir in row.heirs.split() if heir not in ids]
+        return rows
 
     def _scale(self, row: ObligationRow) -> Decimal:
         """A split during the delay makes each contract several, and the determination is for one of those."""
@@ -46,7 +62,7 @@ class Owed:
 
     def release_of(self, part: str) -> Release | None:
         """None if the part is not delayed. It is released when the last thing that it waits for is determined."""
-        awaited = [row for row in self._rows if {part, "all"} & set(row.parts.split())]
+        awaited = [row for row in self._rows if {part, ALL} & set(row.parts.split())]
         if not awaited:
             return None
         if any(row.state != "determined" for row in awaited):
@@ -71,39 +87,33 @@ class Owed:
         determined = sorted((row for row in self._rows if row.state == "determined"), key=lambda row: row.closed or "")
         return [memo for row in determined for memo in (row.closed_by, row.amount_by) if memo]
 
-    def warnings(self) -> Iterator[str]:
+    def caveats(self) -> Iterator[Caveat]:
         for row in self._rows:
-            if row.warning:
-                yield row.warning
+            yield from row.own_caveats
             if row.state == "lapsed" and row.type != "delay":
-                what = f"the cash in lieu of {row.quantity} {row.security}" if row.security else "what was open"
-                yield (
-                    f"The delay had ended by {row.closed} (#{row.closed_by}), but no known memo gives {what}. "
-                    "A memo may be missing."
-                )
+                yield about_payments.never_determined(row.closed_by, row.closed, row.quantity, row.security)
         if self._rows:
-            yield from self._later_doubts()
+            yield from self._about_the_determinations()
 
-    def _later_doubts(self) -> Iterator[str]:
+    def _about_the_determinations(self) -> Iterator[Caveat]:
         """The memos that an exercise waits for come after its day, and perhaps under another root."""
-        venue, kind, known_on = self._terms.venue, self._terms.kind, self._clocks.known_on
+        known_on = self._clocks.known_on
         closings = sorted({row.closed for row in self._rows if row.closed})
         is_open = any(row.state == "open" for row in self._rows)
         until = known_on if is_open else min(known_on, date.fromisoformat(closings[-1]) + CORRECTED_WITHIN)
-        route = self._route(Clocks(until, known_on))
-        for _, root in route:
-            yield from held_warnings(root, venue, self._clocks)
+        stays = self._stays(Clocks(until, known_on))
+        for stay in stays:
+            yield from caveats.of_held_memos(self._view, stay.key, self._clocks)
         for day in closings:
-            root = next(root for since, root in reversed(route) if since <= day)
-            doubts = doubts_on(root, venue, kind, Clocks(date.fromisoformat(day), known_on))
-            yield from (doubt.message for doubt in doubts if doubt.type in ("missing", "unaccounted"))
+            key = next(stay.key for stay in reversed(stays) if stay.since <= day)
+            on_that_day = caveats.from_the_fold(self._view, key, Clocks(date.fromisoformat(day), known_on))
+            yield from (each for each in on_that_day if each.code in ("missing", "unaccounted"))
 
-    def _route(self, until: Clocks) -> list[tuple[str, Root]]:
-        """Each root that the contract has until then, and from when."""
-        terms, route = self._terms, [("", self._view.root(self._terms.symbol))]
-        holding = Holding.since(self._clocks.as_of, terms.venue, terms.kind, terms.symbol)
-        holding = holding._replace(contract_id=terms.contract_id)
-        while row := next_adjustment(self._view, holding, until):
-            holding = adjust(self._view, holding, row, until)
-            route.append((holding.entered, self._view.root(holding.root)))
-        return route
+    def _stays(self, until: Clocks) -> list[_Stay]:
+        """Each root that the contract has until then."""
+        holding = Holding.since(self._clocks.as_of, key_of(self._terms))._replace(contract_id=self._terms.contract_id)
+        stays = [_Stay("", holding.key)]
+        while row := next_step(self._view, holding, until):
+            holding = after_step(self._view, holding, row, until.known_on)
+            stays.append(_Stay(holding.entered, holding.key))
+        return stays

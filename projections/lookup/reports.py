@@ -1,24 +1,29 @@
 """Weighing what the memos say of an OCC option root against the settlements reports. A memo always wins."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
-from typing import Literal, NamedTuple
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.model.deliverable import Deliverable, bare
 from ledger.venues import OCC
 from ledger.venues.venue import STANDARD_SIZE, count_days
-from projections.fold.terms import Settlement, Terms, contract_id, expires_by, has_expired, is_standard, standard
+from projections.caveats import about_reports
+from projections.fold.endings import expires_by, has_expired
+from projections.fold.family import RootKey
+from projections.fold.standard import contract_id, is_standard, standard, whole_shares
+from projections.fold.thresholds import ONE_DAY, REPORT_CONFIRMS_FOR_TRADING_DAYS
 from projections.lookup.clocks import Clocks
-from projections.questions.upcoming import effect_of
+from projections.lookup.symbols import key_of, occ_option
+from projections.lookup.versions import has_fault, stated_terms, version_of
+from projections.results.audit import Agreement
+from projections.results.caveat import Caveat
+from projections.results.terms import Settlement, Terms
 from projections.tables.evidence import Run
-from projections.tables.reported import Parts, agrees
+from projections.tables.reported import Parts
 from projections.tables.view import View
 
-Status = Literal["agrees", "differs", "not_in_ledger", "not_in_report", "incomplete"]
-FRESH_DAYS = 5
-"""A report confirms a deliverable for this many business days."""
-
-_DAY = timedelta(days=1)
+_HALF_A_CENT = Decimal("0.005")
 
 
 class Listing(NamedTuple):
@@ -31,7 +36,7 @@ class Listing(NamedTuple):
 
 class Verdict(NamedTuple):
     terms: Terms | None
-    status: Status | None = None
+    status: Agreement | None = None
     """None where no report bears on the terms."""
     reported: Deliverable | None = None
     agreed_on: date | None = None
@@ -39,7 +44,23 @@ class Verdict(NamedTuple):
 
 
 def last_fresh_day(report: date) -> date:
-    return count_days(report, FRESH_DAYS, OCC.trades_on)
+    return count_days(report, REPORT_CONFIRMS_FOR_TRADING_DAYS, OCC.trades_on)
+
+
+def weighed_terms(view: View, key: RootKey, clocks: Clocks) -> Terms | None:
+    """What the memos say, confirmed, doubted or stood in for by the reports. Those list only OCC's options."""
+    terms = stated_terms(view, key, clocks)
+    if view.evidence.report_days and key == occ_option(key.root) and not has_fault(view, key, clocks):
+        return weighed(view, key.root, terms, clocks).terms
+    return terms
+
+
+def agrees(terms: Terms, reported: Deliverable) -> bool:
+    """How a report shows cash that is still open is not known, so such cash is not compared."""
+    ours = terms.deliverable
+    is_cash_open = bool(terms.obligations) or not ours.is_determined
+    has_same_cash = is_cash_open or abs(ours.cash - reported.cash) <= _HALF_A_CENT
+    return has_same_cash and whole_shares(ours) == whole_shares(reported)
 
 
 def weighed(view: View, symbol: str, terms: Terms | None, clocks: Clocks) -> Verdict:
@@ -63,7 +84,7 @@ class _Weighing:
         self._is_incomplete = not self._absent_since and not runs[-1].parts
 
     def _listing_of(self, run: Run) -> Listing | None:
-        last = self._view.evidence.latest_report(min(self._report, run.until - _DAY))
+        last = self._view.evidence.latest_report(min(self._report, run.until - ONE_DAY))
         return Listing(run.parts, run.first_day, last) if run.parts and last else None
 
     def of(self, terms: Terms | None) -> Verdict:
@@ -71,9 +92,7 @@ class _Weighing:
             return self._from_report(self._listing, terms)
         if terms is None:
             return Verdict(None, "incomplete" if self._is_incomplete else None)
-        if _since(terms) > self._report:
-            return Verdict(terms)
-        if terms.basis == "retired":
+        if _since(terms) > self._report or terms.basis == "retired":
             return Verdict(terms)
         return self._against_absence(terms, self._absent_since) if self._absent_since else self._against_listing(terms)
 
@@ -98,7 +117,7 @@ class _Weighing:
         if ended is not None:
             return listing.last_day > _next_day(ended)
         starts = [run.first_day for run in _first_runs(self._view, self._symbol) if run.first_day <= listing.first_day]
-        left_out = self._view.evidence.latest_report(starts[-1] - _DAY) if starts else None
+        left_out = self._view.evidence.latest_report(starts[-1] - ONE_DAY) if starts else None
         is_due = left_out is not None and left_out > _next_day(_since(terms))
         return is_due and not self._is_plain(terms) and not self._is_a_day_off(listing)
 
@@ -128,26 +147,26 @@ class _Weighing:
         if self._absent_since:
             return Verdict(self._ended(terms, self._absent_since))
         changes = list(self._changes_since(listing))
-        unknown = [f"OCC's settlements report gives no amount for some of {self._symbol}'s cash."]
-        terms = terms.replace(warnings=(*terms.warnings, *changes, *unknown * (not parts.deliverable.is_described)))
-        status: Status = "incomplete" if self._is_incomplete else "not_in_ledger"
+        terms = terms.with_caveats(*changes)
+        if not parts.deliverable.is_described:
+            terms = terms.with_caveats(about_reports.gives_no_amount(self._symbol))
+        status: Agreement = "incomplete" if self._is_incomplete else "not_in_ledger"
         return Verdict(terms, status, parts.deliverable, None if changes else listing.last_day)
 
     def _goes_on(self, terms: Terms, listing: Listing) -> bool:
         """A memo that states no deliverable keeps its other terms, unless the listing began after they expired."""
         return listing.first_day <= (expires_by(terms) or date.max)
 
-    def _changes_since(self, listing: Listing) -> Iterator[str]:
-        """Whatever happens to a security happens to every contract that delivers it."""
+    def _changes_since(self, listing: Listing) -> Iterator[Caveat]:
+        """The report has ZB1 deliver ZA, and a memo has split ZA since."""
         as_of, known = self._clocks.as_text
         for security in map(bare, listing.parts.deliverable.shares):
             for row in self._view.root(security).departures("OCC", "option", known) if security != self._symbol else ():
                 is_change = row.deliverable or row.new_symbol != security or row.change
-                is_adjustment = is_change and not effect_of(row.change).series
+                is_adjustment = is_change and not row.holding_terms.series
                 if is_adjustment and listing.last_day.isoformat() <= (row.effective or "") <= as_of:
-                    yield (
-                        f"{self._symbol} delivers {security}, which memo #{row.memo} adjusted on {row.effective}. "
-                        f"The report of {listing.last_day} may not show that, so a memo may be missing."
+                    yield about_reports.may_be_outdated(
+                        self._symbol, security, row.memo, row.effective, listing.last_day
                     )
 
     def _against_absence(self, terms: Terms, absent_since: date) -> Verdict:
@@ -162,18 +181,11 @@ class _Weighing:
 
     def _ended(self, terms: Terms, day: date) -> Terms:
         """Unless a later report that is already known lists the same parts again."""
-        for run in self._view.evidence.runs(self._symbol):
-            if (
-                self._report < run.first_day <= self._clocks.known_on
-                and run.parts
-                and agrees(terms, run.parts.deliverable)
-            ):
-                return terms
-        warning = (
-            f"OCC's settlements report of {day} leaves out {self._symbol}, so these contracts had ended by then, "
-            "or were moved by a memo that the ledger lacks. These are their last terms."
-        )
-        return terms.replace(ended=day, warnings=(*terms.warnings, warning))
+        later = [run for run in self._view.evidence.runs(self._symbol) if self._report < run.first_day]
+        known = [run.parts for run in later if run.parts and run.first_day <= self._clocks.known_on]
+        if any(agrees(terms, parts.deliverable) for parts in known):
+            return terms
+        return terms.replace(ended=day).with_caveats(about_reports.leaves_it_out(self._symbol, day))
 
     def _against_listing(self, terms: Terms) -> Verdict:
         listing = self._listing
@@ -184,17 +196,13 @@ class _Weighing:
             return Verdict(terms, "incomplete" if self._is_incomplete else "agrees", reported, day)
         if self._is_a_day_off(listing):
             return Verdict(terms, "incomplete" if self._is_incomplete else "agrees", reported)
-        warning = (
-            f"OCC's settlements report of {day} has {self._symbol} deliver {reported}, but the ledger has "
-            f"{terms.deliverable}. A memo may be missing or misread."
-        )
-        warned = terms.replace(warnings=(*terms.warnings, warning))
+        warned = terms.with_caveats(about_reports.differs(self._symbol, terms.memos, day, reported, terms.deliverable))
         return Verdict(warned, "incomplete" if self._is_incomplete else "differs", reported)
 
     def _if_assumed(self, terms: Terms) -> Terms:
         if terms.basis != "assumed" or self._changes_near(self._report):
             return terms
-        return terms.replace(warnings=(*terms.warnings, incomplete_note(self._symbol)))
+        return terms.with_caveats(about_reports.lists_it_in_part(self._symbol))
 
     def _is_a_day_off(self, listing: Listing) -> bool:
         """Whether the report shows what the memos give for the business day before it or after it."""
@@ -213,10 +221,6 @@ class _Weighing:
         return [*filter(None, near), *[standard("OCC", "option", self._symbol)] * bool(was_standard)]
 
 
-def incomplete_note(symbol: str) -> str:
-    return f"OCC's settlements report lists {symbol} as non-standard, but not all of its parts."
-
-
 def _since(terms: Terms) -> date:
     return terms.effective_from or date.min
 
@@ -225,23 +229,20 @@ def _next_day(day: date) -> date:
     return day if day == date.min else count_days(day, 1, OCC.trades_on)
 
 
-def holders_warnings(view: View, terms: Terms, since: date, clocks: Clocks) -> list[str]:
+def holders_caveats(view: View, terms: Terms, since: date, clocks: Clocks) -> list[Caveat]:
     """A report says nothing of strikes or counts, nor of which root a holding moved to."""
     root, report = terms.symbol, view.evidence.latest_report(min(clocks))
-    if report is None or (terms.venue, terms.kind) != ("OCC", "option"):
+    if report is None or key_of(terms) != occ_option(root):
         return []
     if terms.basis == "report" and terms.effective_from and since < terms.effective_from:
-        return [
-            f"These terms are from OCC's settlements reports since {terms.effective_from}. No known memo says what "
-            f"became of a holding of {root} from before then."
-        ]
+        return [about_reports.says_nothing_of_holdings(root, terms.effective_from)]
+    adjusted_roots = [] if OCC.is_adjusted(root) else [f"{root}{digit}" for digit in range(1, 10)]
     return [
-        f"OCC's settlements report of {run.first_day} is the first to list {sibling}, and no known memo makes that "
-        f"root. A holding of {root} from before then may have become it."
-        for sibling in (f"{root}{digit}" for digit in range(1, 10) if not OCC.is_adjusted(root))
-        for run in _first_runs(view, sibling)
+        about_reports.lists_a_new_root(root, adjusted, run.first_day)
+        for adjusted in adjusted_roots
+        for run in _first_runs(view, adjusted)
         if since < run.first_day <= report
-        and not view.root(sibling).version("OCC", "option", _next_day(run.first_day).isoformat(), clocks.as_text[1])
+        and not version_of(view, occ_option(adjusted), Clocks(_next_day(run.first_day), clocks.known_on))
     ]
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Collection
 
-from projections.fold.terms import Terms, has_expired
+from projections.fold.endings import has_expired
+from projections.fold.family import RootKey
+from projections.lookup.answer import terms_of_root
 from projections.lookup.clocks import IN_FORCE, Clocks
-from projections.questions.terms import terms_at
+from projections.results.terms import Terms
 from projections.tables.view import View, among_roots, as_parameter
 
 
@@ -14,7 +16,7 @@ def delayed(view: View, clocks: Clocks, roots: Collection[str] = ()) -> list[Ter
         f"AND {among_roots('symbol')} ORDER BY 1, 2, 3"
     )
     rows = view.tables_for(roots).execute(select, clocks.parameters | {"roots": as_parameter(roots)}).fetchall()
-    found = filter(None, (terms_at(view, symbol, venue, kind, clocks) for symbol, venue, kind in rows))
+    found = filter(None, (terms_of_root(view, RootKey(venue, kind, symbol), clocks) for symbol, venue, kind in rows))
     # One that the reports leave out has ended. After an acceleration, cash can still be owed.
     return [
         terms

@@ -6,41 +6,19 @@ from functools import partial
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
-from ledger.model.frozen import Frozen
-from ledger.model.memo import Kind
 from ledger.model.moments import Day, Moment, to_day
-from projections.fold.doubts import LASTING
-from projections.fold.terms import Terms
+from projections.fold.family import RootKey
+from projections.lookup.announcements import PENDING
+from projections.lookup.answer import terms_by_memos
+from projections.lookup.caveats import held_roots
 from projections.lookup.clocks import IN_FORCE, Clocks
-from projections.questions import terms as answers
-from projections.questions.history import with_successors
-from projections.questions.upcoming import PENDING
+from projections.lookup.relatives import with_successors
 from projections.questions.wording import described
-from projections.tables.graph import Key
+from projections.results.caveat import LASTING
+from projections.results.changes import Changed, Difference
+from projections.results.terms import Terms
 from projections.tables.session import Session
 from projections.tables.view import View, among_roots, as_parameter
-
-
-class Changed(Frozen):
-    NULLABLE = ("before", "after")
-
-    term: str
-    before: str | None = None
-    after: str | None = None
-
-
-class Difference(Frozen):
-    """`memos` are the cause. `before` or `after` is null where the root was not in force."""
-
-    NULLABLE = ("before", "after")
-
-    venue: str
-    kind: Kind
-    symbol: str
-    memos: tuple[str, ...]
-    changes: tuple[Changed, ...]
-    before: Terms | None = None
-    after: Terms | None = None
 
 
 class Point(NamedTuple):
@@ -79,33 +57,44 @@ def diff(session: Session, symbols: Collection[str], start: Point, end: Point) -
     ends = (start, end)
     roots = {root for at in ends for root in session.read(partial(with_successors, symbols=symbols), at.position)}
     earlier, later = (session.read(partial(_marks, roots=roots, clocks=at.clocks), at.position) for at in ends)
-    causes: dict[Key, set[str]] = {}
+    causes: dict[RootKey, set[str]] = {}
     for mark in earlier ^ later:
         causes.setdefault(mark.key, set()).update(filter(None, [mark.memo]))
     before, after = (session.read(partial(_answers, keys=causes, clocks=at.clocks), at.position) for at in ends)
     recorded = {event.originator_id for event in session.projection.log.events(*sorted(at.position for at in ends))}
     found = []
-    for key in sorted(causes, key=lambda key: (key[2], key)):
-        (venue, kind, symbol), old, new = key, before[key], after[key]
-        was, now = (described(terms) if terms else {} for terms in (old, new))
-        changes = [Changed(term=t, before=was.get(t), after=now.get(t)) for t in was | now if was.get(t) != now.get(t)]
-        cited = [terms.memos if terms else () for terms in (old, new)]
-        involved = causes[key].union(*cited)
-        memos = (
-            {memo for memo in involved if f"{venue}:{memo}" in recorded}
-            or causes[key] | (set(cited[0]) ^ set(cited[1]))
-            or set(cited[1][-1:])
-        )
-        if changes:
-            fields = {"venue": venue, "kind": kind, "symbol": symbol, "before": old, "after": new}
-            found.append(Difference.model_validate({**fields, "memos": sorted(memos), "changes": changes}))
+    for key in sorted(causes, key=lambda key: (key.root, key)):
+        old, new = before[key], after[key]
+        if changes := _changed_terms(old, new):
+            memos = _to_blame(key.venue, causes[key], old, new, recorded)
+            found.append(
+                Difference(
+                    venue=key.venue, kind=key.kind, symbol=key.root, memos=memos, changes=changes, before=old, after=new
+                )
+            )
     return found
+
+
+def _changed_terms(old: Terms | None, new: Terms | None) -> tuple[Changed, ...]:
+    was, now = described(old) if old else {}, described(new) if new else {}
+    differing = [term for term in was | now if was.get(term) != now.get(term)]
+    return tuple(Changed(term=term, before=was.get(term), after=now.get(term)) for term in differing)
+
+
+def _to_blame(
+    venue: str, suspects: set[str], old: Terms | None, new: Terms | None, recorded: set[str]
+) -> tuple[str, ...]:
+    """The memos recorded between the two points; failing that, those that only one side has; failing that, the last."""
+    cited_before, cited_after = old.memos if old else (), new.memos if new else ()
+    recorded_between = {memo for memo in suspects.union(cited_before, cited_after) if f"{venue}:{memo}" in recorded}
+    on_one_side = suspects | (set(cited_before) ^ set(cited_after))
+    return tuple(sorted(recorded_between or on_one_side or cited_after[-1:]))
 
 
 class _Mark(NamedTuple):
     """A piece of a root's state: enough to tell that it differs, without building its answer."""
 
-    key: Key
+    key: RootKey
     state: object
     memo: str | None = None
 
@@ -115,21 +104,22 @@ def _marks(view: View, roots: Collection[str], clocks: Clocks) -> set[_Mark]:
     tables, parameters = view.tables_for(roots), clocks.parameters | {"roots": as_parameter(roots)}
     in_force = f"SELECT venue, kind, symbol, terms FROM terms WHERE {IN_FORCE} AND {among_roots('symbol')}"
     marks = {
-        _Mark((venue, kind, symbol), hash(terms)) for venue, kind, symbol, terms in tables.execute(in_force, parameters)
+        _Mark(RootKey(venue, kind, symbol), hash(terms))
+        for venue, kind, symbol, terms in tables.execute(in_force, parameters)
     }
     pending = f"SELECT venue, kind, symbol, new_symbol, effective, memo FROM adjustments WHERE {PENDING}"
     for venue, kind, symbol, *state, memo in tables.execute(f"{pending} AND {among_roots('symbol')}", parameters):
-        marks.add(_Mark((venue, kind, symbol), tuple(state), memo))
+        marks.add(_Mark(RootKey(venue, kind, symbol), tuple(state), memo))
     doubted = f"SELECT venue, kind, symbol, message, memo FROM doubts WHERE {IN_FORCE} AND NOT holders_only"
     for venue, kind, symbol, message, memo in tables.execute(
         f"{doubted} AND type IN {LASTING} AND {among_roots('symbol')}", parameters
     ):
-        marks.add(_Mark((venue, kind, symbol), message, memo))
-    for key, held in answers.held_roots(view, roots):
+        marks.add(_Mark(RootKey(venue, kind, symbol), message, memo))
+    for key, held in held_roots(view, roots):
         if held.published <= known:
             marks.add(_Mark(key, "held", held.memo))
     return marks
 
 
-def _answers(view: View, keys: Collection[Key], clocks: Clocks) -> dict[Key, Terms | None]:
-    return {key: answers.by_memos(view, key[2], key[0], key[1], clocks) for key in keys}
+def _answers(view: View, keys: Collection[RootKey], clocks: Clocks) -> dict[RootKey, Terms | None]:
+    return {key: terms_by_memos(view, key, clocks) for key in keys}

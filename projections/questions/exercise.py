@@ -3,196 +3,37 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import NamedTuple
 
 from ledger.errors import LedgerError
-from ledger.model.decimals import ZERO, cents, money, trimmed
-from ledger.model.deliverable import Deliverable
-from ledger.model.frozen import Frozen
-from ledger.model.memo import Right
+from ledger.model.decimals import ZERO, cents, trimmed
 from ledger.venues import venue_of
-from projections.fold.terms import Terms
+from projections.caveats import about_exercises
+from projections.fold.settlement.obligation import CASH
+from projections.lookup.answer import terms_of_root
 from projections.lookup.clocks import Clocks
-from projections.lookup.obligations import Owed
-from projections.questions.terms import terms_at
+from projections.lookup.obligations import ExerciseObligations
+from projections.lookup.symbols import key_of
+from projections.results.caveat import Caveat
+from projections.results.exercise import Exercise, Future, Leg
+from projections.results.terms import Terms
 from projections.tables.view import View
 
-
-class Leg(Frozen):
-    """One thing that changes hands, for all the contracts.
-
-    A `delayed` leg has no `settles`: it follows `released`, once that is known.
-    """
-
-    NULLABLE = ("settles",)
-
-    type: Literal["strike", "settlement_price", "security", "cash", "cash_in_lieu", "pending", "net_cash", "future"]
-    symbol: str | None = None
-    quantity: Decimal | None = None
-    amount: Decimal | None = None
-    currency: str | None = None
-    """Set where it differs from the exercise's."""
-    description: str | None = None
-    estimate: Literal[True] | None = None
-    settles: date | None = None
-    delayed: bool = False
-    released: date | None = None
-    released_by: str | None = None
-
-
-class Future(Frozen):
-    """The position that an option on a future opens, at the strike. Its deliverable is for one contract."""
-
-    side: Literal["long", "short"]
-    price: Decimal
-    strike_amount: Decimal
-    """For all the contracts. It is not paid on exercise."""
-    deliverable: Deliverable
-
-
-class Exercise(Frozen):
-    NULLABLE = ("settles",)
-
-    symbol: str
-    contract_id: str
-    basis: str
-    confirmed: date | None = None
-    series: str | None = None
-    right: Right | None = None
-    on: date
-    side: Literal["long", "short"]
-    contracts: Decimal
-    currency: str | None = None
-    settles: date | None = None
-    """The usual settlement day."""
-    pay: tuple[Leg, ...]
-    receive: tuple[Leg, ...]
-    future: Future | None = None
-    in_the_money: bool | None = None
-    """Known where the deliverable is all cash, or a settlement price is given."""
-    total_cash: Decimal | None = None
-    """All the cash of the deliverable, once none of it is pending."""
-    allocation: dict[str, Decimal] | None = None
-    """The strike amount by security, as NSCC divides it."""
-    memos: tuple[str, ...]
-    warnings: tuple[str, ...]
-    related: tuple[str, ...]
+_STRIKE = ""
+"""The strike is no part of the deliverable, so only a delay of everything holds it back."""
 
 
 def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, price: Decimal | None) -> Exercise:
-    """`count` is negative for a short position."""
-    venue, contracts = venue_of(terms.venue), abs(int(count)) * (terms.contracts or 1)
+    """`count` is negative for a short position. `price` is a future's or an index's final settlement price."""
     _check(terms, on, count)
-    is_index = bool(terms.cash_settled and not terms.deliverable.root)
-    owed, settles = Owed(view, terms, Clocks(on, known_on)), venue.settlement_day(on, in_cash=is_index)
-    currency = terms.currency or venue.currency or terms.deliverable.currency
-    unit = terms.strike if terms.kind == "option" else price
-    amount = _worth(terms, unit, contracts)
-    allocation = _allocated(amount, terms.allocation)
-
-    def timed(leg: Leg, part: str) -> Leg:
-        if release := owed.release_of(part):
-            return leg.replace(delayed=True, released=release.on, released_by=release.by)
-        return leg if leg.type == "pending" else leg.replace(settles=settles)
-
-    goods = [
-        timed(leg, (leg.type == "security" and leg.symbol) or "cash")
-        for leg in _legs(owed, Decimal(contracts), currency)
-    ]
-    payment = Leg(type="strike" if terms.kind == "option" else "settlement_price", amount=amount)
-    if allocation and set(allocation) & set(terms.settlement.parts or ()):
-        payments = [timed(payment.replace(symbol=symbol, amount=share), symbol) for symbol, share in allocation.items()]
-    else:
-        payments = [timed(payment, "")]
-    cash = [None if leg.currency else leg.amount for leg in goods if leg.type != "security"]
-    total_cash = sum(filter(None, cash), ZERO) if cash and None not in cash else None
-    is_all_cash = not owed.deliverable.securities and None not in cash
-    worth = (total_cash or ZERO) if is_all_cash and not is_index else _worth(terms, price, contracts)
-    net = None if worth is None or amount is None else worth - amount
-    if is_index or (is_all_cash and net is not None):
-        # With nothing but cash to deliver, only the difference changes hands.
-        difference = None if net is None else abs(net)
-        leg = timed(Leg(type="net_cash", amount=difference, estimate=goods[0].estimate if goods else None), "cash")
-        is_gain = terms.right != "put" if net is None else net >= 0
-        goods, payments = ([leg], []) if is_gain else ([], [leg])
-    gain = None if net is None or not terms.right else net if terms.right == "call" else -net
-    lacks_price = amount is None or (is_index and price is None)
-    warnings = (*terms.warnings, *_moneyness(gain, currency), *_warnings(terms, settles, lacks_price), *owed.warnings())
-    takes_delivery = (terms.right != "put") == (count > 0)
-    result = Exercise(
-        symbol=terms.symbol,
-        contract_id=terms.contract_id,
-        basis=terms.basis,
-        confirmed=terms.confirmed,
-        series=terms.series,
-        right=terms.right,
-        on=on,
-        side="long" if count > 0 else "short",
-        contracts=Decimal(contracts),
-        currency=currency,
-        settles=settles,
-        pay=tuple(payments if takes_delivery else goods),
-        receive=tuple(goods if takes_delivery else payments),
-        in_the_money=None if gain is None else gain > 0,
-        total_cash=total_cash,
-        allocation=allocation,
-        memos=tuple(dict.fromkeys((*terms.memos, *owed.memos))),
-        related=terms.related,
-        warnings=tuple(dict.fromkeys(warnings)),
-    )
-    if terms.kind == "option" and venue.options_deliver_futures:
-        return _into_futures(result, terms, terms_at(view, terms.symbol, terms.venue, "future", Clocks(on, known_on)))
-    return _in_cash(result, terms) if terms.cash_settled and not is_index else result
-
-
-def _worth(terms: Terms, price: Decimal | None, contracts: Decimal | int) -> Decimal | None:
-    """What the contracts deliver, at a price of their underlying."""
-    return None if price is None else cents(price * (terms.multiplier or ZERO)) * contracts
-
-
-def _moneyness(gain: Decimal | None, currency: str | None) -> Iterator[str]:
-    if gain is not None and gain < 0:
-        loss = money(-gain, currency or "")
-        yield f"The series is out of the money: an exercise loses its holder {loss}, so none is to be expected."
-
-
-def _into_futures(result: Exercise, option: Terms, future: Terms | None) -> Exercise:
-    """One future for each option. No shares move and no strike is paid until that future is delivered."""
-    is_long = (option.right != "put") == (result.side == "long")
-    strike, legs = (
-        option.strike or ZERO,
-        (Leg(type="future", symbol=option.symbol, quantity=trimmed(result.contracts)),),
-    )
-    return result.replace(
-        pay=() if is_long else legs,
-        receive=legs if is_long else (),
-        future=Future(
-            side="long" if is_long else "short",
-            price=strike,
-            strike_amount=cents(cents(strike * (option.multiplier or ZERO)) * result.contracts),
-            deliverable=(future or option).deliverable,
-        ),
-        total_cash=None,
-        allocation=None,
-        warnings=tuple(dict.fromkeys((*option.warnings, *(future.warnings if future else ()), *_unrounded(option)))),
-    )
-
-
-def _in_cash(result: Exercise, terms: Terms) -> Exercise:
-    note = (
-        f"{terms.symbol} is taken from its code to be cash settled, so {terms.deliverable} is not delivered. "
-        "Only the last variation margin is paid, which the ledger does not know."
-    )
-    warnings = (*terms.warnings, note, *_unrounded(terms))
-    return result.replace(pay=(), receive=(), total_cash=None, allocation=None, warnings=warnings)
-
-
-def _unrounded(terms: Terms) -> Iterator[str]:
-    if venue_of(terms.venue).whole_contracts and (terms.contracts or 0) % 1:
-        yield (
-            f"Each contract held has become {terms.contracts:f}, and {terms.venue} rounds positions to whole "
-            "contracts. Use `caledger positions` for the number that you hold."
-        )
+    clocks = Clocks(on, known_on)
+    delivery = _Delivery(terms, ExerciseObligations(view, terms, clocks), on, count, price)
+    if terms.kind == "option" and venue_of(terms.venue).options_deliver_futures:
+        future = terms_of_root(view, key_of(terms)._replace(kind="future"), clocks)
+        return _into_futures(delivery.result(), terms, future)
+    if terms.cash_settled and not delivery.is_index:
+        return _by_variation_margin(delivery.result(), terms)
+    return delivery.result().with_caveats(*terms.caveats, *delivery.caveats())
 
 
 def _check(terms: Terms, on: date, count: int) -> None:
@@ -208,21 +49,121 @@ def _check(terms: Terms, on: date, count: int) -> None:
         raise LedgerError(f"{on} is not a trading day at {terms.venue}. Check --on.")
 
 
-def _legs(owed: Owed, contracts: Decimal, currency: str | None) -> Iterator[Leg]:
-    count = contracts * owed.scale
-    for part in owed.deliverable:
-        if part.type == "security":
-            yield Leg(type="security", symbol=part.symbol, quantity=trimmed(part.quantity * count))
-        elif part.type == "cash":
-            foreign = None if part.currency == currency else part.currency
-            yield Leg(type="cash", amount=part.amount * count, currency=foreign, estimate=part.estimated)
-        elif part.type == "pending":
-            yield Leg(type="pending", description=part.description)
-        else:
-            # The fraction is paid for each contract. Fractions never add up to a share.
-            each = owed.claim(part)
-            amount = None if each is None else each * contracts
-            yield Leg(type="cash_in_lieu", symbol=part.symbol, quantity=part.quantity * count, amount=amount)
+class _Sides(NamedTuple):
+    """As the side that takes delivery sees them: a long call, a short put or a long future."""
+
+    gets: list[Leg]
+    gives: list[Leg]
+
+
+class _Delivery:
+    def __init__(
+        self, terms: Terms, obligations: ExerciseObligations, on: date, count: int, price: Decimal | None
+    ) -> None:
+        venue = venue_of(terms.venue)
+        self._terms, self._obligations, self._on, self._is_long, self._price = terms, obligations, on, count > 0, price
+        self._contracts = Decimal(abs(int(count)) * (terms.contracts or 1))
+        self._currency = terms.currency or venue.currency or terms.deliverable.currency
+        self.is_index = bool(terms.cash_settled and not terms.deliverable)
+        self._settles = venue.settlement_day(on, in_cash=self.is_index)
+        self._amount = self._at_price(terms.strike if terms.kind == "option" else price)
+        self._allocation = _allocated(self._amount, terms.allocation)
+        self._goods = [self._timed(leg, leg.symbol if leg.type == "security" else CASH) for leg in self._legs()]
+        cash = [None if leg.currency else leg.amount for leg in self._goods if leg.type != "security"]
+        self._total_cash = sum(filter(None, cash), ZERO) if cash and None not in cash else None
+        self._is_all_cash = not obligations.deliverable.securities and None not in cash
+
+    def result(self) -> Exercise:
+        terms, sides, gain = self._terms, self._sides(), self._holders_gain()
+        takes_delivery = (terms.right != "put") == self._is_long
+        return Exercise(
+            symbol=terms.symbol,
+            contract_id=terms.contract_id,
+            basis=terms.basis,
+            confirmed=terms.confirmed,
+            series=terms.series,
+            right=terms.right,
+            on=self._on,
+            side="long" if self._is_long else "short",
+            contracts=self._contracts,
+            currency=self._currency,
+            settles=self._settles,
+            pay=tuple(sides.gives if takes_delivery else sides.gets),
+            receive=tuple(sides.gets if takes_delivery else sides.gives),
+            in_the_money=None if gain is None else gain > 0,
+            total_cash=self._total_cash,
+            allocation=self._allocation,
+            memos=tuple(dict.fromkeys((*terms.memos, *self._obligations.memos))),
+            related=terms.related,
+        )
+
+    def caveats(self) -> Iterator[Caveat]:
+        terms, gain = self._terms, self._holders_gain()
+        if gain is not None and gain < 0:
+            yield about_exercises.out_of_the_money(-gain, self._currency)
+        if self._amount is None or (self.is_index and self._price is None):
+            yield about_exercises.needs_settlement_price(terms.symbol)
+        if self._settles is None:
+            yield about_exercises.no_settlement_cycle(terms.venue)
+        yield from _unrounded(terms)
+        if terms.settlement.method:
+            yield about_exercises.broker_to_broker()
+        yield from self._obligations.caveats()
+
+    def _legs(self) -> Iterator[Leg]:
+        """The deliverable, for all the contracts."""
+        count = self._contracts * self._obligations.scale
+        for part in self._obligations.deliverable:
+            if part.type == "security":
+                yield Leg(type="security", symbol=part.symbol, quantity=trimmed(part.quantity * count))
+            elif part.type == "cash":
+                foreign = None if part.currency == self._currency else part.currency
+                yield Leg(type="cash", amount=part.amount * count, currency=foreign, estimate=part.estimated)
+            elif part.type == "pending":
+                yield Leg(type="pending", description=part.description)
+            else:
+                # The fraction is paid for each contract. Fractions never add up to a share.
+                each = self._obligations.claim(part)
+                amount = None if each is None else each * self._contracts
+                yield Leg(type="cash_in_lieu", symbol=part.symbol, quantity=part.quantity * count, amount=amount)
+
+    def _sides(self) -> _Sides:
+        net = self._worth_less_payment()
+        if not (self.is_index or (self._is_all_cash and net is not None)):
+            return _Sides(gets=self._goods, gives=self._payments())
+        # With nothing but cash to deliver, only the difference changes hands.
+        estimate = self._goods[0].estimate if self._goods else None
+        leg = self._timed(Leg(type="net_cash", amount=None if net is None else abs(net), estimate=estimate), CASH)
+        is_gain = self._terms.right != "put" if net is None else net >= 0
+        return _Sides(gets=[leg], gives=[]) if is_gain else _Sides(gets=[], gives=[leg])
+
+    def _payments(self) -> list[Leg]:
+        """The strike amount. If one security is delayed, its allocated share of the strike waits with it."""
+        payment = Leg(type="strike" if self._terms.kind == "option" else "settlement_price", amount=self._amount)
+        if not (self._allocation and set(self._allocation) & set(self._terms.settlement.parts or ())):
+            return [self._timed(payment, _STRIKE)]
+        shares = self._allocation.items()
+        return [self._timed(payment.replace(symbol=symbol, amount=share), symbol) for symbol, share in shares]
+
+    def _timed(self, leg: Leg, part: str | None) -> Leg:
+        if release := self._obligations.release_of(part or _STRIKE):
+            return leg.replace(delayed=True, released=release.on, released_by=release.by)
+        return leg if leg.type == "pending" else leg.replace(settles=self._settles)
+
+    def _worth_less_payment(self) -> Decimal | None:
+        is_fixed_cash = self._is_all_cash and not self.is_index
+        worth = (self._total_cash or ZERO) if is_fixed_cash else self._at_price(self._price)
+        return None if worth is None or self._amount is None else worth - self._amount
+
+    def _holders_gain(self) -> Decimal | None:
+        net, right = self._worth_less_payment(), self._terms.right
+        if net is None or right is None:
+            return None
+        return net if right == "call" else -net
+
+    def _at_price(self, price: Decimal | None) -> Decimal | None:
+        """What all the contracts come to, at a price of their underlying."""
+        return None if price is None else cents(price * (self._terms.multiplier or ZERO)) * self._contracts
 
 
 def _allocated(amount: Decimal | None, allocation: dict[str, Decimal] | None) -> dict[str, Decimal] | None:
@@ -234,11 +175,29 @@ def _allocated(amount: Decimal | None, allocation: dict[str, Decimal] | None) ->
     return shares
 
 
-def _warnings(terms: Terms, settles: date | None, lacks_price: bool) -> Iterator[str]:
-    if lacks_price:
-        yield f"The payment needs {terms.symbol}'s final settlement price. Add --settlement-price."
-    if settles is None:
-        yield f"The settlement cycle of {terms.venue} is not known, so no part has a settlement day."
-    yield from _unrounded(terms)
-    if terms.settlement.method:
-        yield "Settlement is broker to broker, so the day depends on the two clearing members."
+def _into_futures(result: Exercise, option: Terms, future: Terms | None) -> Exercise:
+    """A JSE option becomes one future. No shares move and no strike is paid until that future is delivered."""
+    is_long, strike = (option.right != "put") == (result.side == "long"), option.strike or ZERO
+    legs = (Leg(type="future", symbol=option.symbol, quantity=trimmed(result.contracts)),)
+    opened = Future(
+        side="long" if is_long else "short",
+        price=strike,
+        strike_amount=cents(cents(strike * (option.multiplier or ZERO)) * result.contracts),
+        deliverable=(future or option).deliverable,
+    )
+    return result.replace(
+        pay=() if is_long else legs, receive=legs if is_long else (), future=opened, total_cash=None, allocation=None
+    ).with_caveats(*option.caveats, *(future.caveats if future else ()), *_unrounded(option))
+
+
+def _by_variation_margin(result: Exercise, terms: Terms) -> Exercise:
+    """A cash-settled JSE future delivers nothing."""
+    nothing_moves = result.replace(pay=(), receive=(), total_cash=None, allocation=None)
+    return nothing_moves.with_caveats(
+        *terms.caveats, about_exercises.cash_settled_by_its_code(terms), *_unrounded(terms)
+    )
+
+
+def _unrounded(terms: Terms) -> Iterator[Caveat]:
+    if venue_of(terms.venue).whole_contracts and (terms.contracts or 0) % 1:
+        yield about_exercises.not_rounded(terms)

@@ -3,30 +3,22 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from itertools import groupby
-from typing import Literal
 
 from ledger.inputs.documents import File
-from ledger.model.frozen import Frozen
+from ledger.model.evidence import Listed
 from ledger.readers.occ.index import read_index
 from ledger.venues import OCC
-from projections.fold.doubts import LONG_UNDATED
+from projections.caveats import about_actions, about_memos, about_reports, about_terms
+from projections.fold.thresholds import LONG_UNDATED
 from projections.lookup.clocks import IN_FORCE, KNOWN, Clocks
 from projections.questions.delayed import delayed
 from projections.questions.reconcile import reconcile
 from projections.questions.upcoming import upcoming
+from projections.results.audit import Gap
+from projections.results.caveat import fact_of
+from projections.results.terms import Terms
+from projections.tables.rows import CaveatRow
 from projections.tables.view import View, among_roots, as_parameter
-
-
-class Gap(Frozen):
-    type: Literal["missing", "held", "overdue", "long_delay", "doubt", "not_appended"]
-    venue: str
-    memo: str
-    symbols: tuple[str, ...]
-    detail: str
-    published: date | None = None
-    kinds: tuple[str, ...] | None = None
-    flags: tuple[str, ...] | None = None
-    link: str | None = None
 
 
 def gaps_in(view: View, clocks: Clocks, symbols: Collection[str], index: list[Gap], delay_days: int) -> list[Gap]:
@@ -39,11 +31,7 @@ def gaps_in(view: View, clocks: Clocks, symbols: Collection[str], index: list[Ga
         *_long_delays(view, clocks, delay_days),
         *_doubts(view, clocks, symbols),
         *_disputes(view, clocks, symbols),
-        *(
-            gap
-            for gap in {each.memo: each for each in (*_lacking(view), *index)}.values()
-            if (gap.venue, gap.memo) not in stored and (gap.published or date.min) <= clocks.known_on
-        ),
+        *_not_appended(view, index, stored, clocks.known_on),
     ]
     return [gap for gap in found if not symbols or not set(gap.symbols).isdisjoint(symbols)]
 
@@ -55,18 +43,23 @@ def _symbols(view: View, position: int) -> list[str]:
 
 
 def _missing(view: View, known: str, stored: set[tuple[str, str]]) -> Iterator[Gap]:
-    citing: dict[tuple[str, str], list[tuple[int, str]]] = {}
     select = (
-        "SELECT venue, cited, position, memo FROM citations JOIN readings USING (position, venue) "
+        "SELECT venue, cited, memo, position FROM citations JOIN readings USING (position, venue) "
         "WHERE published <= :known AND {live} ORDER BY venue, cited, memo"
     )
-    for venue, cited, position, number in view.live(select, known=known):
+    positions_by_citing: dict[tuple[str, str], dict[str, int]] = {}
+    for venue, cited, citing, position in view.live(select, known=known):
         if (venue, cited) not in stored:
-            citing.setdefault((venue, cited), []).append((position, number))
-    for (venue, cited), memos in citing.items():
-        symbols = dict.fromkeys(root for position, _ in memos for root in _symbols(view, position))
-        detail = f"cited by {', '.join(f'#{number}' for _, number in memos)}"
-        yield Gap(type="missing", venue=venue, memo=cited, symbols=tuple(symbols), detail=detail)
+            positions_by_citing.setdefault((venue, cited), {})[citing] = position
+    for (venue, cited), positions in positions_by_citing.items():
+        yield Gap(
+            type="missing",
+            venue=venue,
+            memo=cited,
+            symbols=tuple(dict.fromkeys(root for position in positions.values() for root in _symbols(view, position))),
+            detail=f"cited by {', '.join(f'#{number}' for number in positions)}",
+            caveats=(about_memos.cited_and_missing(cited, next(iter(positions))),),
+        )
 
 
 def held(view: View, clocks: Clocks) -> list[Gap]:
@@ -82,90 +75,131 @@ def held(view: View, clocks: Clocks) -> list[Gap]:
             symbols=tuple(memo.symbols),
             detail="; ".join(problem.message for problem in memo.problems),
             published=memo.published,
+            caveats=(about_memos.held(memo.number, _named(memo.symbols)),),
         )
         for memo in memos
         if memo
     ]
 
 
+def _named(roots: Collection[str]) -> str:
+    return ", ".join(roots) or "no known root"
+
+
 def _overdue(view: View, clocks: Clocks) -> Iterator[Gap]:
     for action in upcoming(view, clocks):
-        if action.overdue or (
-            action.stale and not action.expected_by and clocks.as_of - action.published > LONG_UNDATED
-        ):
-            roots = dict.fromkeys(root for pair in action.symbols.items() for root in pair if root)
-            detail = f"expected {action.expected}" if action.overdue else "announced over a year ago"
-            detail += ", and no memo makes it effective or calls it off"
-            yield Gap(
-                type="overdue",
-                venue=action.venue,
-                memo=action.memo,
-                symbols=tuple(roots),
-                detail=detail,
-                published=action.published,
+        is_long_undated = action.stale and not action.expected_by and clocks.as_of - action.published > LONG_UNDATED
+        if action.overdue:
+            why, caveat = (
+                f"expected {action.expected}",
+                about_actions.overdue(action.memo, _named(action.symbols), action.expected or ""),
             )
+        elif is_long_undated:
+            why, caveat = "announced over a year ago", about_actions.long_undated(action.memo, _named(action.symbols))
+        else:
+            continue
+        yield Gap(
+            type="overdue",
+            venue=action.venue,
+            memo=action.memo,
+            symbols=tuple(dict.fromkeys(root for pair in action.symbols.items() for root in pair if root)),
+            detail=f"{why}, and no memo makes it effective or calls it off",
+            published=action.published,
+            caveats=(caveat,),
+        )
 
 
 def _long_delays(view: View, clocks: Clocks, days: int) -> Iterator[Gap]:
-    roots: dict[tuple[str, str, str], list[str]] = {}
+    """One for all the roots that one memo delays alike."""
+    alike: dict[tuple[str, str, date, str | None], list[Terms]] = {}
     for terms in delayed(view, clocks):
         since = terms.settlement.since or clocks.as_of
         if (clocks.as_of - since).days > days:
-            detail = f"delayed since {since}: {terms.settlement.reason}"
-            roots.setdefault((terms.venue, terms.memos[-1], detail), []).append(terms.symbol)
-    for (venue, number, detail), symbols in roots.items():
-        yield Gap(type="long_delay", venue=venue, memo=number, symbols=tuple(symbols), detail=detail)
+            alike.setdefault((terms.venue, terms.memos[-1], since, terms.settlement.reason), []).append(terms)
+    for (venue, number, since, reason), found in alike.items():
+        yield Gap(
+            type="long_delay",
+            venue=venue,
+            memo=number,
+            symbols=tuple(terms.symbol for terms in found),
+            detail=f"delayed since {since}: {reason}",
+            caveats=(about_terms.long_delay(found[0], since, days),),
+        )
 
 
 def _doubts(view: View, clocks: Clocks, symbols: Collection[str]) -> Iterator[Gap]:
-    """Those that are no other kind of gap. Asking about a root also brings the ones that likely need no action."""
+    """The caveats that are no other kind of gap. Asking about a root also brings those that likely need no action."""
     select = (
-        f"SELECT DISTINCT venue, memo, message, symbol FROM doubts WHERE {among_roots('symbol')} "
-        f"AND ({IN_FORCE} OR type = 'unaccounted' AND {KNOWN}) "
+        f"SELECT * FROM doubts WHERE {among_roots('symbol')} AND ({IN_FORCE} OR type = 'unaccounted' AND {KNOWN}) "
         "AND type NOT IN ('missing', 'overdue', 'long_delay', 'ended') AND (is_gap OR :roots IS NOT NULL) "
-        "ORDER BY 1, 2, 3, 4"
+        "ORDER BY venue, memo, message, symbol"
     )
     rows = view.tables_for(symbols).execute(select, clocks.parameters | {"roots": as_parameter(symbols)})
-    for (venue, number, message), alike in groupby(rows, key=lambda row: row[:3]):
-        yield Gap(type="doubt", venue=venue, memo=number, symbols=tuple(row[3] for row in alike), detail=message)
+    first_of_each_fact: dict[tuple[object, ...], CaveatRow] = {}
+    for row in map(CaveatRow._make, rows):
+        first_of_each_fact.setdefault((row.venue, row.symbol, fact_of(row.caveat)), row)
+    for (venue, caveat), alike in groupby(first_of_each_fact.values(), key=lambda row: (row.venue, row.caveat)):
+        roots = tuple(row.symbol for row in alike)
+        yield Gap(
+            type="doubt", venue=venue, memo=caveat.memo or "", symbols=roots, detail=caveat.message, caveats=(caveat,)
+        )
 
 
 def _disputes(view: View, clocks: Clocks, symbols: Collection[str]) -> Iterator[Gap]:
     for each in reconcile(view, clocks, symbols) if view.evidence.latest_report(min(clocks)) else ():
         if each.status == "differs":
+            caveat = about_reports.differs(each.symbol, each.memos, each.report, each.reported, each.ledger)
             detail = f"the report of {each.report} has {each.reported}, but the ledger has {each.ledger}"
-            yield Gap(type="doubt", venue="OCC", memo="".join(each.memos[-1:]), symbols=(each.symbol,), detail=detail)
+            yield Gap(
+                type="doubt",
+                venue="OCC",
+                memo=caveat.memo or "",
+                symbols=(each.symbol,),
+                detail=detail,
+                caveats=(caveat,),
+            )
 
 
-def _lacking(view: View) -> Iterator[Gap]:
+def _not_appended(view: View, given: list[Gap], stored: set[tuple[str, str]], known_on: date) -> list[Gap]:
+    """From the stored indexes, and from one that is given with the question."""
+    listed = {gap.memo: gap for gap in (*_in_stored_indexes(view), *given)}.values()
+    return [gap for gap in listed if (gap.venue, gap.memo) not in stored and (gap.published or date.min) <= known_on]
+
+
+def _in_stored_indexes(view: View) -> Iterator[Gap]:
     for number, alike in groupby(view.evidence.all_lacking(), key=lambda each: each.memo):
         first, *rest = alike
-        yield Gap(
-            type="not_appended",
-            venue="OCC",
-            memo=number,
-            symbols=tuple(each.symbol for each in (first, *rest) if each.symbol),
-            detail=first.title,
-            published=date.fromisoformat(first.published),
-            kinds=tuple(first.kinds.split()),
-            flags=tuple(first.flags.splitlines()),
-            link=OCC.link_to(number),
+        yield _as_gap(
+            Listed(
+                number=number,
+                published=date.fromisoformat(first.published),
+                effective=None,
+                title=first.title,
+                kinds=tuple(first.kinds.split()),
+                flags=tuple(first.flags.splitlines()),
+                symbols=tuple(each.symbol for each in (first, *rest) if each.symbol),
+            )
         )
 
 
 def listed_in(index: File) -> list[Gap]:
     """Every memo of an index, as the gap that it is if the ledger lacks it."""
-    return [
-        Gap(
-            type="not_appended",
-            venue="OCC",
-            memo=listed.number,
-            symbols=listed.symbols,
-            detail=listed.title,
-            published=listed.published,
-            kinds=listed.kinds,
-            flags=listed.flags,
-            link=OCC.link_to(listed.number),
-        )
-        for listed in read_index(index).rows
-    ]
+    return list(map(_as_gap, read_index(index).rows))
+
+
+def _as_gap(listed: Listed) -> Gap:
+    link = OCC.link_to(listed.number)
+    return Gap(
+        type="not_appended",
+        venue="OCC",
+        memo=listed.number,
+        symbols=listed.symbols,
+        detail=listed.title,
+        published=listed.published,
+        kinds=listed.kinds,
+        flags=listed.flags,
+        link=link,
+        caveats=(
+            about_memos.lacking(listed.number, str(listed.published), _named(listed.symbols), listed.title, link),
+        ),
+    )

@@ -7,52 +7,10 @@ from decimal import Decimal
 from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO, Number, cents, to_price
 from ledger.model.deliverable import Formula, bare
-from ledger.model.frozen import Frozen
-from ledger.model.memo import Right
 from ledger.venues import venue_of
-from projections.fold.terms import Terms
-
-
-class Valuation(Frozen):
-    """`price`, `strike`, `intrinsic` and `break_even` are per unit, as premiums are. Values are per contract."""
-
-    symbol: str
-    contract_id: str
-    basis: str
-    confirmed: date | None = None
-    price: Decimal
-    currency: str | None = None
-    """Where a memo states it."""
-    formula: str
-    estimate: bool
-    deliverable_value: Decimal
-    memos: tuple[str, ...]
-    warnings: tuple[str, ...]
-    related: tuple[str, ...]
-    series: str | None = None
-    right: Right | None = None
-    strike: Decimal | None = None
-    contracts: Decimal | None = None
-    strike_amount: Decimal | None = None
-    in_the_money: bool | None = None
-    intrinsic: Decimal | None = None
-    intrinsic_value: Decimal | None = None
-    break_even: Decimal | None = None
-    exercise_by_exception: bool | None = None
-
-
-def only_live(found: list[Terms]) -> Terms:
-    """The one contract that a question about money is about."""
-    terms = found[0]
-    if any((each.deliverable, each.multiplier) != (terms.deliverable, terms.multiplier) for each in found):
-        choices = ", ".join(f"{each.venue} {each.kind}" for each in found)
-        raise LedgerError(f"{terms.symbol} is several contracts ({choices}). Pick one with --venue or --kind.")
-    if terms.basis == "retired":
-        raise LedgerError(
-            f"{terms.symbol} was retired on {terms.moved_on}, when its contracts became {terms.successor} "
-            f"(#{terms.memos[-1]}). Ask about {terms.successor}, or follow a holding with --held-since."
-        )
-    return terms
+from projections.caveats import about_terms
+from projections.results.terms import Terms
+from projections.results.valuation import Valuation
 
 
 def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
@@ -74,9 +32,10 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
         estimate=not terms.deliverable.is_determined,
         deliverable_value=cents(exact * multiplier),
         memos=terms.memos,
-        warnings=(*terms.warnings, *[f"The series expired on {terms.expiry}."] * bool(terms.expired)),
         contracts=terms.contracts,
-    )
+    ).with_caveats(*terms.caveats)
+    if terms.expired:
+        valuation = valuation.with_caveats(about_terms.expired(terms.expiry))
     if terms.strike is None:
         return valuation
     side = 1 if terms.right == "call" else -1

@@ -6,23 +6,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
-from ledger.model.deliverable import Deliverable
-from ledger.model.frozen import Frozen
 from projections.lookup.clocks import IN_FORCE, Clocks
-from projections.lookup.reports import Status, weighed
-from projections.questions.terms import stated_terms
+from projections.lookup.reports import weighed
+from projections.lookup.symbols import occ_option
+from projections.lookup.versions import stated_terms
+from projections.results.audit import Reconciled
 from projections.tables.view import View
-
-
-class Reconciled(Frozen):
-    """One root on the day of a report. `reported` is absent where the report leaves it out, or is incomplete."""
-
-    symbol: str
-    status: Status
-    report: date
-    ledger: Deliverable | None = None
-    reported: Deliverable | None = None
-    memos: tuple[str, ...] = ()
 
 
 def reconcile(view: View, clocks: Clocks, roots: Collection[str]) -> list[Reconciled]:
@@ -40,13 +29,13 @@ def reconcile(view: View, clocks: Clocks, roots: Collection[str]) -> list[Reconc
 
 
 def _in_neither(view: View, root: str, clocks: Clocks) -> Reconciled:
-    is_named = stated_terms(view, root, "OCC", "option", clocks) is not None
+    is_named = stated_terms(view, occ_option(root), clocks) is not None
     return Reconciled(symbol=root, status="not_in_report" if is_named else "not_in_ledger", report=clocks.as_of)
 
 
 def reconciled(view: View, root: str, clocks: Clocks) -> Reconciled | None:
     """None where neither the ledger nor the report of the as-of day has such contracts."""
-    ours = stated_terms(view, root, "OCC", "option", clocks)
+    ours = stated_terms(view, occ_option(root), clocks)
     verdict = weighed(view, root, ours, clocks)
     if verdict.status is None:
         return None

@@ -3,50 +3,51 @@
 from collections.abc import Callable, Collection, Iterator
 from datetime import date, timedelta
 from functools import cache, partial
-from typing import Literal, get_args
+from typing import Any, NamedTuple, get_args
 
 from ledger.errors import LedgerError
-from ledger.model.frozen import Frozen, trusted
-from ledger.model.memo import Kind, ListedSeries
-from projections.fold.terms import Terms, Upcoming
+from projections.fold.family import RootKey
+from projections.lookup.announcements import announcement
+from projections.lookup.answer import terms_by_memos
+from projections.lookup.caveats import held_roots
 from projections.lookup.clocks import Clocks, check_lag, first_usable, known_by
-from projections.questions import terms as answers
-from projections.questions.history import with_successors
-from projections.questions.upcoming import announcement, effect_of
+from projections.lookup.relatives import with_successors
+from projections.results.changes import Change, ChangeType
+from projections.results.terms import Terms
 from projections.tables.collector import spare_young_objects, without_collection
-from projections.tables.graph import Key
-from projections.tables.root import Root, is_known
-from projections.tables.rows import AdjustmentRow
+from projections.tables.root import is_known
+from projections.tables.rows import StepRow
 from projections.tables.session import Session
 from projections.tables.view import View, among_roots, as_parameter
 
-Type = Literal["cancelled", "renamed", "terms_changed", "delayed", "released", "announced", "held"]
-_TYPES: tuple[Type, ...] = get_args(Type)
+_ORDER_IN_A_DAY: tuple[ChangeType, ...] = get_args(ChangeType)
 _ROOTS_AT_ONCE = 500
 
 
-class Change(Frozen):
-    """`before` is the day before's answer and `after` that day's; null where the root was not in force."""
+class _Cursor(NamedTuple):
+    """Changes come in this order."""
 
-    NULLABLE = ("before", "after")
-
-    date: date
-    type: Type
+    day: str
     venue: str
-    kind: Kind
-    symbol: str
-    contract_id: str | None = None
-    """Of the contract that the change happens to."""
-    memo: str | None = None
-    before: Terms | None = None
-    after: Terms | None = None
-    new_symbol: str | None = None
-    vacated: Terms | None = None
-    """For a rename, what the old root now is."""
-    series: tuple[ListedSeries, ...] | None = None
-    """For a rename, set if only these series moved."""
-    announcement: Upcoming | None = None
-    cursor: str
+    kind: str
+    root: str
+    type: str
+    memo: str
+    old_root: str
+
+    def __str__(self) -> str:
+        return ":".join(self)
+
+    @classmethod
+    def of(cls, text: str) -> "_Cursor":
+        try:
+            cursor = cls(*text.split(":"))
+            date.fromisoformat(cursor.day)
+        except (TypeError, ValueError):
+            raise LedgerError(
+                f"{text!r} is not a cursor. Pass the `cursor` of the last change that you handled."
+            ) from None
+        return cursor
 
 
 def replay(
@@ -58,9 +59,9 @@ def replay(
     after: str | None,
     position: int | None,
 ) -> Iterator[Change]:
-    resumed = _parsed(after) if after else []
+    resumed = _Cursor.of(after) if after else None
     check_lag(lag)
-    first = max(start, date.fromisoformat(resumed[0])) if resumed else start
+    first = max(start, date.fromisoformat(resumed.day)) if resumed else start
 
     def stream() -> Iterator[Change]:
         # The stream keeps to the log position at which it began, whatever is appended meanwhile.
@@ -68,31 +69,21 @@ def replay(
         last_days = {symbol: day for day in sorted(days) for _, _, symbol in days[day]}
         for run in _runs_of(days):
             changes = session.read(partial(_changes_in, run=run, last_days=last_days, lag=lag), at)
-            yield from (each for each in changes if each.cursor.split(":") > resumed) if resumed else changes
+            yield from (each for each in changes if _Cursor.of(each.cursor) > resumed) if resumed else changes
 
     return stream()
 
 
-def _parsed(cursor: str) -> list[str]:
-    parts = cursor.split(":")
-    try:
-        if len(parts) == 7 and date.fromisoformat(parts[0]):
-            return parts
-    except ValueError:
-        pass
-    raise LedgerError(f"{cursor!r} is not a cursor. Pass the `cursor` of the last change that you handled.")
-
-
 @without_collection()
-def _busy_days(view: View, start: date, end: date, symbols: Collection[str], lag: int) -> dict[date, set[Key]]:
+def _busy_days(view: View, start: date, end: date, symbols: Collection[str], lag: int) -> dict[date, set[RootKey]]:
     """For each day, the roots that may change on it."""
     usable: Callable[[str], str] = cache(lambda day: first_usable(date.fromisoformat(day), lag).isoformat())
     roots = with_successors(view, symbols)
     tables, chosen = view.tables_for(roots), {"roots": as_parameter(roots)}
-    days: dict[str, set[Key]] = {}
+    days: dict[str, set[RootKey]] = {}
     first, last = start.isoformat(), end.isoformat()
 
-    def note(key: Key, *candidates: str) -> None:
+    def note(key: RootKey, *candidates: str) -> None:
         for day in candidates:
             if first <= day <= last:
                 days.setdefault(day, set()).add(key)
@@ -102,23 +93,23 @@ def _busy_days(view: View, start: date, end: date, symbols: Collection[str], lag
         f"{select} WHERE {among_roots('symbol')}", chosen
     ):
         if (opens := max(since, usable(known_from))) < (closes := min(until, usable(known_to))):
-            note((venue, kind, symbol), opens, closes)
+            note(RootKey(venue, kind, symbol), opens, closes)
     select = (
         "SELECT venue, kind, symbol, new_symbol, effective, known_from, known_to FROM adjustments "
         f"WHERE {among_roots('symbol')} OR {among_roots('new_symbol')}"
     )
     for venue, kind, old, new, effective, known_from, known_to in tables.execute(select, chosen):
-        note((venue, kind, old), usable(known_from), usable(known_to))
+        note(RootKey(venue, kind, old), usable(known_from), usable(known_to))
         if effective and new != old:
-            note((venue, kind, new), max(effective, usable(known_from)))
-    for key, held in answers.held_roots(view, roots):
+            note(RootKey(venue, kind, new), max(effective, usable(known_from)))
+    for key, held in held_roots(view, roots):
         note(key, usable(held.published))
     return {date.fromisoformat(day): keys for day, keys in days.items()}
 
 
-def _runs_of(days: dict[date, set[Key]]) -> Iterator[dict[date, set[Key]]]:
+def _runs_of(days: dict[date, set[RootKey]]) -> Iterator[dict[date, set[RootKey]]]:
     """Consecutive days with enough work for one read of the ledger."""
-    run, size = dict[date, set[Key]](), 0
+    run, size = dict[date, set[RootKey]](), 0
     for day in sorted(days):
         run[day] = days.pop(day)
         if (size := size + len(run[day])) >= _ROOTS_AT_ONCE or not days:
@@ -127,7 +118,7 @@ def _runs_of(days: dict[date, set[Key]]) -> Iterator[dict[date, set[Key]]]:
 
 
 @without_collection()
-def _changes_in(view: View, run: dict[date, set[Key]], last_days: dict[str, date], lag: int) -> list[Change]:
+def _changes_in(view: View, run: dict[date, set[RootKey]], last_days: dict[str, date], lag: int) -> list[Change]:
     changes: list[Change] = []
     symbols = {symbol for keys in run.values() for _, _, symbol in keys}
     view.load(symbols)
@@ -137,7 +128,7 @@ def _changes_in(view: View, run: dict[date, set[Key]], last_days: dict[str, date
         for key in keys:
             changes += _Turn(view, key, before, after).changes()
     view.forget(symbol for symbol in symbols if last_days[symbol] in run)
-    changes.sort(key=lambda change: change.cursor.split(":"))
+    changes.sort(key=lambda change: _Cursor.of(change.cursor))
     if len(changes) > _ROOTS_AT_ONCE // 2:
         spare_young_objects()
     return changes
@@ -146,38 +137,40 @@ def _changes_in(view: View, run: dict[date, set[Key]], last_days: dict[str, date
 class _Turn:
     """One root, from one day to the next."""
 
-    def __init__(self, view: View, key: Key, eve: Clocks, day: Clocks) -> None:
+    def __init__(self, view: View, key: RootKey, eve: Clocks, day: Clocks) -> None:
         self._view, self._eve, self._day = view, eve, day
-        self._venue, self._kind, self._symbol = venue, kind, symbol = key
-        self._root: Root = view.root(symbol)
-        (yesterday, knew), (today, knows) = eve.as_text, day.as_text
-        self._forgotten: list[AdjustmentRow] = []
-        self._learnt: list[AdjustmentRow] = []
-        self._arrived: list[AdjustmentRow] = []
-        """Those that are both known and in force for the first time."""
-        for row in self._root.unsettled(knew, knows):
-            if row.known_from > knows or row.known_to <= knew or row.venue != venue or row.kind != kind:
-                continue
-            was_known, is_still_known, effective = row.known_from <= knew, knows < row.known_to, row.effective or ""
-            if was_known != is_still_known:
-                (self._forgotten if was_known else self._learnt).append(row)
-            if is_still_known and effective <= today and not (was_known and effective <= yesterday):
-                self._arrived.append(row)
+        self._venue, self._kind, self._symbol = key
+        self._root = view.root(key.root)
+        (self._yesterday, self._knew), (self._today, self._knows) = eve.as_text, day.as_text
         self._answers: dict[tuple[str, Clocks], Terms | None] = {}
+        self._forgotten: list[StepRow] = []
+        self._learnt: list[StepRow] = []
+        self._arrived: list[StepRow] = []
+        """Those that are both known and in force for the first time."""
+        for row in self._root.unsettled(self._knew, self._knows):
+            self._sort(row)
+
+    def _sort(self, row: StepRow) -> None:
+        was_known = is_known(row, self._venue, self._kind, self._knew)
+        is_known_now = is_known(row, self._venue, self._kind, self._knows)
+        if was_known != is_known_now:
+            (self._forgotten if was_known else self._learnt).append(row)
+        had_arrived = was_known and row.place.day <= self._yesterday
+        if is_known_now and row.place.day <= self._today and not had_arrived:
+            self._arrived.append(row)
 
     def _terms(self, symbol: str, clocks: Clocks) -> Terms | None:
         if (symbol, clocks) not in self._answers:
-            self._answers[symbol, clocks] = answers.by_memos(self._view, symbol, self._venue, self._kind, clocks)
+            self._answers[symbol, clocks] = terms_by_memos(self._view, RootKey(self._venue, self._kind, symbol), clocks)
         return self._answers[symbol, clocks]
 
-    def _change(self, type: Type, memo: str | None, source: str | None = None, **more: object) -> Change:
+    def _change(self, type: ChangeType, memo: str | None, source: str | None = None, **more: Any) -> Change:
         """`source` is the root that these contracts had the day before."""
         source = source or self._symbol
         before, after = self._terms(source, self._eve), self._terms(self._symbol, self._day)
         changed = (before or after) if type == "renamed" else (after or before)
-        place = f"{self._day.as_text[0]}:{self._venue}:{self._kind}:{self._symbol}"
-        return trusted(
-            Change,
+        rank = str(_ORDER_IN_A_DAY.index(type))
+        return Change(
             date=self._day.as_of,
             type=type,
             venue=self._venue,
@@ -187,7 +180,7 @@ class _Turn:
             contract_id=changed.contract_id if changed else None,
             before=before,
             after=after,
-            cursor=f"{place}:{_TYPES.index(type)}:{memo or ''}:{source}",
+            cursor=str(_Cursor(self._today, self._venue, self._kind, self._symbol, rank, memo or "", source)),
             **more,
         )
 
@@ -197,12 +190,12 @@ class _Turn:
         if self._learnt:
             yield from self._announcements()
         for held in self._root.held:
-            if held.venue == self._venue and self._eve.as_text[1] < held.published <= self._day.as_text[1]:
+            if held.venue == self._venue and self._knew < held.published <= self._knows:
                 yield self._change("held", held.memo)
         source, whole = None, []
         if self._arrived and (moves := self._new_moves()):
             yield from self._renames(moves)
-            whole = [row for row in moves if not effect_of(row.change).series]
+            whole = [row for row in moves if not row.holding_terms.series]
             source = next((row.symbol for row in reversed(whole) if row.new_symbol == self._symbol), None)
         # A root that its contracts have just left is described by the rename's `vacated`.
         if source or (not whole and self._stored(self._eve) != self._stored(self._day)):
@@ -212,12 +205,12 @@ class _Turn:
         version = self._root.version(self._venue, self._kind, *clocks.as_text)
         return version.json if version else None
 
-    def _new_moves(self) -> list[AdjustmentRow]:
+    def _new_moves(self) -> list[StepRow]:
         # An update of a move that has already happened is not a second rename.
         restated = {
             (row.symbol, row.new_symbol, row.change)
             for row in self._forgotten
-            if row.contract_id and (row.effective or "") <= self._eve.as_text[0]
+            if row.contract_id and (row.effective or "") <= self._yesterday
         }
         return [
             row
@@ -227,9 +220,9 @@ class _Turn:
             and (row.symbol, row.new_symbol, row.change) not in restated
         ]
 
-    def _renames(self, moves: list[AdjustmentRow]) -> Iterator[Change]:
+    def _renames(self, moves: list[StepRow]) -> Iterator[Change]:
         for row in {(row.symbol, row.memo): row for row in moves if row.new_symbol == self._symbol}.values():
-            series = effect_of(row.change).series
+            series = row.holding_terms.series
             vacated = None if series else self._terms(row.symbol, self._day)
             yield self._change("renamed", row.memo, row.symbol, new_symbol=self._symbol, vacated=vacated, series=series)
 
@@ -250,25 +243,23 @@ class _Turn:
             for row in self._rows_of(memo, self._day)
         )
 
-    def _rows_of(self, memo: str, clocks: Clocks) -> list[AdjustmentRow]:
-        known = clocks.as_text[1]
-        return [
-            row for row in self._root.adjustments if row.memo == memo and is_known(row, self._venue, self._kind, known)
-        ]
+    def _rows_of(self, memo: str, clocks: Clocks) -> list[StepRow]:
+        known = clocks.known_on.isoformat()
+        return [row for row in self._root.steps if row.memo == memo and is_known(row, self._venue, self._kind, known)]
 
     def _cancellations(self) -> Iterator[Change]:
-        as_of, own = self._day.as_text[0], [row for row in self._forgotten if row.symbol == self._symbol]
+        as_of, own = self._today, [row for row in self._forgotten if row.symbol == self._symbol]
         for memo in dict.fromkeys(row.ended_by for row in own if row.cancelled and row.pending_from <= as_of):
             rows = [row for row in own if row.ended_by == memo]
             yield self._change("cancelled", memo, announcement=announcement(self._view, rows, self._day))
 
     def _announcements(self) -> Iterator[Change]:
-        as_of, fresh = self._day.as_text[0], dict[str, list[AdjustmentRow]]()
+        as_of, fresh = self._today, dict[str, list[StepRow]]()
         for row in self._learnt:
             if row.symbol == self._symbol and row.announced and row.pending_from <= as_of < row.pending_to:
                 fresh.setdefault(row.memo, []).append(row)
         for memo, rows in fresh.items():
-            is_news = rows[0].published > self._eve.as_text[1]
+            is_news = rows[0].published > self._knew
             if is_news or not any(row.symbol == self._symbol for row in self._rows_of(memo, self._eve)):
                 yield self._change("announced", memo, announcement=announcement(self._view, rows, self._day))
 

@@ -2,43 +2,12 @@
 
 from datetime import date
 
-from ledger.model.frozen import Frozen
-from projections.lookup.clocks import KNOWN
+from projections.caveats import about_ledger
+from projections.fold.thresholds import STALE_LEDGER
+from projections.lookup.clocks import KNOWN, Clocks
+from projections.results.audit import Holdings, Status, VenueStatus
+from projections.results.caveat import Caveat
 from projections.tables.view import View
-
-STALE_DAYS = 30
-"""OCC publishes memos on nearly every business day, so a ledger this far behind lacks many."""
-
-
-class Holdings(Frozen):
-    """Of an index, `count` is the memos listed."""
-
-    NULLABLE = ("first", "last")
-
-    count: int = 0
-    first: date | None = None
-    last: date | None = None
-
-
-class VenueStatus(Frozen):
-    venue: str
-    memos: Holdings
-    reports: Holdings
-    index: Holdings
-    held: int
-    doubted: int
-    lacking: int
-    """Adjusting memos that the index lists and the ledger does not hold."""
-
-
-class Status(Frozen):
-    NULLABLE = ("last_document",)
-
-    events: int
-    head: str
-    last_document: date | None
-    venues: tuple[VenueStatus, ...]
-
 
 _COUNTED = {
     "memos": "SELECT venue, count(*), min(published), max(published) FROM readings "
@@ -96,15 +65,14 @@ def _lacking(view: View, known: str) -> int:
     return len({each.memo for each in view.evidence.all_lacking() if each.published <= known})
 
 
-def caveats(view: View, as_of: date, known_on: date) -> list[str]:
-    """Why a list of contracts or actions may be incomplete. It has no answer of its own to carry a warning."""
-    known, notes = known_on.isoformat(), []
-    if waiting := sum(_held(view, known).values()):
-        notes.append(f"Memos held for review: {waiting}. See `caledger held`.")
+def caveats_of_a_list(view: View, clocks: Clocks) -> list[Caveat]:
+    """Why a list of contracts or actions may be incomplete."""
+    known, found = clocks.known_on.isoformat(), []
+    if held := sum(_held(view, known).values()):
+        found.append(about_ledger.some_held(held))
     if lacking := _lacking(view, known):
-        notes.append(f"Memos in the index that the ledger lacks: {lacking}. See `caledger gaps`.")
-    if (last := _last_day(_counted(view, known))) and (behind := (min(as_of, known_on) - last).days) > STALE_DAYS:
-        notes.append(
-            f"The ledger's last document by then is of {last}, {behind:,} days earlier. See `caledger status`."
-        )
-    return [f"This list may be incomplete. {note}" for note in notes]
+        found.append(about_ledger.some_lacking(lacking))
+    last = _last_day(_counted(view, known))
+    if last and min(clocks) - last > STALE_LEDGER:
+        found.append(about_ledger.stale(last, (min(clocks) - last).days))
+    return found

@@ -4,18 +4,11 @@ from collections.abc import Iterable
 
 from ledger.model.decimals import money
 from ledger.model.memo import shown_moves
-from projections.fold.terms import Proposal, Settlement, Terms, Upcoming
+from projections.results.terms import Proposal, Terms, Upcoming
 
 
 def cited(memos: Iterable[str]) -> str:
     return ", ".join(f"#{number}" for number in memos)
-
-
-def settlement(state: Settlement) -> str:
-    method = ", broker to broker" if state.method else ""
-    if state.state == "delayed":
-        return f"delayed since {state.since} ({', '.join(state.parts or ())}): {state.reason}{method}"
-    return f"regular{method}" + (f"; delay ended {state.released} by #{state.released_by}" if state.released else "")
 
 
 def when(action: Upcoming) -> str:
@@ -81,7 +74,7 @@ def described(terms: Terms) -> dict[str, str]:
             "Adjustment": factors(terms),
             "Allocation": ", ".join(f"{symbol} {share}%" for symbol, share in (terms.allocation or {}).items()),
             "Price": (terms.basis != "assumed" or terms.cash_settled) and terms.formula,
-            "Settlement": settlement(terms.settlement)
+            "Settlement": str(terms.settlement)
             + (f", in cash{' (inferred from the code)' * bool(terms.deliverable.root)}" if terms.cash_settled else ""),
             "Expirations": terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
             "Confirmed": terms.confirmed and f"by OCC's settlements report of {terms.confirmed}",

@@ -4,10 +4,10 @@ import sqlite3
 from collections.abc import Iterable
 
 from ledger.store.log import Head, Log, checked_event
-from projections.fold.family import Kin, fold
+from projections.fold.family import Kin
 from projections.tables import evidence, schema
+from projections.tables.folded import rows_of
 from projections.tables.graph import StoredGraph, citation_rows, link_rows, reading_row
-from projections.tables.rows import Rows
 
 
 def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -> None:
@@ -42,9 +42,8 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
 def write_families(connection: sqlite3.Connection, groups: Iterable[Kin]) -> None:
     """In place of any rows that their roots have."""
     for kin in groups:
-        fold(kin, rows := Rows([], [], [], [], []))
         keys = [(root, family.venue, family.kind) for family in kin for root in family.roots]
-        for table, own in rows._asdict().items():
+        for table, own in vars(rows_of([kin])).items():
             root = "security" if table == "deliveries" else "symbol"
             connection.executemany(f"DELETE FROM {table} WHERE {root} = ? AND venue = ? AND kind = ?", keys)
             schema.insert(connection, table, own)

@@ -7,15 +7,15 @@ import sqlite3
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from ledger.model.deliverable import bare
 from ledger.model.events import Event
 from ledger.model.memo import Kind, Memo
 from ledger.store.log import Log
 from ledger.venues import venue_of
-from projections.fold.family import Family, Kin
-from projections.fold.notices import Notice, notice_of
+from projections.fold.family import Family, Kin, RootKey
+from projections.fold.memos import FoldedMemo, folded
 from projections.tables.schema import CitationRow, ReadingRow
 
 LIVE = "position <= :at AND (superseded_at IS NULL OR superseded_at > :at)"
@@ -23,8 +23,6 @@ LIVE = "position <= :at AND (superseded_at IS NULL OR superseded_at > :at)"
 ANY_KIND = ""
 _COUNTERPARTS: dict[Kind, Kind] = {"option": "future", "future": "option"}
 
-Key = tuple[str, Kind, str]
-"""Venue, kind and root."""
 Link = tuple[int, str, str, str, str]
 """A `LinkRow`."""
 
@@ -72,7 +70,7 @@ class Entry(NamedTuple):
 
     number: str
     cites: Collection[str]
-    notice: Notice
+    memo: FoldedMemo
 
 
 class Graph(ABC):
@@ -91,16 +89,18 @@ class Graph(ABC):
     def published(self, venue: str, number: str) -> date | None:
         """The day of a memo that is in force or held."""
 
-    def kin(self, keys: Iterable[Key]) -> Iterator[Kin]:
-        seen: set[Key] = set()
+    def kin(self, keys: Iterable[RootKey]) -> Iterator[Kin]:
+        seen: set[RootKey] = set()
         for key in keys:
             kin, queue = Kin(), [key]
             for venue, kind, start in queue:
                 if (venue, kind, start) not in seen:
                     kin.append(family := self._family(venue, kind, start))
-                    seen.update((venue, kind, root) for root in family.roots)
+                    seen.update(RootKey(venue, kind, root) for root in family.roots)
                     if other := _COUNTERPARTS.get(kind):
-                        queue += [(venue, other, root) for root in family.roots if self.links(venue, other, root)]
+                        queue += [
+                            RootKey(venue, other, root) for root in family.roots if self.links(venue, other, root)
+                        ]
             if kin:
                 yield kin
 
@@ -110,7 +110,7 @@ class Graph(ABC):
         citing = {position for entry in entries for position in self.citing(venue, entry.number)}
         entries += [entry for position in citing - positions if (entry := self.entry(position))]
         cited = {number: self.published(venue, number) for entry in entries for number in entry.cites}
-        return Family(venue, kind, sorted(roots), [entry.notice for entry in entries], cited)
+        return Family(venue, kind, sorted(roots), [entry.memo for entry in entries], cited)
 
     def _connected(self, venue: str, kind: str, start: str) -> tuple[set[str], set[int]]:
         roots, queue, positions = {start}, [start], set[int]()
@@ -136,7 +136,7 @@ class LoadedGraph(Graph):
         self.share_handed_out = 0.0
 
     def add(self, tables: Mapping[str, list[Any]], memos: list[tuple[int, str, Any]]) -> list[tuple[int, int]]:
-        """Take some events' index rows and notices. Returns each that supersedes a reading, with that reading."""
+        """Take some events' index rows and memos. Returns each that supersedes a reading, with that reading."""
         for position, venue, kind, symbol, other in (*tables["links"], *tables["ties"]):
             self._links.setdefault((venue, kind, symbol), []).append((position, other))
         cites: dict[int, list[str]] = {}
@@ -144,21 +144,21 @@ class LoadedGraph(Graph):
             self._citing.setdefault((venue, cited), []).append(position)
             cites.setdefault(position, []).append(cited)
         days, superseded = {position: published for position, _, _, published, *_ in tables["readings"]}, []
-        for position, memo_id, notice in memos:
+        for position, memo_id, memo in memos:
             if earlier := self._latest.pop(memo_id, None):
                 self._entries.pop(earlier[0], None)
                 superseded.append((position, earlier[0]))
             if position in days:
                 self._latest[memo_id] = position, days[position]
-            if notice:
-                self._entries[position] = Entry(memo_id.partition(":")[2], cites.get(position, ()), notice)
+            if memo:
+                self._entries[position] = Entry(memo_id.partition(":")[2], cites.get(position, ()), memo)
         return superseded
 
-    def all_keys(self) -> Iterator[Key]:
+    def all_keys(self) -> Iterator[RootKey]:
         for count, key in enumerate(self._links):
             self.share_handed_out = count / len(self._links)
             if key[1] != ANY_KIND:
-                yield cast(Key, key)
+                yield RootKey._make(key)
 
     def links(self, venue: str, kind: str, root: str) -> Collection[tuple[int, str]]:
         return self._links.get((venue, kind, root), ())
@@ -195,14 +195,14 @@ class StoredGraph(Graph):
         memo = self._log.event(position).memo if is_live else None
         if not (memo and is_folded(memo)):
             return None
-        return Entry(memo.number, [row.cited for row in citation_rows(position, memo)], notice_of(memo))
+        return Entry(memo.number, [row.cited for row in citation_rows(position, memo)], folded(memo))
 
     def published(self, venue: str, number: str) -> date | None:
         select = f"SELECT published FROM readings WHERE memo = :memo AND venue = :venue AND {LIVE}"
         found = self._connection.execute(select, {"memo": number, "venue": venue, "at": self._at}).fetchone()
         return date.fromisoformat(found[0]) if found else None
 
-    def keys_named(self, symbol: str | None) -> list[Key]:
+    def keys_named(self, symbol: str | None) -> list[RootKey]:
         select = "SELECT DISTINCT venue, kind, symbol FROM links WHERE kind != ''"
         if symbol is None:
             return self._connection.execute(select).fetchall()
@@ -211,7 +211,7 @@ class StoredGraph(Graph):
         arriving = "SELECT venue, kind, symbol FROM adjustments WHERE new_symbol = ?1"
         return self._connection.execute(f"{select} AND symbol = ?1 UNION {tied} UNION {arriving}", (symbol,)).fetchall()
 
-    def keys_touched_by(self, position: int) -> list[Key]:
+    def keys_touched_by(self, position: int) -> list[RootKey]:
         """The roots whose answers can change when that reading comes or goes: its own, and across its citations."""
         select = """
             SELECT venue, kind, symbol FROM links WHERE position = :p AND kind != ''

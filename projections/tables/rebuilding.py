@@ -16,12 +16,12 @@ from ledger.model.events import Event
 from ledger.model.memo import Memo
 from ledger.store.log import Head, Log, Progress, checked_event
 from ledger.system.processes import Pool, cores, in_parallel
-from projections.fold.family import Kin, fold
-from projections.fold.notices import Notice, notice_of
+from projections.fold.family import Kin
+from projections.fold.memos import FoldedMemo, folded
 from projections.tables import evidence, schema
 from projections.tables.collector import without_collection
+from projections.tables.folded import rows_of
 from projections.tables.graph import LoadedGraph, citation_rows, is_folded, link_rows, reading_row
-from projections.tables.rows import Rows
 from projections.tables.schema import StateRow
 
 _Item = TypeVar("_Item")
@@ -107,18 +107,16 @@ def _read_page(is_shared: bool, numbered: tuple[int, list[Notification]]) -> _Pa
             tables["links"] += links
             tables["ties"] += ties
             tables["citations"] += map(tuple, citation_rows(position, memo))
-            notice = (record.state if is_shared else notice_of(memo)) if is_folded(memo) else None
+            notice = (record.state if is_shared else folded(memo)) if is_folded(memo) else None
         memos.append((position, str(record.originator_id), notice))
     return page
 
 
 @without_collection()
 def _fold_families(groups: list[Kin]) -> Tables:
-    rows = Rows([], [], [], [], [])
-    for kin in groups:
-        fold([family._replace(notices=list(map(_as_notice, family.notices))) for family in kin], rows)
-    return {name: list(map(tuple, table)) for name, table in rows._asdict().items()}
+    rows = rows_of([family._replace(memos=list(map(_as_notice, family.memos))) for family in kin] for kin in groups)
+    return {name: list(map(tuple, table)) for name, table in vars(rows).items()}
 
 
-def _as_notice(given: Notice | bytes) -> Notice:
-    return notice_of(cast(Memo, Event.model_validate_json(given).memo)) if isinstance(given, bytes) else given
+def _as_notice(given: FoldedMemo | bytes) -> FoldedMemo:
+    return folded(cast(Memo, Event.model_validate_json(given).memo)) if isinstance(given, bytes) else given

@@ -8,13 +8,11 @@ from typing import Literal
 from pydantic import ValidationError
 
 from ledger.model.decimals import ZERO, cents, trimmed
-from ledger.model.deliverable import Cash, Component, Deliverable, Pending, Security, bare
+from ledger.model.deliverable import Cash, Component, Deliverable, Pending, Security
 from ledger.model.evidence import Record, Report
 from ledger.model.frozen import Frozen
-from projections.fold.terms import Terms
 
 _METHODS = {"CNS", "BTB", "MON"}
-_HALF_A_CENT = Decimal("0.005")
 
 
 class Parts(Frozen):
@@ -71,15 +69,3 @@ def _summed(figures: Iterable[tuple[str, Decimal]]) -> dict[str, Decimal]:
         symbol = security.replace(" ", ".").replace("/", ".")
         totals[symbol] = totals.get(symbol, ZERO) + figure
     return totals
-
-
-def agrees(terms: Terms, reported: Deliverable) -> bool:
-    """How a report shows cash that is still open is not known, so such cash is not compared."""
-    ours = terms.deliverable
-    if _whole_shares(ours) != _whole_shares(reported):
-        return False
-    return bool(terms.obligations) or not ours.is_determined or abs(ours.cash - reported.cash) <= _HALF_A_CENT
-
-
-def _whole_shares(deliverable: Deliverable) -> set[tuple[str, Decimal]]:
-    return {(bare(part.symbol), part.quantity) for part in deliverable.securities}

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
-from projections.tables.rows import OPEN, AdjustmentRow, DeliveryRow, DoubtRow, ObligationRow, Rows, TermsRow
+from projections.tables.rows import OPEN, CaveatRow, DeliveryRow, ObligationRow, StepRow, TermsRow
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 5
+VERSION = 6
 """Raise it whenever the schema or the fold changes: a ledger then rebuilds its tables on the next read."""
 
 
@@ -78,12 +78,12 @@ class StateRow(NamedTuple):
     edited: int
 
 
-FOLDED = Rows._fields
+FOLDED = ("terms", "adjustments", "obligations", "doubts", "deliveries")
 COLUMNS: dict[str, dict[str, object]] = {
     "terms": TermsRow.__annotations__,
-    "adjustments": AdjustmentRow.__annotations__,
+    "adjustments": StepRow.__annotations__,
     "obligations": ObligationRow.__annotations__,
-    "doubts": DoubtRow.__annotations__,
+    "doubts": CaveatRow.__annotations__,
     "deliveries": DeliveryRow.__annotations__,
     "readings": ReadingRow.__annotations__,
     "links": LinkRow.__annotations__,

@@ -14,7 +14,7 @@ from ledger.store.forks import ForkedInUse, disconnect_before_fork, using_sqlite
 from ledger.store.log import Log
 from ledger.system.entry import entry_point, let_go
 from ledger.system.waiting import Turns
-from projections.fold.terms import Terms
+from projections.results.terms import Terms
 from projections.tables.projection import Projection
 from projections.tables.schema import StateRow
 from projections.tables.view import View

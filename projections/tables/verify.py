@@ -5,28 +5,18 @@ from contextlib import closing
 from itertools import zip_longest
 
 from ledger.errors import DamagedLog, LedgerError
-from ledger.model.frozen import Frozen
 from ledger.store.chain import ORIGIN
 from ledger.store.integrity import UnreadableEvents, sound_records
 from ledger.store.log import Head
+from projections.caveats import about_ledger, about_memos
+from projections.results.audit import Verification
+from projections.results.caveat import Caveat
 from projections.tables import schema
 from projections.tables.projection import Projection, in_memory_if_full, scratch_database
 from projections.tables.rebuilding import rebuild
-from projections.tables.rows import OPEN
+from projections.tables.rows import OPEN, CaveatRow
 
 _NAMING = ("venue", "kind", "symbol", "memo", "cited", "effective_from", "effective", "position")
-
-
-class Verification(Frozen):
-    """`events` and `head` describe the sound part of the log. `problem` is the first fault found."""
-
-    NULLABLE = ("problem",)
-
-    ok: bool
-    events: int
-    head: str
-    problem: str | None = None
-    warnings: tuple[str, ...] = ()
 
 
 def verify(projection: Projection, expected: str | None) -> Verification:
@@ -52,20 +42,17 @@ def verify(projection: Projection, expected: str | None) -> Verification:
         problem += " Restore the ledger from a backup."
     elif fault := _fault_in_tables(projection):
         problem = f"The projection differs from a rebuild: {fault}"
-    is_guarded = log.backend.run(log.backend.is_guarded)
-    warnings: tuple[str, ...] = () if is_guarded else ("The database's append-only triggers are missing or disabled.",)
-    for memo_id, cause in unreadable.in_force.items():
-        warnings += (f"Memo {memo_id} is held, since {cause}. Correct it or retract it.",)
-    if not problem:
-        warnings += tuple(_faulty_memos(projection))
-    return Verification(ok=not problem, events=head.position, head=head.hash, problem=problem, warnings=warnings)
+    caveats = [] if log.backend.run(log.backend.is_guarded) else [about_ledger.unguarded()]
+    caveats += [about_memos.unreadable(memo_id, cause) for memo_id, cause in unreadable.in_force.items()]
+    caveats += [] if problem else _faulty_memos(projection)
+    return Verification(ok=not problem, events=head.position, head=head.hash, problem=problem).with_caveats(*caveats)
 
 
-def _faulty_memos(projection: Projection) -> list[str]:
+def _faulty_memos(projection: Projection) -> list[Caveat]:
     """The log can be sound and still hold a memo that no contract can take."""
-    select = f"SELECT DISTINCT message FROM doubts WHERE type = 'fault' AND known_to = '{OPEN}' ORDER BY 1"
+    select = f"SELECT * FROM doubts WHERE type = 'fault' AND known_to = '{OPEN}' ORDER BY message"
     with schema.transaction(projection.connection):
-        return [message for (message,) in projection.connection.execute(select)] if projection.state() else []
+        return [CaveatRow(*row).caveat for row in projection.connection.execute(select)] if projection.state() else []
 
 
 def _fault_in_tables(projection: Projection) -> str | None:

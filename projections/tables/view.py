@@ -10,15 +10,16 @@ from typing import Any
 from ledger.errors import LedgerError
 from ledger.store.log import Log
 from ledger.venues import BUILT_IN, contract_code
-from projections.fold.doubts import TYPES
+from projections.fold.family import RootKey
+from projections.results.caveat import CODES
 from projections.tables import schema
 from projections.tables.catching_up import write_families
 from projections.tables.contract_codes import following
 from projections.tables.evidence import Evidence
-from projections.tables.graph import LIVE, Key, StoredGraph
+from projections.tables.graph import LIVE, StoredGraph
 from projections.tables.projection import scratch_database
-from projections.tables.root import VERSION_COLUMNS, HeldMemo, Root, Version, in_order
-from projections.tables.rows import DeliveryRow, DoubtRow, ObligationRow
+from projections.tables.root import VERSION_COLUMNS, HeldMemo, StoredRoot, StoredVersion, in_order
+from projections.tables.rows import CaveatRow, DeliveryRow, ObligationRow
 
 _MOST_CACHED = 20_000
 _SELECTS = (
@@ -42,13 +43,13 @@ class View:
     def __init__(self, connection: sqlite3.Connection, log: Log, position: int, *, is_past: bool) -> None:
         self.index, self.log, self.position, self.is_past = connection, log, position, is_past
         self._tables = scratch_database() if is_past else connection
-        self._folded: set[Key] = set()
+        self._folded: set[RootKey] = set()
         self._is_whole = not is_past
-        self._roots: dict[str, Root] = {}
+        self._roots: dict[str, StoredRoot] = {}
         self._deliveries: dict[str, list[DeliveryRow]] = {}
         self._subjects: dict[tuple[str, str], str] = {}
-        self.joiner: tuple[object, object] | None = None
-        """The last join's options and lookup table, which go stale with the view."""
+        self.joiner: dict[object, object] = {}
+        """The last join's lookup table, under its options. It goes stale with the view."""
         if is_past:
             schema.create_tables(self._tables, schema.FOLDED)
             schema.create_indexes(self._tables, schema.FOLDED)
@@ -89,7 +90,9 @@ class View:
         groups = list(graph.kin(key for key in graph.keys_named(symbol) if key not in self._folded))
         with schema.transaction(self._tables):
             write_families(self._tables, groups)
-        self._folded.update((family.venue, family.kind, root) for family in chain(*groups) for root in family.roots)
+        self._folded.update(
+            RootKey(family.venue, family.kind, root) for family in chain(*groups) for root in family.roots
+        )
         self._is_whole = symbol is None
 
     @cached_property
@@ -112,7 +115,7 @@ class View:
     def _venues(self) -> set[str]:
         return {code for (code,) in self.live("SELECT DISTINCT venue FROM readings WHERE position <= :at")}
 
-    def root(self, symbol: str) -> Root:
+    def root(self, symbol: str) -> StoredRoot:
         if symbol not in self._roots:
             self.load([symbol])
         return self._roots[symbol]
@@ -176,13 +179,13 @@ def _by_root(rows: list[Any]) -> ByRoot:
     return found
 
 
-def _root_in(rows: list[ByRoot], symbol: str) -> Root:
+def _root_in(rows: list[ByRoot], symbol: str) -> StoredRoot:
     versions, leaving, arriving, doubts, held = [table.get(symbol, ()) for table in rows]
-    return Root(
+    return StoredRoot(
         symbol,
-        list(map(Version, versions)),
+        [StoredVersion(*row) for row in versions],
         in_order((*leaving, *arriving)),
-        sorted(map(DoubtRow._make, doubts), key=lambda doubt: (TYPES.index(doubt.type), doubt.message)),
+        sorted(map(CaveatRow._make, doubts), key=lambda row: (CODES.index(row.type), row.message)),
         sorted(map(HeldMemo._make, held), key=lambda each: (each.published, each.memo, each.venue)),
     )
 
