@@ -1,7 +1,7 @@
 """Folding the whole log. A long one is shared among the cores.
 
 In one process each event is parsed once. Between processes it travels as its JSON, which is quicker to parse again
-than a notice is to pickle.
+than a parsed memo is to pickle.
 """
 
 import sqlite3
@@ -39,7 +39,7 @@ _pool = Pool()
 class _Page(NamedTuple):
     tables: Tables
     memos: list[tuple[int, str, Any]]
-    """Each event's position, its memo's id, and its notice if it has one; or its JSON, if that is to cross again."""
+    """Each event's position, its memo's id, and its folded memo if it has one; or its JSON, if that is to cross again."""
 
 
 def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None = None) -> None:
@@ -100,23 +100,23 @@ def _read_page(is_shared: bool, numbered: tuple[int, list[Notification]]) -> _Pa
     for position, record in enumerate(records, start=number * _EVENTS_AT_ONCE + 1):
         # Reports and indexes are long, and are read when their own tables are filled.
         event = None if evidence.is_evidence(str(record.originator_id)) else checked_event(record, position)
-        memo, notice = event.memo if event else None, None
+        memo, to_fold = event.memo if event else None, None
         if event and memo:
             links, ties = link_rows(position, memo)
             tables["readings"].append(tuple(reading_row(event, memo)))
             tables["links"] += links
             tables["ties"] += ties
             tables["citations"] += map(tuple, citation_rows(position, memo))
-            notice = (record.state if is_shared else folded(memo)) if is_folded(memo) else None
-        memos.append((position, str(record.originator_id), notice))
+            to_fold = (record.state if is_shared else folded(memo)) if is_folded(memo) else None
+        memos.append((position, str(record.originator_id), to_fold))
     return page
 
 
 @without_collection()
 def _fold_families(groups: list[Kin]) -> Tables:
-    rows = rows_of([family._replace(memos=list(map(_as_notice, family.memos))) for family in kin] for kin in groups)
+    rows = rows_of([family._replace(memos=list(map(_as_folded, family.memos))) for family in kin] for kin in groups)
     return {name: list(map(tuple, table)) for name, table in vars(rows).items()}
 
 
-def _as_notice(given: FoldedMemo | bytes) -> FoldedMemo:
+def _as_folded(given: FoldedMemo | bytes) -> FoldedMemo:
     return folded(cast(Memo, Event.model_validate_json(given).memo)) if isinstance(given, bytes) else given
