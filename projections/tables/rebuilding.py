@@ -39,7 +39,7 @@ _pool = Pool()
 class _Page(NamedTuple):
     tables: Tables
     memos: list[tuple[int, str, Any]]
-    """Each event's position, its memo's id, and its folded memo if it has one; or its JSON, if that is to cross again."""
+    """Each event's position, its memo's id, and the memo to fold; or its JSON, if that is to cross again."""
 
 
 def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Progress | None = None) -> None:
