@@ -60,8 +60,8 @@ def is_listed_again_by_step(contract: Contract, step: RootStep, day: date) -> bo
 
 def _recaps_a_later_contract(contract: Contract, step: RootStep, day: date) -> bool:
     """No memo ends ZTK1, which was last adjusted in 2015. A recap of a ZTK1 adjustment in 2021 is of a new one."""
-    is_known = contract.adjusted_terms is not None
-    return step.role is Role.RECAP and is_known and outlives_every_series(contract.stated_on, day)
+    has_memo_terms = contract.adjusted_terms is not None
+    return step.role is Role.RECAP and has_memo_terms and outlives_every_series(contract.stated_on, day)
 
 
 def _is_being_wound_up(terms: Terms, last_day: date, day: date) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from enum import Flag, auto
 from functools import lru_cache
 
-from ledger.model.memo import Action
+from ledger.model.memo import Action as ActionKind
 
 
 class Trait(Flag):
@@ -29,7 +29,7 @@ class Trait(Flag):
     """Holders get more or fewer of the same shares."""
 
 
-TRAITS: dict[Action, Trait] = {
+TRAITS: dict[ActionKind, Trait] = {
     "adjustment": Trait.VAGUE | Trait.MAY_BE_A_DEAL,
     "merger": Trait.MAY_BE_A_DEAL,
     "split": Trait.RECOUNTS,
@@ -53,7 +53,7 @@ TRAITS: dict[Action, Trait] = {
 class Kinds:
     """The kinds of action that one memo names, such as a reverse split with a symbol change."""
 
-    def __init__(self, names: Iterable[Action]) -> None:
+    def __init__(self, names: Iterable[ActionKind]) -> None:
         self._names = frozenset(names)
         specific = self._names - self._with(Trait.VAGUE)
         self.is_vague = not specific
@@ -64,7 +64,7 @@ class Kinds:
         self.only_pays_out = bool(self._names) and self._names == self._with(Trait.PAYS_OUT)
         self.is_one_recount = len(self._names) == 1 and bool(self._with(Trait.RECOUNTS))
 
-    def _with(self, trait: Trait) -> frozenset[Action]:
+    def _with(self, trait: Trait) -> frozenset[ActionKind]:
         return frozenset(name for name in self._names if trait in TRAITS[name])
 
     def overlaps(self, other: "Kinds") -> bool:
@@ -82,10 +82,10 @@ class Kinds:
     def _or_vague(self) -> "Kinds":
         return self if self._names else kinds_of(("adjustment",))
 
-    def _main(self) -> frozenset[Action]:
+    def _main(self) -> frozenset[ActionKind]:
         return self._names - self._with(Trait.INCIDENTAL)
 
 
 @lru_cache(maxsize=1024)
-def kinds_of(names: tuple[Action, ...]) -> Kinds:
+def kinds_of(names: tuple[ActionKind, ...]) -> Kinds:
     return Kinds(names)

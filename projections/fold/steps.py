@@ -59,6 +59,7 @@ class RootStep:
 
     @property
     def final_root(self) -> str:
+        """The root after this step, or the old one while the new is not yet named."""
         return self.new or self.old
 
     @property

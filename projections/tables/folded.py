@@ -174,7 +174,7 @@ def _caveat_row(family: Family, dated: DatedCaveat) -> CaveatRow:
         memo=caveat.memo or "",
         message=caveat.message,
         holders_only=int(dated.holders_only),
-        is_gap=int(dated.is_gap),
+        is_gap=int(dated.is_listed_in_gaps),
     )
 
 

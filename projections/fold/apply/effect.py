@@ -42,18 +42,19 @@ def effect_of(before: Contract, step: RootStep, day: date, later_payments: Later
 
 
 def _effect(before: Contract, step: RootStep, day: date, later_payments: LaterPayments) -> Effect:
-    was = before.adjusted_terms
-    if was is None and step.stated.deliverable is None:
+    """Settle the obligations first, since the deliverable depends on them. Then make the new terms and contract."""
+    earlier_terms = before.adjusted_terms
+    if earlier_terms is None and step.stated.deliverable is None:
         if before.fault or venue_of(step.memo.venue).is_adjusted(step.old):
             return Effect(before)  # Nothing says what it delivers, so there is nothing to change.
-        was = standard(step.memo.venue, step.stated.kind, step.old)
+        earlier_terms = standard(step.memo.venue, step.stated.kind, step.old)
 
     dispute = dispute_over(before, step)
     factor = before.factor * step.stated.contract_factor if step.stated.contract_factor else before.factor
     obligations = Obligations(before.id, before.obligations, factor, step, day)
-    settled = settle(obligations, _as_found(was, step, is_disputed=dispute is not None), later_payments)
-    terms = terms_after(before.id, was, settled, obligations)
-    terms = terms.with_caveats(*step.caveats, *caveats_of_step(step, day, before, was, settled, dispute))
+    settled = settle(obligations, _to_settle_from(earlier_terms, step, is_disputed=dispute is not None), later_payments)
+    terms = terms_after(before.id, step, day, earlier_terms, settled, obligations)
+    terms = terms.with_caveats(*step.caveats, *caveats_of_step(step, day, before, earlier_terms, settled, dispute))
     after = Contract(
         id=before.id,
         terms=terms,
@@ -68,18 +69,29 @@ def _effect(before: Contract, step: RootStep, day: date, later_payments: LaterPa
     return Effect(after, tuple(obligations.changed.values()), corrections)
 
 
-def _as_found(was: Terms | None, step: RootStep, *, is_disputed: bool) -> Before:
-    if was is None:
+def _to_settle_from(earlier_terms: Terms | None, step: RootStep, *, is_disputed: bool) -> Before:
+    """The earlier deliverable, with any new contract size or share code that the step implies."""
+    if earlier_terms is None:
         return Before(NOTHING, REGULAR, currency=None, is_disputed=is_disputed)
-    return Before(_with_new_code(_with_new_size(was, step), step), was.settlement, was.currency, is_disputed)
+    return Before(
+        _with_new_code(_with_new_size(earlier_terms, step), step),
+        earlier_terms.settlement,
+        earlier_terms.currency,
+        is_disputed,
+    )
 
 
-def _with_new_size(was: Terms, step: RootStep) -> Deliverable:
+def _with_new_size(earlier_terms: Terms, step: RootStep) -> Deliverable:
     """A JSE notice gives only a new contract size of 105. The shares that were assumed follow it."""
     size = step.stated.multiplier
-    if size is None or step.stated.deliverable is not None or "deliverable" not in was.assumed or not was.deliverable:
-        return was.deliverable
-    shares, *rest = was.deliverable
+    if (
+        size is None
+        or step.stated.deliverable is not None
+        or "deliverable" not in earlier_terms.assumed
+        or not earlier_terms.deliverable
+    ):
+        return earlier_terms.deliverable
+    shares, *rest = earlier_terms.deliverable
     return Deliverable((shares.replace(quantity=size), *rest))
 
 

@@ -23,10 +23,13 @@ class Followed(NamedTuple):
     placement: Placement
 
 
-def followed(named: RootStep, contract_under: Callable[[str], Contract | None]) -> Followed:
-    """A split of ZAA is announced for June 20, and ZAA is renamed ZBB on June 10. ZBB is split."""
-    step, route = named, tuple[Move, ...]()
-    while (retired := contract_under(step.old)) and (move := _move_since_announced(retired, named)):
+def followed(as_announced: RootStep, contract_under: Callable[[str], Contract | None]) -> Followed:
+    """A split of ZAA is announced for June 20, and ZAA is renamed ZBB on June 10. ZBB is split.
+
+    If ZAA is merged away instead, the step is not applied, and its placement says when and where it stopped.
+    """
+    step, route = as_announced, tuple[Move, ...]()
+    while (retired := contract_under(step.old)) and (move := _move_since_announced(retired, as_announced)):
         is_a_circle = any(each.root == move.root for each in route)
         if is_a_circle or not _can_follow(step, retired):
             return Followed(step, Placement(route=route, lapsed_on=move.since, unreached_root=move.root))
@@ -36,7 +39,10 @@ def followed(named: RootStep, contract_under: Callable[[str], Contract | None]) 
             stated=_under_new_tickers(step.stated, retired.renamed or {}),
             old=move.root,
             new=step.new if step.moves else move.root,
-            caveats=(*named.caveats, about_links.applied_under_new_root(named.memo.number, named.old, move.root)),
+            caveats=(
+                *as_announced.caveats,
+                about_links.applied_under_new_root(as_announced.memo.number, as_announced.old, move.root),
+            ),
         )
     return Followed(step, Placement(route=route, caveats=step.caveats))
 

@@ -1,5 +1,6 @@
 """The terms after a step: what it states, and what outlives it from the terms before."""
 
+from datetime import date
 from typing import Any
 
 from ledger.model.deliverable import Deliverable
@@ -8,20 +9,22 @@ from ledger.venues.venue import STANDARD_SIZE
 from projections.fold.settlement.obligations import Obligations
 from projections.fold.settlement.settle import Settled
 from projections.fold.standard import whole_shares
-from projections.fold.steps import Role
+from projections.fold.steps import Role, RootStep
 from projections.results.terms import Terms
 
 MOST_MEMOS = 20
 """An answer cites a contract's latest memos. `history` has them all."""
 
 
-def terms_after(contract_id: str, was: Terms | None, settled: Settled, obligations: Obligations) -> Terms:
-    step, stated = obligations.step, obligations.step.stated
+def terms_after(
+    contract_id: str, step: RootStep, day: date, was: Terms | None, settled: Settled, obligations: Obligations
+) -> Terms:
+    stated = step.stated
     # A recap that stands in for a missing memo replaces the terms. Only the obligations go on.
     kept = None if step.role is Role.RECAP else was
-    fields: dict[str, Any] = {"multiplier": STANDARD_SIZE, "effective_from": obligations.day}
+    fields: dict[str, Any] = {"multiplier": STANDARD_SIZE, "effective_from": day}
     if kept:
-        fields |= {name: getattr(kept, name) for name in _outliving(kept, stated, settled.deliverable)}
+        fields |= {name: getattr(kept, name) for name in _fields_carried_over(kept, stated, settled.deliverable)}
     fields |= _stated_terms(stated, settled.deliverable)
     if step.moves:
         fields["predecessor"] = step.old
@@ -43,7 +46,7 @@ def terms_after(contract_id: str, was: Terms | None, settled: Settled, obligatio
     )
 
 
-def _outliving(was: Terms, stated: Step, deliverable: Deliverable) -> list[str]:
+def _fields_carried_over(was: Terms, stated: Step, deliverable: Deliverable) -> list[str]:
     """The names of the earlier terms that still hold, unless the step states them."""
     keeps_deliverable, pays = stated.deliverable is None, bool(stated.paid)
     names = ["predecessor", "multiplier"]

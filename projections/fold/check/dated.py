@@ -14,7 +14,7 @@ class DatedCaveat(NamedTuple):
     period: Period
     holders_only: bool = False
     """The root's terms stand, but a holding from before the period may have been adjusted."""
-    is_gap: bool = True
+    is_listed_in_gaps: bool = True
     """False where there is likely no such contract, or nothing to do. `gaps` then lists it only if asked."""
 
     def apart_from_when_known(self) -> "DatedCaveat":

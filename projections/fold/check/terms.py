@@ -25,7 +25,7 @@ def about_each_version(history: History) -> Iterator[DatedCaveat]:
 def _its_own(terms: Terms, period: Period) -> Iterator[DatedCaveat]:
     """Those from linking and applying. A new listing that no memo has yet adjusted needs no action."""
     for caveat in terms.caveats:
-        yield DatedCaveat(terms.symbol, caveat, period, is_gap=terms.basis == "memo")
+        yield DatedCaveat(terms.symbol, caveat, period, is_listed_in_gaps=terms.basis == "memo")
 
 
 def _lapsed_rights(terms: Terms, period: Period) -> Iterator[DatedCaveat]:
@@ -44,9 +44,9 @@ def _acceleration(terms: Terms, period: Period) -> Iterator[DatedCaveat]:
         yield DatedCaveat(terms.symbol, about_terms.accelerated_without_cash(terms), period)
     if last_day := expires_by(terms):
         after = period.starting(last_day + ONE_DAY)
-        yield DatedCaveat(terms.symbol, about_terms.all_expired(terms, last_day), after, is_gap=False)
+        yield DatedCaveat(terms.symbol, about_terms.all_expired(terms, last_day), after, is_listed_in_gaps=False)
     else:
-        yield DatedCaveat(terms.symbol, about_terms.accelerated_without_date(terms), period, is_gap=False)
+        yield DatedCaveat(terms.symbol, about_terms.accelerated_without_date(terms), period, is_listed_in_gaps=False)
 
 
 def _long_delay(terms: Terms, period: Period) -> Iterator[DatedCaveat]:

@@ -33,7 +33,7 @@ class Unadjusted:
             if plain != root and plain in self._history.versions_by_root:
                 caveat = about_actions.begun_by_a_missing_memo(memo, root, period.effective_from, plain)
                 for version in self._index(plain).untouched_by(memo, period):
-                    yield DatedCaveat(plain, caveat, version.period, holders_only=True, is_gap=False)
+                    yield DatedCaveat(plain, caveat, version.period, holders_only=True, is_listed_in_gaps=False)
 
     def by_a_step_that_missed_them(self) -> Iterator[DatedCaveat]:
         """A merger was announced for ZA and 2ZA, and made firm for ZA alone. Or ZA had become ZB1 by the step's day."""
@@ -48,7 +48,7 @@ class Unadjusted:
             for root, caveat in missed.items():
                 ever_after = placed.period._replace(effective_from=day, effective_to=FOREVER)
                 for version in self._index(root).untouched_by(memo, ever_after):
-                    yield DatedCaveat(root, caveat, version.period, is_gap=root == unreached)
+                    yield DatedCaveat(root, caveat, version.period, is_listed_in_gaps=root == unreached)
 
     def with_their_own_kind(self) -> Iterator[DatedCaveat]:
         """ZA splits. Whatever happens to a security happens to every contract that delivers it, so ZB1 should too."""
@@ -76,10 +76,14 @@ class Unadjusted:
             own = version.contract.adjusted_terms if version.contract else None
             is_plain = own is None or is_standard(own)
             may_have_series = version.contract is not None and day <= longest_expiry(version.contract.stated_on)
-            is_gap = (may_have_series and not is_plain) or (security.is_gone and self._awaits_a_deal(root, event))
+            is_listed_in_gaps = (may_have_series and not is_plain) or (
+                security.is_gone and self._awaits_a_deal(root, event)
+            )
             # A standard contract is listed afresh on a stock that still trades, so only an older holding is in doubt.
             holders_only = is_plain and not security.is_gone
-            yield DatedCaveat(root, self._caveat(root, security, day, adjusted), version.period, holders_only, is_gap)
+            yield DatedCaveat(
+                root, self._caveat(root, security, day, adjusted), version.period, holders_only, is_listed_in_gaps
+            )
 
     def _caveat(self, root: str, security: ChangedSecurity, day: date, adjusted: Terms) -> Caveat:
         is_own_kind = adjusted.kind == self._family.kind

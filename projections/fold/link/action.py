@@ -72,7 +72,7 @@ def day_of(action: Action) -> date:
     return action.day or FOREVER
 
 
-def actions_in(memo: FoldedMemo, kind: Kind, roots: Collection[str]) -> list[Action]:
+def actions_announced_by(memo: FoldedMemo, kind: Kind, roots: Collection[str]) -> list[Action]:
     """One for each contract. A step on the root that an earlier day's step produced continues that action."""
     actions: list[Action] = []
     by_root: dict[str | None, Action] = {}

@@ -7,7 +7,7 @@ from ledger.venues import venue_of
 from projections.caveats import about_links
 from projections.fold.apply.timeline import Timeline
 from projections.fold.family import Family
-from projections.fold.link.action import Action, actions_in, has_same_terms
+from projections.fold.link.action import Action, actions_announced_by, has_same_terms
 from projections.fold.link.amending import amend, without_acceleration
 from projections.fold.link.backdating import is_dated_too_early
 from projections.fold.link.pair import Pair
@@ -34,7 +34,7 @@ class Actions:
             if memo.cancels:
                 self._cancel(memo)
                 continue
-            for action in actions_in(memo, self._family.kind, self._family.roots):
+            for action in actions_announced_by(memo, self._family.kind, self._family.roots):
                 replacements += self._announce(action)
             if memo.is_update and memo.cites:
                 self._withdraw_misnamed(memo)

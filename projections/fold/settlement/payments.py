@@ -32,7 +32,7 @@ class Payments:
         self._obligations, self._earlier, self._later, self._currency = obligations, earlier, later, currency
 
     def pay(self, part: CashPart, *, is_disputed: bool) -> None:
-        """`is_disputed` says that the memo's recap disagrees with the ledger."""
+        """Pay an open fraction, or correct an earlier payment. `is_disputed`: the memo's recap disagrees."""
         obligations, payment = self._obligations, Payment(self._obligations.memo.order, part)
         fitting = matching.open_fractions_fitting(obligations, part)
         if is_disputed and len(fitting) > 1:
@@ -40,13 +40,13 @@ class Payments:
             for each in fitting:
                 obligations.close(each, "lapsed")
             fitting = []
-        paid = matching.fraction_corrected(obligations, part, fitting, self._earlier)
-        if paid is None:
+        already_paid = matching.fraction_corrected(obligations, part, fitting, self._earlier)
+        if already_paid is None:
             self._determine(payment, fitting)
-        elif rivals := matching.rivals_for_correction(obligations, paid, fitting):
-            self._withhold(payment, paid, rivals)
+        elif rivals := matching.rivals_for_correction(obligations, already_paid, fitting):
+            self._leave_unapplied(payment, already_paid, rivals)
         else:
-            self._correct(payment, paid)
+            self._correct(payment, already_paid)
 
     def _determine(self, payment: Payment, fitting: list[Obligation]) -> None:
         """The fraction becomes cash: the corrected amount, if a correction is already known."""
@@ -74,7 +74,7 @@ class Payments:
             self.deliverable, corrected.latest_payment.part, self._currency, in_place_of=paid.latest_payment.part
         )
 
-    def _withhold(self, payment: Payment, paid: Obligation, rivals: list[Obligation]) -> None:
+    def _leave_unapplied(self, payment: Payment, paid: Obligation, rivals: list[Obligation]) -> None:
         """A correction that fits two fractions is given to neither, and each of them says so."""
         caveat = about_payments.correction_withheld(
             payment.memo, payment.part, paid.first_payment.memo, rivals[0].opened_by
