@@ -1,6 +1,6 @@
 """Comparing a ledger's answers with a market's truth. Each check yields the faults that it finds.
 
-`python tests/market_checks.py FIRST_SEED COUNT` checks that many histories, and prints the faults by kind.
+`python tests/simulator/market_checks.py FIRST_SEED COUNT` checks that many histories, and prints the faults by kind.
 """
 
 import gc

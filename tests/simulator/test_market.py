@@ -1,4 +1,4 @@
-"""The ledger against a simulated market. `python tests/market_checks.py 0 20000` searches longer."""
+"""The ledger against a simulated market. `python tests/simulator/market_checks.py 0 20000` searches longer."""
 
 import pytest
 from market_checks import BATCH, faults_in
