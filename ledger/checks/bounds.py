@@ -5,19 +5,31 @@ They are not in the model, because ledgers hold memos that were stored without t
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.inputs import limits
 from ledger.model.deliverable import CashPart, Component, Deliverable
-from ledger.model.memo import Memo, Step
+from ledger.model.memo import Memo, PriceChange, Step
 
 MOST_MOVES = 2_000
 MOST_WORDING = 10_000
 _MOST_DIGITS = 40
-_FIGURE = (Decimal(0), Decimal(10**11))
-_SIZE = (Decimal("0.001"), Decimal(10**9))
-_FACTOR = (Decimal("0.000000001"), Decimal(10**9))
 
-_Bounded = tuple[str, list[Decimal | None], tuple[Decimal, Decimal]]
+
+class _Range(NamedTuple):
+    least: Decimal
+    most: Decimal
+
+
+_FIGURE = _Range(least=Decimal(0), most=Decimal(10**11))
+_SIZE = _Range(least=Decimal("0.001"), most=Decimal(10**9))
+_FACTOR = _Range(least=Decimal("0.000000001"), most=Decimal(10**9))
+
+
+class _Bounded(NamedTuple):
+    term: str
+    figures: list[Decimal | None]
+    allowed: _Range
 
 
 def excess(memo: Memo) -> str | None:
@@ -56,38 +68,52 @@ def _words(memo: Memo) -> list[str]:
 
 def unusable_figure(memo: Memo) -> str | None:
     for index, step in enumerate(memo.steps):
-        for term, stated, (least, most) in _figures(step):
-            for figure in stated:
-                if figure is None:
-                    continue
-                if not least <= figure <= most:
-                    return f"steps[{index}].{term} has {figure:.6g}, outside {least:,f} to {most:,f}"
-                if len(str(figure)) > _MOST_DIGITS or abs(figure.adjusted()) > _MOST_DIGITS:
-                    return f"steps[{index}].{term} has a figure of over {_MOST_DIGITS} digits"
+        for bounded in (*_scales(step), *_amounts(step)):
+            for figure in bounded.figures:
+                if figure is not None and (fault := _fault(figure, bounded.allowed)):
+                    return f"steps[{index}].{bounded.term} has {fault}"
     return None
 
 
-def _figures(step: Step) -> Iterator[_Bounded]:
+def _fault(figure: Decimal, allowed: _Range) -> str | None:
+    if not allowed.least <= figure <= allowed.most:
+        return f"{figure:.6g}, outside {allowed.least:,f} to {allowed.most:,f}"
+    if len(str(figure)) > _MOST_DIGITS or abs(figure.adjusted()) > _MOST_DIGITS:
+        return f"a figure of over {_MOST_DIGITS} digits"
+    return None
+
+
+def _scales(step: Step) -> Iterator[_Bounded]:
+    """What the step multiplies or divides a position and its prices by."""
     if step.multiplier:
-        yield "multiplier", [step.multiplier], _SIZE
+        yield _Bounded("multiplier", [step.multiplier], _SIZE)
     if step.contract_factor:
-        yield "contract_factor", [step.contract_factor], _FACTOR
-    for term, change in (("strike", step.strike), ("settlement_price", step.settlement_price)):
-        if change:
-            yield term, [change.by], _FACTOR
-            yield term, [price for row in change.table or () for price in (row.old, row.new)], _FIGURE
+        yield _Bounded("contract_factor", [step.contract_factor], _FACTOR)
+    if step.strike:
+        yield from _price_figures("strike", step.strike)
+    if step.settlement_price:
+        yield from _price_figures("settlement_price", step.settlement_price)
+
+
+def _price_figures(term: str, change: PriceChange) -> Iterator[_Bounded]:
+    yield _Bounded(term, [change.by], _FACTOR)
+    yield _Bounded(term, [price for row in change.table or () for price in (row.old, row.new)], _FIGURE)
+
+
+def _amounts(step: Step) -> Iterator[_Bounded]:
+    """The shares, cash and prices that the step states."""
     if step.deliverable:
-        yield "deliverable", _delivered(step.deliverable), _FIGURE
+        yield _Bounded("deliverable", _delivered(step.deliverable), _FIGURE)
     if step.recap:
-        yield "recap", _delivered(step.recap.deliverable), _FIGURE
+        yield _Bounded("recap", _delivered(step.recap.deliverable), _FIGURE)
     if step.formula:
-        yield "formula", [step.formula.constant, *step.formula.weights.values()], _FIGURE
+        yield _Bounded("formula", [step.formula.constant, *step.formula.weights.values()], _FIGURE)
     if step.allocation:
-        yield "allocation", [*step.allocation.values()], _FIGURE
+        yield _Bounded("allocation", [*step.allocation.values()], _FIGURE)
     if step.paid:
-        yield "paid", _paid(step.paid), _FIGURE
+        yield _Bounded("paid", _paid(step.paid), _FIGURE)
     if step.series:
-        yield "series", [series.strike for series in step.series], _FIGURE
+        yield _Bounded("series", [series.strike for series in step.series], _FIGURE)
 
 
 def _delivered(deliverable: Deliverable) -> list[Decimal | None]:

@@ -42,42 +42,60 @@ def checked(memo: Memo) -> Memo:
 
 
 def _shape(memo: Memo) -> Iterator[Problem]:
-    if memo.event == "noted" and memo.steps:
-        yield Problem(message='a "noted" memo changes nothing, but this one has steps')
-    if memo.event == "cancelled" and not (memo.symbols or memo.cites):
-        yield Problem(message="the cancellation names no symbol and cites no memo")
-    if memo.event not in ("noted", "cancelled") and not memo.steps and not memo.problems:
-        yield Problem(message="the memo states no terms")
-    venue = venue_of(memo.venue)
+    yield from _event_against_steps(memo)
     seen: set[object] = set()
     for step in memo.steps:
-        if memo.event == "anticipated" and step.effective:
-            yield _problem(step, "effective", "an anticipated memo has no firm date; put it in `expected`")
-        if memo.event not in ("anticipated", "updated", "cancelled") and not step.effective:
-            yield _problem(step, "effective", "no effective date was found")
-        if memo.event == "cash_in_lieu_determined" and not step.paid:
-            advice = "" if step.lines else ". Give the step `paid`, a list with each fraction's `symbol` and `amount`"
-            yield _problem(step, "deliverable", f"the cash in lieu amount was not found{advice}")
-        is_whole_split = "split" in memo.actions and step.contract_factor and step.multiplier in (None, STANDARD_SIZE)
-        if (
-            is_whole_split
-            and step.strike
-            and step.strike.operation == "divide"
-            and step.strike.by != step.contract_factor
-        ):
-            yield _problem(
-                step, "strike", f"strikes are {step.strike}, but contracts multiplied by {step.contract_factor}"
-            )
-        if step.strike and step.kind != "option":
-            yield _problem(step, "strike", f"a {step.kind} has no strike to change")
-        for old, new in step.symbols.items():
-            if not (venue.is_root(old) and venue.is_root(new or old)):
-                yield _problem(step, "symbols", f"{old} to {new} is not a pair of {memo.venue} roots")
-            if new is None and step.effective:
-                yield _problem(step, "symbols", f"the date is firm, but {old}'s new symbol is not stated")
-            if step.effective and not step.series and (step.kind, old, step.effective) in seen:
-                yield _problem(step, "symbols", f"{old} is given two sets of terms for one day")
-            seen.add((step.kind, old, step.effective))
+        yield from _required_by_event(memo, step)
+        yield from _strike_change(memo, step)
+        yield from _moves(memo, step, seen)
+
+
+def _event_against_steps(memo: Memo) -> Iterator[Problem]:
+    """A noted memo has no steps, a cancellation says what it cancels, and any other memo has steps."""
+    if memo.event == "noted":
+        if memo.steps:
+            yield Problem(message='a "noted" memo changes nothing, but this one has steps')
+    elif memo.event == "cancelled":
+        if not (memo.symbols or memo.cites):
+            yield Problem(message="the cancellation names no symbol and cites no memo")
+    elif not memo.steps and not memo.problems:
+        yield Problem(message="the memo states no terms")
+
+
+def _required_by_event(memo: Memo, step: Step) -> Iterator[Problem]:
+    """An anticipated merger has no date yet, an effective one has, and a cash in lieu memo has its amount."""
+    if memo.event == "anticipated" and step.effective:
+        yield _problem(step, "effective", "an anticipated memo has no firm date; put it in `expected`")
+    if memo.event not in ("anticipated", "updated", "cancelled") and not step.effective:
+        yield _problem(step, "effective", "no effective date was found")
+    if memo.event == "cash_in_lieu_determined" and not step.paid:
+        advice = "" if step.lines else ". Give the step `paid`, a list with each fraction's `symbol` and `amount`"
+        yield _problem(step, "deliverable", f"the cash in lieu amount was not found{advice}")
+
+
+def _strike_change(memo: Memo, step: Step) -> Iterator[Problem]:
+    """A 2-for-1 split halves the strikes as it doubles the contracts. Only an option has strikes."""
+    if not step.strike:
+        return
+    is_whole_split = "split" in memo.actions and step.contract_factor and step.multiplier in (None, STANDARD_SIZE)
+    if is_whole_split and step.strike.operation == "divide" and step.strike.by != step.contract_factor:
+        yield _problem(step, "strike", f"strikes are {step.strike}, but contracts multiplied by {step.contract_factor}")
+    if step.kind != "option":
+        yield _problem(step, "strike", f"a {step.kind} has no strike to change")
+
+
+def _moves(memo: Memo, step: Step, seen: set[object]) -> Iterator[Problem]:
+    """RAI to BTI1 names two roots of the venue, and RAI moves once that day. `seen` gathers the memo's moves."""
+    venue = venue_of(memo.venue)
+    for old, new in step.symbols.items():
+        if not (venue.is_root(old) and venue.is_root(new or old)):
+            yield _problem(step, "symbols", f"{old} to {new} is not a pair of {memo.venue} roots")
+        if new is None and step.effective:
+            yield _problem(step, "symbols", f"the date is firm, but {old}'s new symbol is not stated")
+        root_on_day = (step.kind, old, step.effective)
+        if step.effective and not step.series and root_on_day in seen:
+            yield _problem(step, "symbols", f"{old} is given two sets of terms for one day")
+        seen.add(root_on_day)
 
 
 def _figures(step: Step, venue: Venue, currency: str) -> Iterator[Problem]:
@@ -195,20 +213,29 @@ def _against_recap(step: Step, paid: tuple[CashPart, ...], venue: Venue, currenc
     for pending in step.deliverable.fractions:
         if not _take(unaccounted, pending.symbol, pending.quantity) and before.is_described:
             yield _problem(step, "deliverable", f"{pending} is still listed, but the recap has {before}")
-    if not before.is_described:
+    if before.is_described:
+        yield from _cash_after_payment(step, before, step.deliverable, unaccounted, currency)
+        if _whole_shares(before) != _whole_shares(step.deliverable):
+            yield _problem(step, "deliverable", f"the securities differ from the recap's: {before}")
+
+
+def _cash_after_payment(
+    step: Step, before: Deliverable, after: Deliverable, unaccounted: list[CashInLieu], currency: str
+) -> Iterator[Problem]:
+    """$2,944.00 and $41.20 in lieu make $2,985.20. There is more only if an earlier memo paid another fraction."""
+    total = before.cash + sum(part.amount for part in step.paid or ())
+    is_explained = total < after.cash if unaccounted else total == after.cash
+    if is_explained or is_estimated(before):
         return
-    total = before.cash + sum(part.amount for part in paid)
-    is_explained = total < step.deliverable.cash if unaccounted else total == step.deliverable.cash
-    if not is_explained and not is_estimated(before):
-        made, stated = (money(each, step.deliverable.currency or currency) for each in (total, step.deliverable.cash))
-        message = f"the old cash and the cash in lieu make {made}, not {stated}"
-        if made == stated:
-            message = f"the recap's {unaccounted[0]} is neither paid nor still listed"
-        yield _problem(step, "deliverable", message)
-    if {(bare(part.symbol), part.quantity) for part in before.securities} != {
-        (bare(part.symbol), part.quantity) for part in step.deliverable.securities
-    }:
-        yield _problem(step, "deliverable", f"the securities differ from the recap's: {before}")
+    made, stated = (money(each, after.currency or currency) for each in (total, after.cash))
+    if total == after.cash:
+        yield _problem(step, "deliverable", f"the recap's {unaccounted[0]} is neither paid nor still listed")
+    else:
+        yield _problem(step, "deliverable", f"the old cash and the cash in lieu make {made}, not {stated}")
+
+
+def _whole_shares(deliverable: Deliverable) -> set[tuple[str, Decimal]]:
+    return {(bare(part.symbol), part.quantity) for part in deliverable.securities}
 
 
 def _take(fractions: list[CashInLieu], symbol: str | None, quantity: Decimal | None) -> bool:

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Any, NamedTuple
 
 from ledger.model.evidence import Reading
 from ledger.model.memo import Problem
@@ -14,11 +14,31 @@ _NOTES = {"doubts", "less", "expires"}
 _TEXT = {"cusip", "number", "memo", "cites", "symbol", "mentions"}
 
 
-def differences(stored: Reading, offered: Reading) -> list[str]:
-    """Each fact that differs, as `path: stored -> offered`. Empty for the same memo in another form."""
+class ChangedFact(NamedTuple):
+    """A fact that two readings give differently. It is None in one that lacks it."""
+
+    path: str
+    """Where it is in the memo's JSON, such as steps[0].multiplier."""
+    before: object
+    after: object
+
+    @property
+    def is_in_steps(self) -> bool:
+        return self.path.startswith("steps")
+
+    def __str__(self) -> str:
+        return f"{self.path}: {_shown(self.before)} -> {_shown(self.after)}"
+
+
+def changed_facts(stored: Reading, offered: Reading) -> list[ChangedFact]:
     before, after = dict(_facts(stored.to_json(), "", "")), dict(_facts(offered.to_json(), "", ""))
     changed = [path for path in before | after if before.get(path) != after.get(path)]
-    found = [f"{path}: {_shown(before.get(path))} -> {_shown(after.get(path))}" for path in changed]
+    return [ChangedFact(path, before=before.get(path), after=after.get(path)) for path in changed]
+
+
+def differences(stored: Reading, offered: Reading) -> list[str]:
+    """Each fact that differs, as `path: stored -> offered`. Empty for the same memo in another form."""
+    found = [str(fact) for fact in changed_facts(stored, offered)]
     if bool(stored.problems) != bool(offered.problems):
         found.append("held -> read in full" if stored.problems else "read in full -> held")
     return found

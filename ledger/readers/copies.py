@@ -7,7 +7,7 @@ from itertools import takewhile
 from ledger.checks.cross_checks import problem_at
 from ledger.errors import UnreadableFile
 from ledger.inputs.formats.text import Text
-from ledger.model.facts import differences
+from ledger.model.facts import differences, without_lines
 from ledger.model.memo import Memo
 
 MOST_COPIES = 10
@@ -63,7 +63,7 @@ def _compared(memo: Memo, other: Memo, line: int) -> Memo:
         changes.append(f"flags: {list(memo.flags)} -> {list(other.flags)}")
     if not changes:
         # The doubts of either copy stand, each once.
-        doubts = {doubt.message.partition(": ")[2]: doubt for doubt in (*(other.doubts or ()), *(memo.doubts or ()))}
+        doubts = {without_lines(doubt): doubt for doubt in (*(other.doubts or ()), *(memo.doubts or ()))}
         return memo.replace(doubts=tuple(doubts.values()) or None)
     problem = problem_at(f"the memo is shown again, and the copies differ ({changes[0]}). Keep the right one", line)
     mentions = (*memo.mentions, *(root for root in other.symbols if root not in memo.symbols))

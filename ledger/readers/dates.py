@@ -35,6 +35,13 @@ _PERIOD = re.compile(
 class BadDate(ValueError):
     """Spelled like a date, but not on the calendar."""
 
+    def __init__(self, spelled: str) -> None:
+        self.spelled = " ".join(spelled.split())
+        super().__init__(self.spelled)
+
+    def __str__(self) -> str:
+        return f"{self.spelled!r} is not a date"
+
 
 def parse_date(spelled: str) -> date:
     """A match of DATE. All-digit dates are month first, as OCC writes them, unless the year leads."""
@@ -51,7 +58,7 @@ def parse_date(spelled: str) -> date:
             return date(year, month, day)
     except ValueError:
         pass
-    raise BadDate(f"{' '.join(spelled.split())!r} is not a date")
+    raise BadDate(spelled)
 
 
 def dates_in(words: str) -> list[date]:

@@ -1,7 +1,6 @@
 """A document's bytes to a checked memo: pick the form, then the venue's reader."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import NamedTuple
 
 from ledger.checks.cross_checks import admitted
@@ -11,7 +10,7 @@ from ledger.inputs.formats.decoding import decode
 from ledger.inputs.formats.html import html_lines, is_html
 from ledger.inputs.formats.pdf import is_pdf, isolated, pdf_orders
 from ledger.inputs.formats.text import Line, Text, check_digits, check_length, numbered, plain_text
-from ledger.model.facts import differences
+from ledger.model.facts import changed_facts
 from ledger.model.memo import Memo, Problem
 from ledger.readers.copies import read_once
 from ledger.readers.evidence import is_evidence
@@ -67,24 +66,40 @@ def _lines_of(text: str) -> list[Line]:
     return numbered(text)
 
 
+class _Order(NamedTuple):
+    """One order of a PDF's text, and the memo that it gives."""
+
+    memo: Memo
+    lines: list[Line]
+
+
 def _read_pdf(data: bytes) -> tuple[Memo, list[Line]]:
     """Columns can be labels and values, or two runs of text. The order that reads in full is the right one."""
-    orders = [(_one_memo(lines), lines) for lines in pdf_orders(data)]
-    readings = []
-    for text, lines in orders:
-        with suppress(UnreadableFile):
-            readings.append((_read_text(text), lines))
-    if not readings:
-        return _read_text(orders[0][0]), orders[0][1]
-    readings.sort(key=lambda reading: (len(reading[0].problems), reading[0].event == "noted"))
-    (memo, lines), (other, _) = readings[0], readings[-1]
-    # The wrong order breaks sentences and so loses facts. Only a fact with two values is a doubt.
-    changes = [] if other.problems else [each for each in differences(memo, other) if each.startswith("steps")]
-    if all(each.endswith("-> absent") for each in changes):
-        return memo, lines
-    if all(": absent ->" in each for each in changes):
-        return readings[-1]
-    return memo.replace(problems=(Problem(message=f"the columns can be read in two ways ({changes[0]})"),)), lines
+    texts = [(_one_memo(lines), lines) for lines in pdf_orders(data)]
+    orders, refusals = [], []
+    for text, lines in texts:
+        try:
+            orders.append(_Order(_read_text(text), lines))
+        except UnreadableFile as refusal:
+            refusals.append(refusal)
+    if not orders:
+        raise refusals[0]
+    orders.sort(key=lambda order: (len(order.memo.problems), order.memo.event == "noted"))
+    chosen = _fuller(best=orders[0], other=orders[-1])
+    return chosen.memo, chosen.lines
+
+
+def _fuller(best: _Order, other: _Order) -> _Order:
+    """The wrong order breaks sentences and so loses facts. If neither has all that the other has, the memo is held."""
+    if other.memo.problems:
+        return best
+    changes = [fact for fact in changed_facts(best.memo, other.memo) if fact.is_in_steps]
+    if all(fact.after is None for fact in changes):
+        return best
+    if all(fact.before is None for fact in changes):
+        return other
+    problem = Problem(message=f"the columns can be read in two ways ({changes[0]})")
+    return best._replace(memo=best.memo.replace(problems=(problem,)))
 
 
 def _read_text(text: Text, markup: str = "") -> Memo:

@@ -26,41 +26,75 @@ _LIGHT: set[Action] = {"settlement", "acceleration"}
 
 
 def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) -> Memo:
-    actions = {*subject.actions_in(outline.subject), *(a for flag in outline.flags for a in _flagged(flag))}
-    if "adjustment" in actions and any(re.search(r"(?i)\bmerger\b", each.words) for each in outline.sentences):
-        actions = actions - {"adjustment"} | {"merger"}
+    actions = _announced_actions(outline)
     memo = memo.replace(actions=tuple(sorted(actions)))
-    has_terms = outline.has_terms
-    terminated = settlement.called_off(outline.sentences)
-    endings = {ending for words in (outline.subject, *outline.flags) for ending in subject.endings_in(words)}
-    is_flagged_off = bool(endings - {subject.Ending.SECURITY})
     reading = _reading(memo, text, outline, findings)
-    is_emptied = any("no longer call for" in each.words.lower() for each in outline.sentences)
-    if not is_emptied and (is_flagged_off or (terminated and not has_terms and reading.contracts)):
-        if not terminated and _may_take_effect(outline, endings):
-            findings.add("cannot tell whether the action is called off or takes effect", 0)
-        if actions or reading.contracts or memo.cites:
-            return memo.replace(event="cancelled")
-    if terminated and terminated.section != "background" and timing.is_undated(outline):
-        findings.add("the prose calls the action off, but the memo states terms", terminated.start)
-    if subject.is_declined(outline.subject) and not has_terms:
-        return memo.replace(event="cancelled" if memo.cites else "noted")
-    if is_emptied:
+    if event := _called_off_as(memo, reading):
+        return memo.replace(event=event)
+    if _delivers_nothing(outline):
         actions = actions - {"adjustment", "merger"} | {"shares_cancelled"}
     steps = _steps(reading, actions)
     leftovers.check_text(reading, steps, actions)
     if not steps:
-        if actions and (reading.contracts or actions - {"adjustment", "settlement", "determination"}):
-            findings.add("the subject names an adjustment, but no terms were found", 0)
-        elif reading.contracts and any(map(subject.is_update, [outline.subject, *outline.flags])):
-            findings.add("this is an update, but it states no terms", 0)
+        _check_no_terms_are_due(reading, actions)
         return memo.replace(event="effective" if findings.problems else "noted")
-    if not actions:
-        actions = {"adjustment"} if has_terms else {"settlement" if steps[0].settlement else "acceleration"}
+    actions = actions or {_implied_action(outline, steps[0])}
     expected = timing.expectation(outline) if steps[0].effective is None else None
     event = _meaning(outline, steps, actions)
     memo = memo.replace(event=event, actions=tuple(sorted(actions)), steps=steps, expected=expected)
     return memo if findings.problems else memo.replace(doubts=doubts_in(reading, memo))
+
+
+def _announced_actions(outline: Outline) -> set[Action]:
+    """Those of the subject and flags. A bare "Contract Adjustment" is a merger if the prose speaks of one."""
+    actions = {*subject.actions_in(outline.subject), *(action for flag in outline.flags for action in _flagged(flag))}
+    if "adjustment" in actions and any(re.search(r"(?i)\bmerger\b", each.words) for each in outline.sentences):
+        return actions - {"adjustment"} | {"merger"}
+    return actions
+
+
+def _implied_action(outline: Outline, first: Step) -> Action:
+    """For a memo whose subject names none."""
+    if outline.has_terms:
+        return "adjustment"
+    return "settlement" if first.settlement else "acceleration"
+
+
+def _delivers_nothing(outline: Outline) -> bool:
+    """Options that "no longer call for" any shares are adjusted, though the subject says "Cancelled"."""
+    return any("no longer call for" in each.words.lower() for each in outline.sentences)
+
+
+def _is_update(outline: Outline) -> bool:
+    return any(map(subject.is_update, [outline.subject, *outline.flags]))
+
+
+def _called_off_as(memo: Memo, reading: Reading) -> Meaning | None:
+    """The event of a memo which says that a merger is terminated, or that no adjustment will be made."""
+    outline, findings = reading.outline, reading.findings
+    sentence = settlement.called_off(outline.sentences)
+    endings = {ending for words in (outline.subject, *outline.flags) for ending in subject.endings_in(words)}
+    is_off_by_title = bool(endings - {subject.Ending.SECURITY})
+    is_off_by_prose = bool(sentence and reading.contracts) and not outline.has_terms
+    if (is_off_by_title or is_off_by_prose) and not _delivers_nothing(outline):
+        if not sentence and _may_take_effect(outline, endings):
+            findings.add("cannot tell whether the action is called off or takes effect", 0)
+        if memo.actions or reading.contracts or memo.cites:
+            return "cancelled"
+    if sentence and sentence.section != "background" and timing.is_undated(outline):
+        findings.add("the prose calls the action off, but the memo states terms", sentence.start)
+    if subject.is_declined(outline.subject) and not outline.has_terms:
+        return "cancelled" if memo.cites else "noted"
+    return None
+
+
+def _check_no_terms_are_due(reading: Reading, actions: set[Action]) -> None:
+    """A "Stock Split" must have terms. A vague "Settlement", or an update, must only if it names a root."""
+    specific = actions - {"adjustment", "settlement", "determination"}
+    if specific or (actions and reading.contracts):
+        reading.findings.add("the subject names an adjustment, but no terms were found", 0)
+    elif reading.contracts and _is_update(reading.outline):
+        reading.findings.add("this is an update, but it states no terms", 0)
 
 
 def _may_take_effect(outline: Outline, endings: set[subject.Ending]) -> bool:
@@ -104,8 +138,8 @@ def _steps(reading: Reading, actions: set[Action]) -> tuple[Step, ...]:
     # A memo that only reports takes effect when it is published; an adjustment must state its day.
     default = reading.published if actions <= _LIGHT or actions & {"cash_in_lieu", "pricing", "determination"} else None
     for contract in reading.contracts:
-        day, lines = timing.no_day(reading) if is_undated else timing.first_day(reading, contract, default)
-        own = steps_of(reading, contract, day, lines)
+        first = timing.no_day(reading) if is_undated else timing.first_day(reading, contract, default)
+        own = steps_of(reading, contract, first)
         if "pricing" in actions:
             steps += [as_notice(reading, step) for step in own]
         elif (
@@ -123,13 +157,14 @@ def _meaning(outline: Outline, steps: tuple[Step, ...], actions: set[Action]) ->
         return "pricing_noticed"
     if actions == {"cash_in_lieu"} or ("cash_in_lieu" in actions and any(step.paid for step in steps)):
         return "cash_in_lieu_determined"
-    if (
-        all(step.deliverable is None and (step.settlement or step.acceleration) and not step.strike for step in steps)
-        and steps[0].effective
-    ):
+    if steps[0].effective and all(map(_changes_only_settlement, steps)):
         return "settlement_changed"
-    if any(map(subject.is_update, [outline.subject, *outline.flags])):
+    if _is_update(outline):
         return "updated"
     if timing.is_undated(outline):
         return "anticipated"
     return "settlement_changed" if actions <= _LIGHT else "effective"
+
+
+def _changes_only_settlement(step: Step) -> bool:
+    return bool(step.settlement or step.acceleration) and step.deliverable is None and not step.strike

@@ -110,17 +110,21 @@ def _read(number: str, text: Text, names: Names) -> Memo:
     try:
         memo = interpreted(memo, text, outline, findings)
     except BadDate as error:
-        spelled = str(error).split("'")[1]
-        findings.add(str(error), max(0, text.body.replace("\n", " ").find(spelled)))
+        findings.add(str(error), max(0, text.body.replace("\n", " ").find(error.spelled)))
     except ValidationError as error:
         findings.add(f"a figure is out of range: {error.errors()[0]['input']}")
     if findings.problems or not memo.steps:
-        labelled = [*outline.header.named(*SYMBOL_LABELS), *outline.named(*SYMBOL_LABELS)]
-        named = [root for piece in labelled for root in piece.value.roots] or unlabelled_roots(outline, memo)
-        if findings.problems:
-            named += roots_near_labels(text.body)
-        memo = memo.replace(mentions=tuple(dict.fromkeys(root for root in named if root not in memo.symbols)))
+        memo = memo.replace(mentions=_roots_without_steps(memo, text, outline, findings))
     return memo.replace(problems=findings.problems)
+
+
+def _roots_without_steps(memo: Memo, text: Text, outline: Outline, findings: Findings) -> tuple[str, ...]:
+    """A held memo about ZA may have no step for it, and answers about ZA must still warn of the memo."""
+    labelled = [*outline.header.named(*SYMBOL_LABELS), *outline.named(*SYMBOL_LABELS)]
+    named = [root for piece in labelled for root in piece.value.roots] or unlabelled_roots(outline, memo)
+    if findings.problems:
+        named += roots_near_labels(text.body)
+    return tuple(dict.fromkeys(root for root in named if root not in memo.symbols))
 
 
 def _flags_of(outline: Outline, names: Names) -> tuple[str, ...]:

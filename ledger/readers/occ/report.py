@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from typing import NamedTuple
 
 from ledger.errors import UnreadableFile
 from ledger.inputs import limits
@@ -27,9 +28,14 @@ _RECORD = re.compile(
 )
 
 
+class _Total(NamedTuple):
+    line: int
+    records: int
+
+
 def read_report(text: str) -> Report:
     check_lines(text, limits.EVIDENCE_LINES)
-    records, days, totals = list[Record](), dict[date, int](), list[tuple[int, int]]()
+    records, days, totals = list[Record](), set[date](), list[_Total]()
     for number, raw in enumerate(lines_in(blocks_of(text, limits.LINE_CHARACTERS)), start=1):
         line = " ".join(raw.split())
         if found := _RECORD.fullmatch(line):
@@ -37,25 +43,29 @@ def read_report(text: str) -> Report:
         elif _OPENS_RECORD.match(line):
             raise UnreadableFile(f"line {number}: this record of the report is damaged or cut short. {_AGAIN}")
         elif found := _ACTIVITY.search(line):
-            days.setdefault(_day(found[1], number), number)
+            days.add(_day(found[1], number))
         elif found := _TOTAL.search(line):
-            totals.append((number, int(found[1].replace(",", ""))))
+            totals.append(_Total(line=number, records=int(found[1].replace(",", ""))))
+    _check_is_one_whole_report(len(records), days, totals)
+    [day] = days
+    return Report(published=day, records=tuple(records))
+
+
+def _check_is_one_whole_report(count: int, days: set[date], totals: list[_Total]) -> None:
+    """It opens with one activity date, and closes with one total, which is the count of its records."""
     if len(days) > 1 or len(totals) > 1:
         raise UnreadableFile("it holds several reports. Give each a file of its own")
     if not days:
         raise UnreadableFile(f"the report has no activity date, so its first lines are missing. {_AGAIN}")
     if not totals:
+        raise UnreadableFile(f"the report ends after {count} records with no total, so it is cut short. {_AGAIN}")
+    [total] = totals
+    if total.records != count:
         raise UnreadableFile(
-            f"the report ends after {len(records)} records with no total, so it is cut short. {_AGAIN}"
+            f"line {total.line}: the report's total is {total.records}, but it has {count} records. {_AGAIN}"
         )
-    [(number, total)], [day] = totals, days
-    if total != len(records):
-        raise UnreadableFile(
-            f"line {number}: the report's total is {total}, but it has {len(records)} records. {_AGAIN}"
-        )
-    if not records:
+    if not count:
         raise UnreadableFile("the report lists no root, which would end them all. Download another day's")
-    return Report(published=day, records=tuple(records))
 
 
 def _record(found: re.Match[str]) -> Record:

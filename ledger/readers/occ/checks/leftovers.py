@@ -27,7 +27,9 @@ _UNKNOWN_LABEL = Cued(
     r"\w*(?: (?:[A-Z][\w/-]*|of|per|in)){0,4} ?:\s[^\n]{0,40}\d",
     needs=":",
 )
-_MOVE = re.compile(rf"\b({ROOT})\s{VERB}\s({ROOT})\b")
+_MOVE = re.compile(rf"\b(?:{ROOT})\s{VERB}\s(?P<new>{ROOT})\b")
+_CLASS_SEPARATOR = re.compile(r"(?<=[A-Z])[./](?=[A-Z])")
+_LABEL_READ_AS_PROSE = re.compile(r"(?i)(?:old|new) strike|cash in lieu (?:amount|price)")
 _HARMLESS_FLAG = re.compile(
     r"UPDATE|REPOST|CORRECT|REVIS|REMIND|AMEND|REISSUE|EFFECTIVE|DETERMINATION|SETTLEMENT|ADDED|IMPORTANT|ATTENTION"
 )
@@ -43,77 +45,144 @@ _HALF_AN_ITEM = re.compile(
 
 def check_text(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) -> None:
     """Nothing that looks like a term may be left over."""
-    _check_fields(reading, steps, actions)
-    outline, add = reading.outline, reading.findings.add
-    for passage in outline.passages:
-        if passage.section == "disclaimer":
+    _check_formulas_are_used(reading)
+    _check_payments_are_used(reading)
+    _check_cusips_are_delivered(reading)
+    _check_new_underlying_is_delivered(reading)
+    for piece in reading.outline.named("deliverable"):
+        _check_deliverable_has_a_root(reading, piece)
+        _check_list_goes_on(reading, piece, actions)
+    _check_delay_is_read(reading, steps, actions)
+    for passage in reading.outline.passages:
+        if passage.section != "disclaimer":
+            _check_stray_items(reading, passage)
+            _check_unknown_fields(reading, passage)
+    _check_strike_table_is_used(reading, steps)
+    _check_sentences_agree(reading, steps)
+    _check_flags_are_known(reading, steps)
+
+
+def _check_formulas_are_used(reading: Reading) -> None:
+    """`ZB1 = 0.5 ZB` in a memo that adjusts only ZA1. While a new root is unnamed, the formula may be for that."""
+    if not all(contract.final for contract in reading.contracts):
+        return
+    roots = roots_of(reading.contracts)
+    for stated in reading.formulas:
+        if not stated.roots & roots:
+            message = f"the formula prices {min(stated.roots)}, which the memo does not adjust"
+            reading.findings.add(message, stated.start)
+
+
+def _check_payments_are_used(reading: Reading) -> None:
+    """`0.5 x $10.00 = $5.00 per ZB1 Contract` in a memo about ZA1."""
+    roots = roots_of(reading.contracts)
+    for payment in reading.payments:
+        if others := payment.roots - roots:
+            reading.findings.add(f"the sum is for {min(others)}, which the header does not name", payment.start)
+
+
+def _check_cusips_are_delivered(reading: Reading) -> None:
+    """A CUSIP for ZB beside a deliverable of ZA alone suggests that an item was lost."""
+    deliverables = [piece.value.deliverable for piece in reading.outline.named("deliverable")]
+    if not deliverables or not all(each.is_described for each in deliverables):
+        return
+    roots = roots_of(reading.contracts)
+    known = {*map(bare, reading.tickers), *roots, *map(OCC.ticker, roots)}
+    for piece in reading.outline.named("cusip"):
+        for cusip in piece.value:
+            if cusip.symbol and bare(cusip.symbol) not in known:
+                reading.findings.add(f"{cusip.symbol} has a CUSIP, but is not in the deliverable", cusip.start)
+
+
+def _check_new_underlying_is_delivered(reading: Reading) -> None:
+    """The underlying's field says `ZA changes to ZB`, but the deliverable is still 100 ZA."""
+    delivered = set(map(bare, reading.tickers))
+    for piece in reading.outline.named("underlying"):
+        move = _MOVE.search(_CLASS_SEPARATOR.sub("", piece.value))
+        if move and delivered and move["new"] not in delivered:
+            reading.findings.add(f"the underlying becomes {move['new']}, which is not in the deliverable", piece.start)
+
+
+def _check_deliverable_has_a_root(reading: Reading, piece: Piece) -> None:
+    """A deliverable headed ZA2 in a memo that adjusts only ZA1."""
+    if not any(piece in reading.fields(contract, "deliverable") for contract in reading.contracts):
+        reading.findings.add("this deliverable belongs to no symbol", piece.start)
+
+
+def _check_list_goes_on(reading: Reading, piece: Piece, actions: set[Action]) -> None:
+    """`1) 100 ZA shares` with no 2) may have lost an item, unless a formula or a ratio confirms that it is all."""
+    items = piece.value
+    is_lone_item = items.numbered and len(items.starts) == 1
+    is_priced = any(set(stated.formula.weights) == set(items.deliverable.shares) for stated in reading.formulas)
+    is_fixed_by_ratio = actions <= {"split", "stock_dividend", "reverse_split", "symbol_change"} and not piece.roots
+    if is_lone_item and not (items.deliverable.cash or is_priced or is_fixed_by_ratio):
+        reading.findings.add("the deliverable has an item 1) and no item 2)", piece.start)
+
+
+def _check_delay_is_read(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) -> None:
+    """A "Delayed Settlement" heading, where no step has anything to wait for."""
+    if "determination" in actions or any(map(_bears_on_settlement, steps)):
+        return
+    for heading in reading.outline.headings:
+        if heading.name == "delay":
+            reading.findings.add("cannot read what is delayed", heading.start)
+
+
+def _bears_on_settlement(step: Step) -> bool:
+    is_undetermined = step.deliverable is not None and not step.deliverable.is_determined
+    return bool(step.settlement or step.paid or is_undetermined)
+
+
+def _check_stray_items(reading: Reading, passage: Prose) -> None:
+    """`3) $12.00 Cash` in the prose, cut off from its list."""
+    for found in islice(_NUMBERED.finditer(passage.words), _MOST_ITEMS):
+        start = passage.start + found.start()
+        if _in_recap(reading, start):
             continue
-        for found in islice(_NUMBERED.finditer(passage.words), _MOST_ITEMS):
-            start = passage.start + found.start()
-            follows_items = any(piece.end + 1 == start for piece in outline.named("deliverable"))
-            if not _in_recap(reading, start) and (
-                follows_items or is_item(passage.words, found.end(), len(passage.words))
-            ):
-                add(f"this item belongs to no deliverable: {reading.findings.quote(start)}", start)
-        for found in _UNKNOWN_LABEL.all_in(passage.words):
-            start = passage.start + found.start()
-            if not re.match(r"(?i)(?:old|new) strike|cash in lieu (?:amount|price)", found[0]):
-                add(f"this field is not known: {reading.findings.quote(start)}", start)
-    if not any(step.strike or step.series for step in steps):
-        cells = list(strike_cells(outline.passages))
-        if len(cells) > 1 and len({cell.value for cell in cells}) * 2 > len(cells):
-            add("there is a strike table, but strikes are not said to change", cells[0].start)
-    for sentence in outline.sentences:
-        if sentence.section != "disclaimer" and not _in_recap(
-            reading, sentence.start, sentence.start + len(sentence.words)
-        ):
+        follows_items = any(piece.end + 1 == start for piece in reading.outline.named("deliverable"))
+        if follows_items or is_item(passage.words, found.end(), len(passage.words)):
+            reading.findings.add(f"this item belongs to no deliverable: {reading.findings.quote(start)}", start)
+
+
+def _check_unknown_fields(reading: Reading, passage: Prose) -> None:
+    """`Strike Ratio: 2` looks like a term, under a label that no reader knows."""
+    for found in _UNKNOWN_LABEL.all_in(passage.words):
+        start = passage.start + found.start()
+        if not _LABEL_READ_AS_PROSE.match(found[0]):
+            reading.findings.add(f"this field is not known: {reading.findings.quote(start)}", start)
+
+
+def _check_strike_table_is_used(reading: Reading, steps: tuple[Step, ...]) -> None:
+    """A table takes 50.00 to 25.00, but no step changes strikes. One that repeats each strike changes nothing."""
+    if any(step.strike or step.series for step in steps):
+        return
+    cells = list(strike_cells(reading.outline.passages))
+    repeats_each_strike = len({cell.value for cell in cells}) * 2 <= len(cells)
+    if len(cells) > 1 and not repeats_each_strike:
+        reading.findings.add("there is a strike table, but strikes are not said to change", cells[0].start)
+
+
+def _check_sentences_agree(reading: Reading, steps: tuple[Step, ...]) -> None:
+    """What the prose says of the terms must be in the steps. A recap speaks of earlier terms, so it is exempt."""
+    for sentence in reading.outline.sentences:
+        end = sentence.start + len(sentence.words)
+        if sentence.section != "disclaimer" and not _in_recap(reading, sentence.start, end):
             for message in disagreements(reading, steps, sentence):
-                add(message, sentence.start)
-    for flag in outline.flags:
+                reading.findings.add(message, sentence.start)
+
+
+def _check_flags_are_known(reading: Reading, steps: tuple[Step, ...]) -> None:
+    """UPDATE leaves the terms as they read. A flag that we do not know might take them back."""
+    if not (steps or reading.contracts):
+        return
+    for flag in reading.outline.flags:
         is_known = _HARMLESS_FLAG.search(flag) or subject.endings_in(flag) == {subject.Ending.SECURITY}
-        if not is_known and (steps or reading.contracts):
-            add(f"the flag {flag!r} is not known", reading.text.body.find(flag))
+        if not is_known:
+            reading.findings.add(f"the flag {flag!r} is not known", reading.text.body.find(flag))
 
 
 def _in_recap(reading: Reading, start: int, end: int | None = None) -> bool:
     return any(each.starts[0] - 4 <= (end or start) and start < each.end for each in reading.recaps)
-
-
-def _check_fields(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) -> None:
-    outline, add = reading.outline, reading.findings.add
-    roots = roots_of(reading.contracts)
-    delivered = {bare(symbol) for symbol in reading.tickers}
-    for stated in reading.formulas:
-        if not stated.roots & roots and all(contract.final for contract in reading.contracts):
-            add(f"the formula prices {min(stated.roots)}, which the memo does not adjust", stated.start)
-    for payment in reading.payments:
-        if payment.roots - roots:
-            add(f"the sum is for {min(payment.roots - roots)}, which the header does not name", payment.start)
-    is_described = all(piece.value.deliverable.is_described for piece in outline.named("deliverable"))
-    for piece in outline.named("cusip") if outline.named("deliverable") and is_described else ():
-        for cusip in piece.value:
-            if cusip.symbol and bare(cusip.symbol) not in delivered | roots | set(map(OCC.ticker, roots)):
-                add(f"{cusip.symbol} has a CUSIP, but is not in the deliverable", cusip.start)
-    for piece in outline.named("underlying"):
-        renamed = _MOVE.search(re.sub(r"(?<=[A-Z])[./](?=[A-Z])", "", piece.value))
-        if renamed and delivered and renamed[2] not in delivered:
-            add(f"the underlying becomes {renamed[2]}, which is not in the deliverable", piece.start)
-    for piece in outline.named("deliverable"):
-        items = piece.value
-        is_priced = any(set(stated.formula.weights) == set(items.deliverable.shares) for stated in reading.formulas)
-        if not any(piece in reading.fields(contract, "deliverable") for contract in reading.contracts):
-            add("this deliverable belongs to no symbol", piece.start)
-        # Where a ratio fixes the shares, a lone numbered item is only a matter of style.
-        is_fixed = actions <= {"split", "stock_dividend", "reverse_split", "symbol_change"} and not piece.roots
-        if items.numbered and len(items.starts) == 1 and not (items.deliverable.cash or is_priced or is_fixed):
-            add("the deliverable has an item 1) and no item 2)", piece.start)
-    has_delay = any(
-        step.settlement or step.paid or (step.deliverable is not None and not step.deliverable.is_determined)
-        for step in steps
-    )
-    for heading in outline.headings:
-        if heading.name == "delay" and not has_delay and "determination" not in actions:
-            add("cannot read what is delayed", heading.start)
 
 
 def is_cut_short(outline: Outline, body: str) -> bool:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ledger.model.decimals import ONE, half_up, last_place, trimmed
 from ledger.model.deliverable import Deliverable
-from ledger.model.memo import Action, Step, price_change
+from ledger.model.memo import Action, PriceChange, Step, price_change
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.occ.checks.own_stock import other_stock
 from ledger.readers.occ.fields import subject
@@ -25,52 +25,75 @@ def check_contract(reading: Reading, contract: Contract, steps: list[Step], acti
     """The contract's steps against the kind of action that the subject names."""
     if not steps:
         return
-    first, add = steps[0], reading.findings.add
     deliverable = next((step.deliverable for step in steps if step.deliverable is not None), None)
-    changes = [change for step in steps if (change := price_change(step))]
-    needs_terms = (
-        actions
-        - {"settlement", "acceleration", "consolidation"}
-        - ({"adjustment"} if "settlement" in actions else set())
-    )
-    if deliverable is None:
-        stays = contract.final == contract.origin and len(steps) == 1
-        says_something = changes or (
-            not needs_terms and not contract.block.has_terms and (first.settlement or first.acceleration)
-        )
-        if not (stays and says_something) and not ("consolidation" in actions and contract.final != contract.origin):
-            add(f"no deliverable was found for {contract.origin}", contract.start)
-            return
-    is_undated = any(ACCELERATED_SOMEDAY.search(each.words) for each in reading.outline.sentences)
-    if (
-        "acceleration" in actions
-        and first.effective
-        and not (is_undated or (first.acceleration and first.acceleration.to))
+    if deliverable is None and _needs_deliverable(contract, steps, actions):
+        reading.findings.add(f"no deliverable was found for {contract.origin}", contract.start)
+        return
+    for message in (
+        *_announced_but_unread(reading, steps[0], actions),
+        *_contract_count(contract, steps[0]),
+        *_standard_root(contract, steps),
     ):
-        add("the subject announces an acceleration, but its date was not found", contract.start)
-    if actions == {"settlement"} and not first.settlement:
-        add("cannot read how settlement changes", contract.start)
-    if first.contract_factor and first.contract_factor % 1:
-        add(f"a contract multiplier of {first.contract_factor} would leave part of a contract", contract.start)
-    divisor = first.strike.by if first.strike and first.strike.operation == "divide" else ONE
-    is_whole_split = first.kind == "option" and first.multiplier in (None, STANDARD_SIZE)
-    if OCC.is_adjusted(contract.origin) and is_whole_split and divisor != (first.contract_factor or ONE):
-        add(
-            f"strikes are divided by {divisor}, but contracts multiplied by {first.contract_factor or 1}",
-            contract.start,
-        )
-    last = next((step.deliverable for step in reversed(steps) if step.deliverable), None)
-    has_plain_name = contract.final not in (None, contract.origin) and not OCC.is_adjusted(contract.final or "")
-    if has_plain_name and last and last.shares and (list(last.shares.values()) != [STANDARD_SIZE] or last.cash):
-        add(f"{contract.final} is a standard root, but it delivers {last}", contract.start)
+        reading.findings.add(message, contract.start)
     if "special_dividend" in actions:
         _check_dividend(reading, contract, steps)
     if not OCC.is_adjusted(contract.origin) and deliverable is not None:
         start = next((piece.start for piece in reading.fields(contract, "deliverable")), contract.start)
-        for message in _against_standard(reading, contract, steps, deliverable, actions):
-            add(message, start)
+        for message in _against_standard(reading, steps, deliverable, actions):
+            reading.findings.add(message, start)
         for message in other_stock(reading, contract, deliverable, actions):
-            add(message, start)
+            reading.findings.add(message, start)
+
+
+def _needs_deliverable(contract: Contract, steps: list[Step], actions: set[Action]) -> bool:
+    """A merger must state one. A consolidation need not, nor a root that stays and changes prices or settlement."""
+    if contract.final != contract.origin:
+        return "consolidation" not in actions
+    if len(steps) > 1:
+        return True
+    [step] = steps
+    is_only_notice = _leave_terms_alone(actions) and not contract.block.has_terms
+    return not (price_change(step) or (is_only_notice and (step.settlement or step.acceleration)))
+
+
+def _leave_terms_alone(actions: set[Action]) -> bool:
+    """Beside "Settlement", the word "Adjustment" in a subject announces no new terms."""
+    others = actions - {"settlement", "acceleration", "consolidation"}
+    return not others or (others == {"adjustment"} and "settlement" in actions)
+
+
+def _announced_but_unread(reading: Reading, first: Step, actions: set[Action]) -> Iterator[str]:
+    """The subject says "Acceleration of Expirations" or "Broker-to-Broker Settlement", and the step does not."""
+    if "acceleration" in actions and first.effective:
+        has_date = first.acceleration and first.acceleration.to
+        is_date_to_come = any(ACCELERATED_SOMEDAY.search(each.words) for each in reading.outline.sentences)
+        if not (has_date or is_date_to_come):
+            yield "the subject announces an acceleration, but its date was not found"
+    if actions == {"settlement"} and not first.settlement:
+        yield "cannot read how settlement changes"
+
+
+def _contract_count(contract: Contract, first: Step) -> Iterator[str]:
+    """One contract becomes a whole number of them, and ZA1's strikes are halved only if its contracts double."""
+    if first.contract_factor and first.contract_factor % 1:
+        yield f"a contract multiplier of {first.contract_factor} would leave part of a contract"
+    divisor, factor = _divisor(first.strike), first.contract_factor or ONE
+    is_whole_split = first.kind == "option" and first.multiplier in (None, STANDARD_SIZE)
+    if OCC.is_adjusted(contract.origin) and is_whole_split and divisor != factor:
+        yield f"strikes are divided by {divisor}, but contracts multiplied by {factor}"
+
+
+def _divisor(change: PriceChange | None) -> Decimal:
+    return change.by if change and change.operation == "divide" else ONE
+
+
+def _standard_root(contract: Contract, steps: list[Step]) -> Iterator[str]:
+    """A contract that moves to ZB, rather than ZB1, delivers 100 shares and no cash."""
+    if contract.final is None or contract.final == contract.origin or OCC.is_adjusted(contract.final):
+        return
+    last = next((step.deliverable for step in reversed(steps) if step.deliverable), None)
+    if last and last.shares and (list(last.shares.values()) != [STANDARD_SIZE] or last.cash):
+        yield f"{contract.final} is a standard root, but it delivers {last}"
 
 
 def _check_dividend(reading: Reading, contract: Contract, steps: list[Step]) -> None:
@@ -85,53 +108,75 @@ def _check_dividend(reading: Reading, contract: Contract, steps: list[Step]) -> 
         reading.findings.add("the dividend both reduces strikes and stays in the deliverable", contract.start)
     if cuts and cash and abs(cuts[0] * STANDARD_SIZE - cash[0]) > Decimal("0.01"):
         reading.findings.add(f"strikes fall by {cuts[0]}, but the cash for the first day is ${cash[0]}", contract.start)
-    stated = [(number(f[1]), each) for each in reading.outline.sentences for f in _PER_SHARE.finditer(each.words)]
-    amounts = [amount for amount, _ in stated]
-    taken = cuts[0] if cuts else cash[0] / STANDARD_SIZE if cash else None
-    is_plain = not subject.actions_in(reading.outline.subject)[1:]
-    if taken and stated and is_plain:
-        candidates = [
-            *amounts,
-            sum(amounts),
-            sum(set(amounts)),
-            *(a - b for a in amounts[:9] for b in amounts[:9]),
-        ]
-        if all(abs(amount - taken) >= (last_place(taken) if cuts else Decimal("0.0001")) for amount in candidates):
-            message = f"the dividend is ${amounts[0]} a share, but the adjustment uses {trimmed(taken, 2)}"
-            reading.findings.add(message, stated[0][1].start, contract.start)
+    if cuts:
+        _check_amount_a_share(reading, contract, taken=cuts[0], slack=last_place(cuts[0]))
+    elif cash:
+        _check_amount_a_share(reading, contract, taken=cash[0] / STANDARD_SIZE, slack=Decimal("0.0001"))
+
+
+def _check_amount_a_share(reading: Reading, contract: Contract, taken: Decimal, slack: Decimal) -> None:
+    """The prose says $1.50 a share, so strikes fall by 1.50: or by a sum or difference, if it names several."""
+    sentences = [each for each in reading.outline.sentences if _PER_SHARE.search(each.words)]
+    has_other_actions = len(subject.actions_in(reading.outline.subject)) > 1
+    if not sentences or has_other_actions:
+        return
+    amounts = [number(found[1]) for each in sentences for found in _PER_SHARE.finditer(each.words)]
+    differences = [one - other for one in amounts[:9] for other in amounts[:9]]
+    if all(abs(amount - taken) >= slack for amount in (*amounts, sum(amounts), sum(set(amounts)), *differences)):
+        message = f"the dividend is ${amounts[0]} a share, but the adjustment uses {trimmed(taken, 2)}"
+        reading.findings.add(message, sentences[0].start, contract.start)
 
 
 def _against_standard(
-    reading: Reading, contract: Contract, steps: list[Step], deliverable: Deliverable, actions: set[Action]
+    reading: Reading, steps: list[Step], deliverable: Deliverable, actions: set[Action]
 ) -> Iterator[str]:
-    """A standard contract starts as 100 shares, so a ratio in the memo says what it must become."""
-    step = steps[0]
-    kinds, shares = actions - {"symbol_change", "adjustment"}, sum(deliverable.shares.values())
+    """A standard contract starts as 100 shares, so the kind of action says what it must become."""
+    yield from _value_is_kept(steps[0], deliverable)
+    if actions == {"special_dividend"} and any(map(_changes_share_count, steps)):
+        yield "a cash dividend leaves 100 shares, but the deliverable has another number"
+    if actions == {"symbol_change"} and not _is_standard(deliverable):
+        yield f"a name or symbol change leaves 100 shares, but this delivers {deliverable}"
+    yield from _ratio_is_applied(reading, steps[0], deliverable, actions - {"symbol_change", "adjustment"})
+
+
+def _is_standard(deliverable: Deliverable) -> bool:
+    return sum(deliverable.shares.values()) == STANDARD_SIZE and not deliverable.cash
+
+
+def _changes_share_count(step: Step) -> bool:
+    if not step.deliverable or not step.deliverable.is_described:
+        return False
+    return sum(step.deliverable.shares.values()) != STANDARD_SIZE
+
+
+def _value_is_kept(step: Step, deliverable: Deliverable) -> Iterator[str]:
+    """In a 3-for-2 split, one contract with multiplier 150 and divisor 1.5 is worth the 100 that it was."""
     change = price_change(step)
-    divisor = change.by if change and change.operation == "divide" else ONE
-    factor, multiplier = step.contract_factor or ONE, step.multiplier or STANDARD_SIZE
+    divisor, factor, multiplier = _divisor(change), step.contract_factor or ONE, step.multiplier or STANDARD_SIZE
+    is_only_resized = step.kind != "option" and not change and factor == 1
     # An odd split's multiplier is a whole number, so it can be short by the fraction paid in cash.
     slack = ONE if deliverable.fractions else Decimal("0.01")
-    if abs(factor * multiplier / divisor - STANDARD_SIZE) >= slack and (change or step.kind == "option" or factor != 1):
+    if abs(factor * multiplier / divisor - STANDARD_SIZE) >= slack and not is_only_resized:
         yield f"{factor} contracts with multiplier {multiplier} and divisor {divisor} do not keep the contract's value"
-    is_standard = shares == STANDARD_SIZE and not deliverable.cash
-    if actions == {"special_dividend"} and any(
-        each.is_described and sum(each.shares.values()) != STANDARD_SIZE
-        for each in (step.deliverable for step in steps)
-        if each
-    ):
-        yield "a cash dividend leaves 100 shares, but the deliverable has another number"
-    elif actions == {"symbol_change"} and not is_standard:
-        yield f"a name or symbol change leaves 100 shares, but this delivers {deliverable}"
-    if kinds and kinds <= {"split", "stock_dividend", "reverse_split"} and (ratio := _ratio(reading, kinds)):
-        slack = max((last_place(part.quantity) for part in deliverable.fractions), default=Decimal("0.0001"))
-        if any(re.search(r"(?i)fraction.*\bround", each.words) for each in reading.outline.sentences):
-            slack = Decimal("0.9999")
-        if abs(shares * factor - STANDARD_SIZE * ratio) > slack:
+
+
+def _ratio_is_applied(reading: Reading, step: Step, deliverable: Deliverable, kinds: set[Action]) -> Iterator[str]:
+    """A 1-for-8 reverse split makes 12.5 shares of 100. A split with no stated ratio must still change something."""
+    shares, factor = sum(deliverable.shares.values()), step.contract_factor or ONE
+    is_by_ratio = kinds and kinds <= {"split", "stock_dividend", "reverse_split"}
+    if is_by_ratio and (ratio := _ratio(reading, kinds)):
+        if abs(shares * factor - STANDARD_SIZE * ratio) > _slack_in_shares(reading, deliverable):
             expected = trimmed(half_up(STANDARD_SIZE * ratio, 4))
             yield f"the ratio makes {expected} shares of 100, but the terms give {factor} x {shares}"
-    elif kinds == {"split"} and factor == 1 and is_standard:
+    elif kinds == {"split"} and factor == 1 and _is_standard(deliverable):
         yield "the split changes neither the deliverable nor the number of contracts"
+
+
+def _slack_in_shares(reading: Reading, deliverable: Deliverable) -> Decimal:
+    """The fraction's last printed digit, or nearly a share where the memo says that fractions are rounded."""
+    if any(re.search(r"(?i)fraction.*\bround", each.words) for each in reading.outline.sentences):
+        return Decimal("0.9999")
+    return max((last_place(part.quantity) for part in deliverable.fractions), default=Decimal("0.0001"))
 
 
 def _ratio(reading: Reading, kinds: set[Action]) -> Decimal | None:

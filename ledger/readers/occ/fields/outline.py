@@ -1,6 +1,7 @@
 """The parts of a scanned memo: a header, blocks of terms, and sentences of prose."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -58,39 +59,51 @@ class Outline:
 
 
 def outline_of(body: str, pieces: list[Piece]) -> Outline:
-    outline = Outline()
-    in_header, section = True, ""
+    outline = Outline(flags=[piece.name for piece in pieces if piece.role == "flag"])
+    rest = deque(piece for piece in pieces if piece.role != "flag")
+    while rest and not outline.subject:
+        _take_opening(outline, rest.popleft())
+    while rest and _take_header(outline, rest[0]):
+        rest.popleft()
+    _take_body(outline, body, rest)
+    outline.sentences = [sentence for passage in outline.passages for sentence in _sentences(passage)]
+    return outline
+
+
+def _take_body(outline: Outline, body: str, pieces: Iterable[Piece]) -> None:
+    """Prose belongs to the last heading, and a field to the roots that last stood alone above it: its scope."""
+    section = ""
     scope: frozenset[str] = frozenset()
     for piece in pieces:
-        if piece.role == "flag":
-            outline.flags.append(piece.name)
-            continue
-        if not outline.subject:
-            _take_opening(outline, piece)
-            continue
-        if in_header and _take_header(outline, piece):
-            continue
-        in_header = False
+        words = body[piece.start : piece.end]
         if piece.role == "heading":
             section = piece.name
             outline.headings.append(piece)
             if section == "adjustment":
-                words = body[piece.start : piece.end].lower()
-                outline.blocks.append(Block("future" if "future" in words else "option" if "option" in words else None))
+                outline.blocks.append(Block(kind=_kind_in(words)))
                 scope = frozenset()
         elif piece.role == "scope":
             scope = piece.roots
         elif piece.role == "prose":
             block = outline.blocks[-1] if outline.blocks else None
-            outline.passages.append(Prose(body[piece.start : piece.end], piece.start, section, block))
+            outline.passages.append(Prose(words=words, start=piece.start, section=section, block=block))
         else:
-            if not outline.blocks or _opens_block(outline.blocks[-1], piece):
-                outline.blocks.append(Block())
             if piece.name in SYMBOL_LABELS:
                 scope = frozenset()
-            outline.blocks[-1].fields.append(piece._replace(roots=piece.roots or scope))
-    outline.sentences = [sentence for passage in outline.passages for sentence in _sentences(passage)]
-    return outline
+            _take_field(outline, piece._replace(roots=piece.roots or scope))
+
+
+def _kind_in(heading: str) -> Kind | None:
+    """The heading "Futures Contract Adjustment" names a kind, and "Contract Adjustment" does not."""
+    if "future" in heading.lower():
+        return "future"
+    return "option" if "option" in heading.lower() else None
+
+
+def _take_field(outline: Outline, piece: Piece) -> None:
+    if not outline.blocks or _opens_block(outline.blocks[-1], piece):
+        outline.blocks.append(Block())
+    outline.blocks[-1].fields.append(piece)
 
 
 def _take_opening(outline: Outline, piece: Piece) -> None:

@@ -82,35 +82,52 @@ def _pair(unpaired: list[Contract], symbols: Symbols, start: int, findings: Find
 def contracts_in(outline: Outline, unlabelled: list[str], findings: Findings) -> list[Contract]:
     """Every contract of the memo, each with the block that holds its terms."""
     header = listed_in(outline.header, findings) or [
-        Contract(OCC.kinds(root)[0], root, [], 0, outline.header) for root in unlabelled
+        Contract(kind=OCC.kinds(root)[0], origin=root, moves=[], start=0, block=outline.header) for root in unlabelled
     ]
     blocks = [block for block in outline.blocks if block.has_terms] or outline.blocks[:1] or [Block()]
-    named = [contract for block in blocks for contract in listed_in(block, findings)]
+    in_body = [contract for block in blocks for contract in listed_in(block, findings)]
+    _reconcile_with_header(in_body, header, findings)
+    contracts = in_body + _only_in_header(header, in_body, blocks, findings)
+    for block in _unclaimed(blocks, contracts):
+        if block.has_terms:
+            findings.add("these terms belong to no symbol", block.fields[0].start)
+    for block in outline.blocks:
+        if not any(block is other for other in blocks):
+            _check_restated(listed_in(block, findings), contracts, findings)
+    return contracts
+
+
+def _reconcile_with_header(in_body: list[Contract], header: list[Contract], findings: Findings) -> None:
+    """If the body adjusts ZA, a header that names any root names ZA, and moves it the same way."""
     stated = {(contract.kind, contract.origin): contract for contract in header}
-    for contract in named:
+    for contract in in_body:
         if counterpart := stated.get((contract.kind, contract.origin)):
             _reconcile(counterpart, contract, findings)
         elif header:
             findings.add(f"{contract.origin} is adjusted, but the header does not name it", contract.start)
-    covered = {(contract.kind, contract.origin) for contract in named}
-    open_blocks = [block for block in blocks if not any(contract.block is block for contract in named)]
+
+
+def _only_in_header(
+    header: list[Contract], in_body: list[Contract], blocks: list[Block], findings: Findings
+) -> list[Contract]:
+    """A root that the body does not repeat takes the one block that names no root: of its own kind, if any is."""
+    covered = {(contract.kind, contract.origin) for contract in in_body}
+    unclaimed, placed = _unclaimed(blocks, in_body), []
     for contract in header:
         if (contract.kind, contract.origin) in covered:
             continue
-        fitting = [block for block in open_blocks if block.kind == contract.kind]
-        fitting = fitting or [block for block in open_blocks if block.kind is None]
+        of_its_kind = [block for block in unclaimed if block.kind == contract.kind]
+        fitting = of_its_kind or [block for block in unclaimed if block.kind is None]
         if len(fitting) == 1:
-            contract.block = fitting[0]
-            named.append(contract)
+            [contract.block] = fitting
+            placed.append(contract)
         else:
             findings.add(f"the header names {contract.origin}, but no one set of terms is given for it", contract.start)
-    for block in blocks:
-        if block.has_terms and not any(contract.block is block for contract in named):
-            findings.add("these terms belong to no symbol", block.fields[0].start)
-    for block in outline.blocks:
-        if not any(block is other for other in blocks):
-            _check_restated(listed_in(block, findings), named, findings)
-    return named
+    return placed
+
+
+def _unclaimed(blocks: list[Block], contracts: list[Contract]) -> list[Block]:
+    return [block for block in blocks if not any(contract.block is block for contract in contracts)]
 
 
 def _check_restated(restated: list[Contract], named: list[Contract], findings: Findings) -> None:

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.model.deliverable import Deliverable, bare
 from ledger.model.memo import PriceChange, Step
@@ -12,43 +13,77 @@ from ledger.readers.occ.prose.tables import strike_cells, strike_rows
 from ledger.readers.occ.terms.contracts import Contract, roots_of
 from ledger.readers.occ.terms.prose_terms import add_prose
 from ledger.readers.occ.terms.reading import Draft, Reading
+from ledger.readers.occ.terms.timing import FirstDay
 
 
-def steps_of(reading: Reading, contract: Contract, first: date | None, day_lines: tuple[int, ...]) -> list[Step]:
-    """The contract's steps. Undated terms take effect on `first`; with no such day there is one step."""
-    drafts: dict[date | None, Draft] = {first: Draft()}
+class _Drafts:
+    """One contract's terms by day. Undated terms fall on the first day; with no such day, all fall together."""
 
-    def put(day: date | None, term: str, value: object, lines: tuple[int, ...], start: int) -> None:
-        draft = drafts.setdefault(day if first and day else first, Draft())
+    def __init__(self, reading: Reading, contract: Contract, first: date | None) -> None:
+        self._findings, self._root, self._first = reading.findings, contract.origin, first
+        self.by_day: dict[date | None, Draft] = {first: Draft()}
+
+    def on(self, day: date | None) -> Draft:
+        """The day's draft, begun if there is none."""
+        return self.by_day.setdefault(day if self._first and day else self._first, Draft())
+
+    def put(self, day: date | None, term: str, value: object, lines: tuple[int, ...], start: int) -> None:
+        draft = self.on(day)
         if value is None:
             return
-        if draft.terms.get(term, value) != value and (first or not day):
-            reading.findings.add(f"{contract.origin} is given two values for its {term.replace('_', ' ')}", start)
+        supersedes = day is not None and self._first is None
+        if draft.terms.get(term, value) != value and not supersedes:
+            self._findings.add(f"{self._root} is given two values for its {term.replace('_', ' ')}", start)
         draft.terms[term], draft.lines[term] = value, lines
 
+
+class _StatedChange(NamedTuple):
+    piece: Piece
+    day: date | None
+    change: PriceChange | None
+
+
+def steps_of(reading: Reading, contract: Contract, first: FirstDay) -> list[Step]:
+    """The contract's steps: one for each day on which its root or a term changes."""
+    drafts = _Drafts(reading, contract, first.day)
+    _put_deliverables(reading, contract, drafts)
+    _put_undated_terms(reading, contract, drafts)
+    _put_price_changes(reading, contract, drafts)
+    for move in contract.moves:
+        drafts.on(move.day)
+    add_prose(reading, contract, drafts.on(first.day))
+    for draft in drafts.by_day.values():
+        _add_formula(reading, contract, draft, has_steps=len(drafts.by_day) > 1)
+    return _in_order(reading, contract, drafts.by_day, first.day, first.lines)
+
+
+def _put_deliverables(reading: Reading, contract: Contract, drafts: _Drafts) -> None:
     for piece in reading.fields(contract, "deliverable"):
         items: Items = piece.value
         deliverable, cusip_lines = _with_cusips(reading, contract, items.deliverable)
-        put(piece.day, "deliverable", deliverable, reading.lines_at(*items.starts), piece.start)
+        drafts.put(piece.day, "deliverable", deliverable, reading.lines_at(*items.starts), piece.start)
         if cusip_lines:
-            drafts[piece.day if first and piece.day else first].lines["cusip"] = cusip_lines
+            drafts.on(piece.day).lines["cusip"] = cusip_lines
+
+
+def _put_undated_terms(reading: Reading, contract: Contract, drafts: _Drafts) -> None:
+    """`Contract Multiplier: 1` changes nothing, so it is no term."""
     for name in ("multiplier", "contract_factor", "allocation"):
         for piece in reading.fields(contract, name):
-            if not (name == "contract_factor" and piece.value == 1) and _fits(reading, contract, piece):
-                put(None, name, piece.value, reading.lines(piece), piece.start)
+            changes_nothing = name == "contract_factor" and piece.value == 1
+            if not changes_nothing and _fits(reading, contract, piece):
+                drafts.put(None, name, piece.value, reading.lines(piece), piece.start)
+
+
+def _put_price_changes(reading: Reading, contract: Contract, drafts: _Drafts) -> None:
+    """An option's strikes, with the memo's table of them, or a future's settlement prices."""
     term = "strike" if contract.kind == "option" else "settlement_price"
-    for piece, day, change in _price_changes(reading, contract, term):
-        lines = reading.lines(piece)
+    for stated in _price_changes(reading, contract, term):
+        change, lines = stated.change, reading.lines(stated.piece)
         if change and term == "strike":
             change, table_lines = _with_table(reading, contract, change)
             lines += table_lines
-        put(day, term, change, lines, piece.start)
-    for move in contract.moves:
-        put(move.day, "symbols", None, (), contract.start)
-    add_prose(reading, contract, drafts[first])
-    for draft in drafts.values():
-        _add_formula(reading, contract, draft, len(drafts) > 1)
-    return _in_order(reading, contract, drafts, first, day_lines)
+        drafts.put(stated.day, term, change, lines, stated.piece.start)
 
 
 def _fits(reading: Reading, contract: Contract, piece: Piece) -> bool:
@@ -63,14 +98,14 @@ def _fits(reading: Reading, contract: Contract, piece: Piece) -> bool:
     return holds(contract) or not any(map(holds, reading.contracts))
 
 
-def _price_changes(
-    reading: Reading, contract: Contract, term: str
-) -> list[tuple[Piece, date | None, PriceChange | None]]:
-    changes = [(piece, day, change) for piece in reading.fields(contract, term) for day, change in piece.value]
+def _price_changes(reading: Reading, contract: Contract, term: str) -> list[_StatedChange]:
+    """`Strike Divisor: 2` is a change of its own, unless `Strike Prices` already divides by 2."""
+    pieces = reading.fields(contract, term)
+    changes = [_StatedChange(piece, day, change) for piece in pieces for day, change in piece.value]
     for piece in reading.fields(contract, "divisor") if term == "strike" else ():
-        stated = [change for _, _, change in changes if change and change.operation == "divide"]
-        if piece.value != 1 and not any(change.by == piece.value for change in stated):
-            changes.append((piece, None, PriceChange(operation="divide", by=piece.value)))
+        divisors = [each.change.by for each in changes if each.change and each.change.operation == "divide"]
+        if piece.value != 1 and piece.value not in divisors:
+            changes.append(_StatedChange(piece, day=None, change=PriceChange(operation="divide", by=piece.value)))
     return changes
 
 
@@ -91,10 +126,7 @@ def _with_cusips(reading: Reading, contract: Contract, deliverable: Deliverable)
         if part.type == "security":
             found = [cusip for cusip in everywhere if bare(cusip.symbol or "") == bare(part.symbol)]
             if not found and len(deliverable.securities) == 1:
-                found = [cusip for cusip in nearby if cusip.symbol in (None, *contract.roots - reading.tickers)]
-                found = [
-                    cusip for cusip in found if cusip.symbol != contract.origin or contract.origin == contract.final
-                ]
+                found = [cusip for cusip in nearby if _is_for_lone_security(reading, contract, cusip)]
             found = [cusip for cusip in found if cusip.is_new] or found
             if len({cusip.code for cusip in found}) > 1:
                 reading.findings.add(f"{part.symbol} is given two CUSIPs", *(cusip.start for cusip in found))
@@ -103,6 +135,12 @@ def _with_cusips(reading: Reading, contract: Contract, deliverable: Deliverable)
                 starts.append(next((cusip for cusip in found if cusip in nearby), found[0]).start)
         parts.append(part)
     return Deliverable(tuple(parts)), reading.lines_at(*starts)
+
+
+def _is_for_lone_security(reading: Reading, contract: Contract, cusip: Cusip) -> bool:
+    """A CUSIP with no ticker, or under the contract's root. Under a root that it leaves, it is the old stock's."""
+    is_under_old_root = cusip.symbol == contract.origin and contract.origin != contract.final
+    return cusip.symbol in (None, *contract.roots - reading.tickers) and not is_under_old_root
 
 
 def _add_formula(reading: Reading, contract: Contract, draft: Draft, has_steps: bool) -> None:
