@@ -55,6 +55,8 @@ class Ledger:
     """An append-only log of memos. Get one from `Ledger.open`."""
 
     def __init__(self, log: Log) -> None:
+        if not isinstance(log, Log):
+            raise LedgerError('A ledger is not made with Ledger(...). Use Ledger.open, as in Ledger.open("ledger.db").')
         self._log = log
         self._readers: WeakSet[_Reader] = WeakSet()
 

@@ -2,31 +2,42 @@
 
 from typing import Literal, NamedTuple
 
+from pydantic import Field
+
 from ledger.inputs.documents import Document, Refusal
 from ledger.model.events import Corrected, MemoHistory, SourceRef, first_event_for
 from ledger.model.evidence import Reading, remarks_on
 from ledger.model.facts import differences, notes_of
-from ledger.model.frozen import Frozen
+from ledger.model.result import Result
 from ledger.store.log import Entry
 
 Status = Literal["appended", "duplicate", "held", "refused", "corrected", "retracted", "unchanged"]
 
 
-class Outcome(Frozen):
+class Outcome(Result):
     """What became of one input. Anything but `refused` is in the log, durably, by the time it is returned."""
 
-    source: str
-    status: Status
-    venue: str | None = None
-    memo: str | None = None
-    event: str | None = None
-    reasons: tuple[str, ...] = ()
-    doubts: tuple[str, ...] | None = None
-    """What the reading does not account for. The memo applies all the same."""
+    source: str = Field(description="The name of the input.")
+    status: Status = Field(description="What became of it.")
+    venue: str | None = Field(default=None, description="Its memo's venue, if it could be read.")
+    memo: str | None = Field(default=None, description="Its memo's number, if it could be read.")
+    event: str | None = Field(default=None, description='What the memo amounts to, or "held".')
+    reasons: tuple[str, ...] = Field(default=(), description="Why it was held or refused, what changed, or a remark.")
+    doubts: tuple[str, ...] | None = Field(
+        default=None, description="What the reading does not account for. The memo applies all the same."
+    )
 
     @property
     def ok(self) -> bool:
         return self.status not in ("held", "refused")
+
+    def _summary(self) -> str:
+        memo = f" {self.venue}:{self.memo}" if self.memo else ""
+        reasons = f": {'; '.join(self.reasons)}" if self.reasons else ""
+        return f"{self.status}{memo} from {self.source}{reasons}"
+
+    def _warnings(self) -> tuple[str, ...]:
+        return self.doubts or ()
 
 
 class Offer(NamedTuple):

@@ -3,30 +3,33 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
+from pydantic import Field
+
 from ledger.errors import DamagedLog
 from ledger.intake.decide import Offer
 from ledger.intake.offers import offers_stored_as
 from ledger.model.deliverable import Formula
 from ledger.model.events import Event, MemoHistory, SourceRef
-from ledger.model.frozen import Frozen, jsonable
+from ledger.model.frozen import jsonable
 from ledger.model.memo import Memo, PriceChange, Recap, Step, shown_moves
+from ledger.model.result import Result
 from ledger.store.log import Log
 
 
-class LogEntry(Frozen):
+class LogEntry(Result):
     """An event, without the memo's terms."""
 
-    position: int
-    event: str
-    venue: str
-    memo: str
-    published: date | None = None
-    subject: str | None = None
-    recorded_at: datetime
-    recorded_by: str
-    reason: str | None = None
-    source: SourceRef | None = None
-    hash: str
+    position: int = Field(description="Its place in the log, from 1.")
+    event: str = Field(description="The kind of event, such as effective or retracted.")
+    venue: str = Field(description="The memo's venue.")
+    memo: str = Field(description="The memo's number.")
+    published: date | None = Field(default=None, description="When the memo was published. A retraction has none.")
+    subject: str | None = Field(default=None, description="The memo's subject. A retraction has none.")
+    recorded_at: datetime = Field(description="When the ledger stored the event.")
+    recorded_by: str = Field(description="Who stored it.")
+    reason: str | None = Field(default=None, description="Why the memo was corrected or retracted.")
+    source: SourceRef | None = Field(default=None, description="The document that it was read from.")
+    hash: str = Field(description="The hash that chains it to the events before.")
 
     @classmethod
     def of(cls, event: Event) -> "LogEntry":
@@ -45,34 +48,53 @@ class LogEntry(Frozen):
             hash=event.hash,
         )
 
-
-class SourceLine(Frozen):
-    line: int
-    text: str
-
-
-class Evidence(Frozen):
-    step: int
-    symbols: tuple[str, ...]
-    term: str
-    value: str
-    lines: tuple[SourceLine, ...]
+    def _summary(self) -> str:
+        about = self.reason or self.subject
+        heading = f"{self.position}. {self.venue}:{self.memo} {self.event}"
+        return f"{heading}: {about}" if about else heading
 
 
-class Dossier(Frozen):
-    """`reading` is null for a report, an index or a retracted memo.
+class SourceLine(Result):
+    """One line of a memo's source."""
 
-    `text` is the source, as its line numbers count it.
-    """
+    line: int = Field(description="Its number in the source, from 1.")
+    text: str = Field(description="Its words.")
+
+    def _summary(self) -> str:
+        return f"line {self.line}: {self.text}"
+
+
+class Evidence(Result):
+    """One term of a memo, and the source lines behind it."""
+
+    step: int = Field(description="Which of the memo's steps has the term, from 1.")
+    symbols: tuple[str, ...] = Field(description="That step's old roots.")
+    term: str = Field(description="The term's name, such as deliverable.")
+    value: str = Field(description="The term as it was read, in words.")
+    lines: tuple[SourceLine, ...] = Field(description="The source lines that state it.")
+
+    def _summary(self) -> str:
+        heading = f"step {self.step}, {self.term}: {self.value}"
+        return "\n".join([heading, *(f"  {line}" for line in self.lines)])
+
+
+class Dossier(Result):
+    """A memo's events, its reading, and the source line behind each term."""
 
     NULLABLE = ("reading",)
 
-    venue: str
-    memo: str
-    events: tuple[LogEntry, ...]
-    reading: Memo | None
-    evidence: tuple[Evidence, ...]
-    text: str | None
+    venue: str = Field(description="The memo's venue.")
+    memo: str = Field(description="The memo's number.")
+    events: tuple[LogEntry, ...] = Field(description="Every event about it, oldest first.")
+    reading: Memo | None = Field(description="The reading in force. Null for a report, an index or a retracted memo.")
+    evidence: tuple[Evidence, ...] = Field(description="Each term, with its source lines.")
+    text: str | None = Field(description="The source, as its line numbers count it.")
+
+    def _summary(self) -> str:
+        return "\n".join(map(str, (*self.events, *self.evidence)))
+
+    def _warnings(self) -> tuple[str, ...]:
+        return self.reading._warnings() if self.reading else ()
 
 
 def content_of(log: Log, source: SourceRef) -> bytes:

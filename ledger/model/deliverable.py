@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from textwrap import shorten
 from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, PlainSerializer, RootModel, StringConstraints
 
 from ledger.model.decimals import ZERO, half_up, money, trimmed
-from ledger.model.frozen import Frozen
+from ledger.model.result import Result
 from ledger.system.entry import entry_point
 
 Symbol = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9](?:[A-Z0-9&._-]{0,22}[A-Z0-9])?$")]
@@ -28,65 +29,77 @@ def bare(ticker: str) -> str:
     return ticker if ticker.isalnum() else "".join(filter(str.isalnum, ticker))
 
 
-class Security(Frozen):
+class Security(Result):
     """Whole shares, warrants or rights."""
 
-    type: Literal["security"] = "security"
-    symbol: Symbol
-    quantity: Positive
-    cusip: str | None = None
-    form: Literal["warrant", "right"] | None = None
-    expires: date | None = None
-    """When rights are expected to lapse."""
+    type: Literal["security"] = Field(default="security", description="Which kind of component this is.")
+    symbol: Symbol = Field(description="The security's ticker.")
+    quantity: Positive = Field(description="How many one contract delivers.")
+    cusip: str | None = Field(default=None, description="The security's CUSIP, if the memo gives it.")
+    form: Literal["warrant", "right"] | None = Field(
+        default=None, description="Set for warrants or rights, and absent for shares."
+    )
+    expires: date | None = Field(default=None, description="When rights are expected to lapse.")
 
-    def __str__(self) -> str:
+    def _summary(self) -> str:
         return f"{self.quantity:f} {self.symbol}" + (f" {self.form}s" if self.form else "")
 
 
-class CashInLieu(Frozen):
+class CashInLieu(Result):
     """A fraction of a share whose cash value is not yet determined."""
 
-    type: Literal["cash_in_lieu"] = "cash_in_lieu"
-    symbol: Symbol
-    quantity: Positive
-    approximate: Literal[True] | None = None
-    less: Annotated[str, StringConstraints(max_length=200)] | None = None
-    """Fees that will come off it, in the memo's words."""
+    type: Literal["cash_in_lieu"] = Field(default="cash_in_lieu", description="Which kind of component this is.")
+    symbol: Symbol = Field(description="The ticker of the security that is paid for in cash.")
+    quantity: Positive = Field(description="The fraction of a share, for one contract.")
+    approximate: Literal[True] | None = Field(
+        default=None, description="Set if the memo gives the fraction only roughly."
+    )
+    less: Annotated[str, StringConstraints(max_length=200)] | None = Field(
+        default=None, description="Fees that will come off it, in the memo's words."
+    )
 
-    def __str__(self) -> str:
+    def _summary(self) -> str:
         fees = f" (less {self.less})" if self.less else ""
         return f"cash in lieu of {'about ' if self.approximate else ''}{self.quantity:f} {self.symbol}{fees}"
 
 
-class CashPart(Frozen):
+class CashPart(Result):
     """A part of the cash. With a symbol, it is what was paid for a fraction of that security."""
 
-    amount: Amount
-    symbol: Symbol | None = None
-    quantity: Positive | None = None
-    price: Amount | None = None
+    amount: Amount = Field(description="The cash, for one contract.")
+    symbol: Symbol | None = Field(default=None, description="The security whose fraction it pays for.")
+    quantity: Positive | None = Field(default=None, description="The fraction of a share that it pays for.")
+    price: Amount | None = Field(default=None, description="The price of a whole share that was used.")
+
+    def _summary(self) -> str:
+        fraction = f"{self.quantity:f}" if self.quantity else "a fraction of"
+        paid_for = f" for {fraction} {self.symbol}" if self.symbol else ""
+        price = "" if self.price is None else f" at {self.price:f}"
+        return f"{self.amount:f}{paid_for}{price}"
 
 
-class Cash(Frozen):
+class Cash(Result):
     """Fixed cash. It is `estimated` while fees or withholdings may still change it."""
 
-    type: Literal["cash"] = "cash"
-    amount: Amount
-    currency: Currency = "USD"
-    estimated: Literal[True] | None = None
-    breakdown: tuple[CashPart, ...] | None = None
+    type: Literal["cash"] = Field(default="cash", description="Which kind of component this is.")
+    amount: Amount = Field(description="All the fixed cash of one contract.")
+    currency: Currency = Field(default="USD", description="The cash's currency, such as USD.")
+    estimated: Literal[True] | None = Field(default=None, description="Set while fees or withholdings may change it.")
+    breakdown: tuple[CashPart, ...] | None = Field(
+        default=None, description="The parts that make up the amount, if known."
+    )
 
-    def __str__(self) -> str:
+    def _summary(self) -> str:
         return money(self.amount, self.currency) + (" (estimated)" if self.estimated else "")
 
 
-class Pending(Frozen):
+class Pending(Result):
     """Something a later memo will fix, such as what non-electing holders receive."""
 
-    type: Literal["pending"] = "pending"
-    description: str
+    type: Literal["pending"] = Field(default="pending", description="Which kind of component this is.")
+    description: str = Field(description="What is awaited, in the memo's words.")
 
-    def __str__(self) -> str:
+    def _summary(self) -> str:
         return f"pending: {self.description}"
 
 
@@ -97,6 +110,8 @@ class Deliverable(RootModel[tuple[Component, ...]]):
     """The components of one contract. Empty when the shares were cancelled."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
+
+    root: tuple[Component, ...] = Field(description="The components, in the memo's order.")
 
     def __iter__(self) -> Iterator[Component]:  # type: ignore[override]
         return iter(self.root)
@@ -109,6 +124,9 @@ class Deliverable(RootModel[tuple[Component, ...]]):
 
     def __str__(self) -> str:
         return " + ".join(map(str, self.root)) or "nothing"
+
+    def __repr__(self) -> str:
+        return f"<Deliverable {shorten(str(self), width=100, placeholder='...')}>"
 
     @property
     def securities(self) -> list[Security]:
@@ -186,11 +204,11 @@ def _per_unit(number: Decimal, multiplier: Decimal) -> Decimal:
     return trimmed(half_up(number / multiplier, 15))
 
 
-class Formula(Frozen):
+class Formula(Result):
     """The underlying price: each ticker's price times its weight, plus a constant."""
 
-    weights: dict[Symbol, Amount]
-    constant: Amount = ZERO
+    weights: dict[Symbol, Amount] = Field(description="By ticker, the shares in one unit of the underlying.")
+    constant: Amount = Field(default=ZERO, description="The cash in one unit of the underlying.")
 
     @classmethod
     @entry_point
@@ -202,7 +220,7 @@ class Formula(Frozen):
     def at(self, prices: Mapping[str, Decimal]) -> Decimal:
         return sum((weight * prices[bare(symbol)] for symbol, weight in self.weights.items()), self.constant)
 
-    def __str__(self) -> str:
+    def _summary(self) -> str:
         parts = [symbol if weight == 1 else f"{weight:f} {symbol}" for symbol, weight in self.weights.items()]
         if self.constant or not parts:
             parts.append(f"{self.constant:f}")

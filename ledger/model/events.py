@@ -11,21 +11,25 @@ from ledger.model.evidence import Evidence, Reading
 from ledger.model.facts import notes_of
 from ledger.model.frozen import Frozen
 from ledger.model.memo import Memo
+from ledger.model.result import Result
 
 FORMAT = 2
 """The newest format. An event has the oldest that can hold it, and a ledger the newest of its events."""
 
 
-class SourceRef(Frozen):
+class SourceRef(Result):
     """The document that an event was read from. Its bytes are stored under `sha256`."""
 
-    name: str
-    sha256: str
-    size: int
+    name: str = Field(description="The document's name when it was appended.")
+    sha256: str = Field(description="The SHA-256 of its bytes, in hexadecimal.")
+    size: int = Field(description="Its length in bytes.")
 
     @classmethod
     def of(cls, name: str, content: bytes) -> "SourceRef":
         return cls(name=name, sha256=hashlib.sha256(content).hexdigest(), size=len(content))
+
+    def _summary(self) -> str:
+        return f"{self.name} ({self.size:,} bytes)"
 
 
 class Event(Frozen):

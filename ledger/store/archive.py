@@ -9,12 +9,13 @@ from itertools import islice
 from pathlib import Path
 
 from eventsourcing.persistence import Notification
+from pydantic import Field
 
 from ledger.errors import DamagedLog, LedgerError, StoreUnavailable, UnreadableFile
 from ledger.inputs import limits
 from ledger.inputs.formats.decoding import decoded_blocks
 from ledger.model.events import FORMAT, Unreadable
-from ledger.model.frozen import Frozen
+from ledger.model.result import Result
 from ledger.store.backend import Batch, Overtaken
 from ledger.store.chain import ORIGIN, format_of
 from ledger.store.integrity import Record, UnreadableEvents, sound_records
@@ -33,14 +34,21 @@ _LONGEST_LINE = 3 * limits.FILE_BYTES
 _Opened = tuple[Head, Iterator[Record]]
 
 
-class Copied(Frozen):
+class Copied(Result):
     """A backup or a restored ledger, which has been opened again and checked."""
 
-    to: str
-    events: int
-    head: str
-    unreadable: tuple[str, ...] | None = None
-    """The memos whose stored reading is not valid. They are copied as they are."""
+    to: str = Field(description="Where the copy is.")
+    events: int = Field(description="How many events it holds.")
+    head: str = Field(description="The hash of its last event.")
+    unreadable: tuple[str, ...] | None = Field(
+        default=None, description="The memos whose stored reading is not valid. They are copied as they are."
+    )
+
+    def _summary(self) -> str:
+        return f"{self.events:,} event{'' if self.events == 1 else 's'} copied to {self.to}"
+
+    def _warnings(self) -> tuple[str, ...]:
+        return tuple(f"memo {memo} is unreadable, and was copied as it is" for memo in self.unreadable or ())
 
 
 def back_up(log: Log, output: Path, progress: Progress | None) -> Copied:
