@@ -21,6 +21,7 @@ class Cued:
     """A pattern that is tried only on text with one of the words that it `needs`, as most text has none.
 
     They are in small letters, with | between them. A test proves that every match holds one.
+    Without the cues, appending text memos takes a little over a tenth more CPU time.
     """
 
     ALL: ClassVar[list["Cued"]] = []
