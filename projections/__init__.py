@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ledger import __version__ as __version__
 from projections.api import Contracts
 from projections.results.caveat import Caveat
 from projections.results.terms import Proposal, Settlement, Terms, Upcoming
