@@ -6,10 +6,21 @@ from typing import TYPE_CHECKING
 from ledger.api import Ledger, read
 from ledger.errors import DamagedLog, LedgerError, StoreUnavailable, UnknownContract, UnreadableFile
 from ledger.intake.decide import Outcome
-from ledger.model.deliverable import Cash, CashInLieu, CashPart, Component, Deliverable, Formula, Pending, Security
+from ledger.model.deliverable import (
+    Cash,
+    CashInLieu,
+    CashPart,
+    Component,
+    Deliverable,
+    Formula,
+    Pending,
+    Security,
+    Unlisted,
+)
 from ledger.model.events import SourceRef
 from ledger.model.memo import (
     Acceleration,
+    AutomaticExercise,
     Expected,
     ListedSeries,
     Memo,
@@ -25,6 +36,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Acceleration",
+    "AutomaticExercise",
     "Cash",
     "CashInLieu",
     "CashPart",
@@ -54,6 +66,7 @@ __all__ = [
     "StoreUnavailable",
     "TableRow",
     "UnknownContract",
+    "Unlisted",
     "UnreadableFile",
     "read",
 ]

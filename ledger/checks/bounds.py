@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledger.inputs import limits
 from ledger.model.deliverable import CashPart, Component, Deliverable
-from ledger.model.memo import Memo, PriceChange, Step
+from ledger.model.memo import Memo, PriceChange, Step, statements_of
 
 MOST_MOVES = 2_000
 MOST_WORDING = 10_000
@@ -56,12 +56,11 @@ def _words(memo: Memo) -> list[str]:
     if memo.doubts:
         words.append(" ".join(doubt.message for doubt in memo.doubts))
     for step in memo.steps:
-        if step.settlement:
-            words.append(" ".join((step.settlement.reason or "", *(step.settlement.parts or ()))))
+        words += (" ".join((each.reason or "", *(each.parts or ()))) for each in statements_of(step))
         for part in _parts_of(step.deliverable) + _parts_of(step.recap.deliverable if step.recap else None):
             if part.type == "pending":
                 words.append(part.description)
-            elif part.type == "security" and part.cusip:
+            elif (part.type == "security" or part.type == "unlisted") and part.cusip:
                 words.append(part.cusip)
     return words
 

@@ -45,6 +45,18 @@ class Security(Result):
         return f"{self.quantity:f} {self.symbol}" + (f" {self.form}s" if self.form else "")
 
 
+class Unlisted(Result):
+    """A security with no ticker, such as unlisted warrants, preferred shares or contingent rights."""
+
+    type: Literal["unlisted"] = Field(default="unlisted", description="Which kind of component this is.")
+    name: Annotated[str, StringConstraints(min_length=1, max_length=300)] = Field(description="As its memo names it.")
+    quantity: Positive = Field(description="How many one contract delivers.")
+    cusip: str | None = Field(default=None, description="The security's CUSIP, if the memo gives it.")
+
+    def _summary(self) -> str:
+        return f"{self.quantity:f} {self.name} (unlisted)"
+
+
 class CashInLieu(Result):
     """A fraction of a share whose cash value is not yet determined."""
 
@@ -103,7 +115,7 @@ class Pending(Result):
         return f"pending: {self.description}"
 
 
-Component = Annotated[Security | CashInLieu | Cash | Pending, Field(discriminator="type")]
+Component = Annotated[Security | Unlisted | CashInLieu | Cash | Pending, Field(discriminator="type")]
 
 
 class Deliverable(RootModel[tuple[Component, ...]]):
@@ -131,6 +143,11 @@ class Deliverable(RootModel[tuple[Component, ...]]):
     @property
     def securities(self) -> list[Security]:
         return [part for part in self.root if part.type == "security"]
+
+    @property
+    def unlisted(self) -> list[Unlisted]:
+        """The securities with no ticker. They are in neither `securities` nor `shares`."""
+        return [part for part in self.root if part.type == "unlisted"]
 
     @property
     def fractions(self) -> list[CashInLieu]:
@@ -163,19 +180,24 @@ class Deliverable(RootModel[tuple[Component, ...]]):
 
     @property
     def is_determined(self) -> bool:
-        return all(part.type == "security" or (part.type == "cash" and not part.estimated) for part in self.root)
+        return self.is_described and not (self.fractions or is_estimated(self))
 
     def same_as(self, other: "Deliverable") -> bool:
         """Equal in what is delivered, whatever the CUSIPs, the order or the digits of an approximation."""
-        return self._substance() == other._substance()
+        return has_same_securities(self, other) and self._rest() == other._rest()
 
-    def _substance(self) -> tuple[object, ...]:
-        return (
-            {(bare(part.symbol), part.quantity) for part in self.securities},
-            {(bare(part.symbol), half_up(part.quantity, 4)) for part in self.fractions},
-            self.cash,
-            self.is_described,
-        )
+    def _rest(self) -> tuple[object, ...]:
+        return {(bare(part.symbol), half_up(part.quantity, 4)) for part in self.fractions}, self.cash, self.is_described
+
+
+def has_same_securities(one: Deliverable, other: Deliverable) -> bool:
+    """Memos word an unlisted security's name differently, and it can get a ticker later. So only its number counts."""
+    ours, theirs = ({(bare(part.symbol), part.quantity) for part in each.securities} for each in (one, other))
+    if ours - theirs and theirs - ours:
+        return False
+    only_ours = [*(quantity for _, quantity in ours - theirs), *(part.quantity for part in one.unlisted)]
+    only_theirs = [*(quantity for _, quantity in theirs - ours), *(part.quantity for part in other.unlisted)]
+    return sorted(only_ours) == sorted(only_theirs)
 
 
 def is_estimated(deliverable: Deliverable) -> bool:

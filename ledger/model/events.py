@@ -10,10 +10,10 @@ from pydantic import Field
 from ledger.model.evidence import Evidence, Reading
 from ledger.model.facts import notes_of
 from ledger.model.frozen import Frozen
-from ledger.model.memo import Memo
+from ledger.model.memo import Memo, Step
 from ledger.model.result import Result
 
-FORMAT = 2
+FORMAT = 3
 """The newest format. An event has the oldest that can hold it, and a ledger the newest of its events."""
 
 
@@ -38,7 +38,7 @@ class Event(Frozen):
     TOPIC: ClassVar[str]
 
     hash: str = ""
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     position: int
     previous: str
     originator_id: str
@@ -120,8 +120,17 @@ class Unreadable(Event):
     TOPIC = "caledger.unreadable"
 
 
-def format_for(reading: Reading | None) -> Literal[1, 2]:
+def format_for(reading: Reading | None) -> Literal[1, 2, 3]:
+    """The oldest format that can hold the reading. Test for the newest first."""
+    if reading and any(map(_needs_format_3, reading.steps)):
+        return 3
     return 2 if reading and (not isinstance(reading, Memo) or reading.currency or notes_of(reading)) else 1
+
+
+def _needs_format_3(step: Step) -> bool:
+    deliverables = (step.deliverable, step.recap.deliverable if step.recap else None)
+    has_unlisted = any(deliverable and deliverable.unlisted for deliverable in deliverables)
+    return has_unlisted or bool(step.more_settlement or step.automatic_exercise)
 
 
 def first_event_for(memo: Reading) -> type[Event]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ledger.model.evidence import Reading
 from ledger.model.memo import Problem
 
-_WORDING = {"subject", "flags", "lines", "problems", "period", "description", "reason"}
+_WORDING = {"subject", "flags", "lines", "problems", "period", "description", "reason", "name"}
 _NOTES = {"doubts", "less", "expires"}
 _TEXT = {"cusip", "number", "memo", "cites", "symbol", "mentions"}
 

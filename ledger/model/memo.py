@@ -87,10 +87,14 @@ class PriceChange(Result):
 
 
 class SettlementChange(Result):
-    """A delay begun or lifted, or a new method. `parts` holds tickers, "cash" or "all"."""
+    """One statement about settlement: a delay begun or lifted, or a new method. Other parts stay as they were."""
 
     delayed: bool | None = Field(default=None, description="True if a delay begins, and false if one is lifted.")
-    parts: tuple[str, ...] | None = Field(default=None, description='What the delay covers: tickers, "cash" or "all".')
+    parts: tuple[str, ...] | None = Field(
+        default=None,
+        description='Tickers, the names of unlisted securities, words such as "warrants", "cash", "strike" or "all". '
+        "By default all. A method that is stated together with a new delay is for all parts.",
+    )
     reason: str | None = Field(default=None, description="Why settlement is delayed.")
     since: Day | None = Field(default=None, description="The first day of the exercises that it covers.")
     until: Day | None = Field(default=None, description="The day on which the delay ends, if stated.")
@@ -111,6 +115,17 @@ class SettlementChange(Result):
         if self.until:
             words.append(f"until {self.until}")
         return " ".join(words)
+
+
+class AutomaticExercise(Result):
+    """Options are taken out of exercise by exception, or put back."""
+
+    applies: bool = Field(description="False if holders must now give an instruction, and true once they need not.")
+    from_expiry: Day | None = Field(default=None, description="The first expiry that it is for. By default, any.")
+
+    def _summary(self) -> str:
+        beginning = f" from the expiry of {self.from_expiry}" if self.from_expiry else ""
+        return ("exercised by exception" if self.applies else "exercised only on instruction") + beginning
 
 
 class Acceleration(Result):
@@ -174,6 +189,12 @@ class Step(Result):
     )
     formula: Formula | None = Field(default=None, description="The underlying price, as the memo states it.")
     settlement: SettlementChange | None = Field(default=None, description="A delay begun or lifted, or a new method.")
+    more_settlement: Annotated[tuple[SettlementChange, ...], Field(min_length=1, max_length=50)] | None = Field(
+        default=None, description="Further statements about settlement, for other parts or other days."
+    )
+    automatic_exercise: AutomaticExercise | None = Field(
+        default=None, description="The options leave exercise by exception, or return to it."
+    )
     acceleration: Acceleration | None = Field(default=None, description="Expirations that are brought forward.")
     paid: tuple[CashPart, ...] | None = Field(
         default=None, description="The fractions that this step turns into fixed cash."
@@ -206,9 +227,16 @@ class Step(Result):
             "pays": ", ".join(map(str, self.paid or ())),
         }
         yield from (f"{label} {term}" for label, term in labelled.items() if term)
-        yield from (str(change) for change in (self.settlement, self.acceleration) if change)
+        yield from (
+            str(change) for change in (*statements_of(self), self.automatic_exercise, self.acceleration) if change
+        )
         if self.series:
             yield f"only {len(self.series)} series"
+
+
+def statements_of(step: Step) -> tuple[SettlementChange, ...]:
+    """All that the step says about settlement, in its memo's order."""
+    return (*filter(None, [step.settlement]), *(step.more_settlement or ()))
 
 
 def price_change(step: Step) -> PriceChange | None:

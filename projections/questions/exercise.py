@@ -116,6 +116,8 @@ class _Delivery:
         for part in self._obligations.deliverable:
             if part.type == "security":
                 yield Leg(type="security", symbol=part.symbol, quantity=trimmed(part.quantity * count))
+            elif part.type == "unlisted":
+                yield Leg(type="unlisted", name=part.name, quantity=trimmed(part.quantity * count))
             elif part.type == "cash":
                 foreign = None if part.currency == self._currency else part.currency
                 yield Leg(type="cash", amount=part.amount * count, currency=foreign, estimate=part.estimated)

@@ -13,7 +13,9 @@ from projections.results.caveat import Answer, Caveats, Warnings
 from projections.results.fields import Basis, Confirmed, ContractId, Memos, Related, SeriesSymbol
 from projections.results.terms import BySecurity
 
-LegType = Literal["strike", "settlement_price", "security", "cash", "cash_in_lieu", "pending", "net_cash", "future"]
+LegType = Literal[
+    "strike", "settlement_price", "security", "unlisted", "cash", "cash_in_lieu", "pending", "net_cash", "future"
+]
 
 
 class Leg(Result):
@@ -23,6 +25,7 @@ class Leg(Result):
 
     type: LegType = Field(description="What it is.")
     symbol: str | None = Field(default=None, description="The security that it is, or that it pays for.")
+    name: str | None = Field(default=None, description="Of a security with no ticker.")
     quantity: Decimal | None = Field(default=None, description="Of shares, fractions or futures.")
     amount: Decimal | None = Field(default=None, description="Of cash; absent until it is determined.")
     currency: str | None = Field(default=None, description="Set where it differs from the exercise's.")
