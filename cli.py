@@ -124,7 +124,7 @@ def printed(found: _Answer, as_json: bool, text: Callable[[_Answer], str]) -> No
 
 
 def with_caveats(contracts: Contracts, clocks: dict[str, Any]) -> Contracts:
-    for caveat in contracts._caveats(clocks["as_of"], clocks["known_on"], clocks["recorded_at"]):
+    for caveat in contracts._caveats(**clocks):
         console.tell(caveat.message)
     return contracts
 

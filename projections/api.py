@@ -364,10 +364,15 @@ class Contracts:
 
         return self._ask(lambda view, clocks: status(view, clocks.known_on), None, known_on, recorded_at)
 
-    def _caveats(self, as_of: Day | None, known_on: Day | None, recorded_at: Moment | None) -> list[Caveat]:
+    def _caveats(
+        self, symbols: Iterable[str], as_of: Day | None, known_on: Day | None, recorded_at: Moment | None
+    ) -> list[Caveat]:
         from projections.questions.status import caveats_of_a_list
 
-        return self._ask(caveats_of_a_list, as_of, known_on, recorded_at)
+        roots = roots_of(symbols)
+        return self._ask(
+            lambda view, clocks: caveats_of_a_list(view, clocks, around(view, roots)), as_of, known_on, recorded_at
+        )
 
     def diff(
         self,

@@ -19,6 +19,7 @@ _MARKED_SUBJECT = re.compile(
 )
 _DATE = re.compile(r"(?i)\bdates?\b")
 _SYMBOL = re.compile(r"(?i)\b(?:symbol|root)s?\b")
+_SETTLEMENT = re.compile(r"(?i)\bsettle|\bbroker")
 _FURTHER = re.compile(r"(?i)\bfurther adjustment")
 
 
@@ -29,6 +30,8 @@ class Flags(NamedTuple):
     """REVISED EFFECTIVE DATE, CORRECTION TO AMOUNT AND DATE."""
     corrects_symbol: bool
     """CORRECTION TO SYMBOL: the earlier memo named the wrong root."""
+    is_about_settlement: bool
+    """SETTLEMENT UPDATE: the news is how the contract settles, and its terms are only repeated."""
     is_further_adjustment: bool
     """The subject says that an adjusted contract is adjusted again."""
 
@@ -41,5 +44,6 @@ def flags_of(memo: Memo) -> Flags:
         corrects=bool(corrections),
         revises_date=any(map(_DATE.search, flags)),
         corrects_symbol=any(map(_SYMBOL.search, corrections)),
+        is_about_settlement=any(map(_SETTLEMENT.search, flags)),
         is_further_adjustment=bool(_FURTHER.search(memo.subject)),
     )

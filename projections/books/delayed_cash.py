@@ -39,5 +39,5 @@ def delayed_cash(view: View, line: Line, series: Series, day: date, known_on: da
         ).with_caveats(*result.caveats)
         for legs in (result.receive, result.pay)
         for leg in legs
-        if leg.delayed and leg.type != "security"
+        if leg.delayed and leg.type not in ("security", "unlisted")
     ]

@@ -36,15 +36,17 @@ _DATES = (
     "pending_to",
     "opened",
     "closed",
+    "since",
 )
 _INTEGERS = ("sequence", "announced", "cancelled", "position", "holders_only")
 _ORDER = {
     "terms": "symbol, venue, kind, effective_from, known_from",
     "terms_as_known": "symbol, venue, kind, valid_from",
     "adjustments": "symbol, venue, kind, effective, sequence, known_from, memo",
+    "settlements": "symbol, venue, kind, effective_from, known_from, part",
     "obligations": "symbol, venue, kind, opened, obligation_id, known_from",
 }
-_TABLES = ("terms", "terms_as_known", "adjustments", "memos", "obligations", "caveats")
+_TABLES = ("terms", "terms_as_known", "adjustments", "memos", "obligations", "settlements", "caveats")
 _MEMO_COLUMNS = ["venue", "memo", "published", "event", "subject", "recorded_at", "recorded_by", "position"]
 
 

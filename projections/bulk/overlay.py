@@ -11,8 +11,9 @@ from projections.bulk.codes import mask_of
 from projections.bulk.extra import pl
 from projections.fold.endings import expires_by
 from projections.fold.periods import FOREVER
-from projections.lookup.caveats import from_the_fold, of_lacking_memos
+from projections.lookup.caveats import from_the_fold
 from projections.lookup.clocks import Clocks, first_usable, known_by
+from projections.lookup.lacking import of_lacking_memos
 from projections.lookup.reports import last_fresh_day, weighed
 from projections.lookup.symbols import occ_option
 from projections.lookup.versions import has_fault, stated_terms
@@ -105,6 +106,8 @@ class Overlay:
         days = [day for each in lacking for day in (each.published, each.effective) if day]
         for row in self._view.root(root).caveats if lacking else ():
             days += (row.effective_from, row.effective_to, row.known_from, row.known_to)
+        for step in self._view.root(root).steps if lacking else ():
+            days += filter(None, (step.effective, step.known_from, step.known_to))
         return map(date.fromisoformat, days)
 
     def _days_of_reports(self, root: str) -> Iterator[date]:

@@ -23,8 +23,9 @@ def no_settlement_cycle(venue: str) -> Caveat:
     return Caveat(code="no_settlement_day", message=message)
 
 
-def broker_to_broker() -> Caveat:
-    message = "Settlement is broker to broker, so the day depends on the two clearing members."
+def broker_to_broker(only: list[str]) -> Caveat:
+    of_parts = f" of {', '.join(only)}" if only else ""
+    message = f"Settlement{of_parts} is broker to broker, so the day depends on the two clearing members."
     return Caveat(code="broker_to_broker", message=message)
 
 
@@ -55,3 +56,11 @@ def rounding_tie(tied: str, fraction: Decimal, winners: str) -> Caveat:
         "position and then by account name. The venue may have chosen otherwise."
     )
     return Caveat(code="rounding", message=message)
+
+
+def needs_instruction(root: str) -> Caveat:
+    message = (
+        f"{root} is out of exercise by exception, so nothing is exercised automatically. To exercise, the holder must "
+        "give the broker an instruction."
+    )
+    return Caveat(code="instruction", message=message)

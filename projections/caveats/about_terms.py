@@ -99,3 +99,16 @@ def former_rules(what_differed: str) -> Caveat:
 def expired(expiry: date | None) -> Caveat:
     message = f"The series expired on {expiry}."
     return Caveat(code="expired", message=message)
+
+
+def part_unknown(memo: str, words: str, deliverable: Deliverable) -> Caveat:
+    message = (
+        f'Memo #{memo} says how "{words}" settles, and that fits no one part of {deliverable}. '
+        "Correct the memo to name the part."
+    )
+    return Caveat(code="part_unknown", memo=memo, message=message)
+
+
+def unvalued(root: str, names: str) -> Caveat:
+    message = f"{root} also delivers {names}, which has no ticker and so no price. The memo's formula leaves it out."
+    return Caveat(code="unvalued", message=message)

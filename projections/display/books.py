@@ -17,9 +17,12 @@ def _leg(leg: Leg, currency: str) -> str:
     what = {
         "security": f"{leg.quantity} {leg.symbol}",
         "cash_in_lieu": f"{amount} in lieu of {leg.quantity} {leg.symbol}",
+        "unlisted": f"{leg.quantity} {leg.name} (unlisted)",
         "pending": f"not yet determined: {leg.description}",
     }.get(leg.type, f"{amount} as {leg.type.replace('_', ' ')}{f' for {leg.symbol}' if leg.symbol else ''}")
     when = [f"settles {leg.settles}"] if leg.settles else []
+    if leg.method:
+        when.append("broker to broker")
     if leg.delayed:
         when.insert(0, f"delayed, released {leg.released} by #{leg.released_by}" if leg.released else "delayed")
     return ", ".join([what + " (estimate)" * bool(leg.estimate), *when])
@@ -43,7 +46,7 @@ def exercise(result: Exercise) -> str:
     verb = "delivery" if not result.right else "exercised" if result.side == "long" else "assigned"
     has_several = sum(leg.type in ("cash", "cash_in_lieu") for leg in (*result.pay, *result.receive)) > 1
     rows: list[tuple[str, object]] = [
-        *(("Deliver" if leg.type == "security" else "Pay", _leg(leg, currency)) for leg in result.pay),
+        *(("Deliver" if leg.type in ("security", "unlisted") else "Pay", _leg(leg, currency)) for leg in result.pay),
         *(("Receive", _leg(leg, currency)) for leg in result.receive),
     ]
     rows = [

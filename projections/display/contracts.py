@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from projections.display.console import one_line, table
 from projections.questions.wording import brings, cited, described, factors, moves, when
-from projections.results.terms import Terms, Upcoming
+from projections.results.terms import Settlement, Terms, Upcoming, some_by_brokers
 
 if TYPE_CHECKING:
     from projections.results.changes import Change, Difference
@@ -59,6 +59,17 @@ def summary(terms: Terms) -> str:
     return f"{terms.deliverable}" + (f" ({', '.join(filter(None, notes))})" if any(notes) else "")
 
 
+def settlement_in_brief(settlement: Settlement) -> str:
+    """The parts are named where they differ."""
+    words = []
+    if waiting := settlement.parts:
+        words.append("delayed" if set(waiting) <= {"all", "cash"} else f"delayed ({', '.join(waiting)})")
+    if settlement.method:
+        parts = some_by_brokers(settlement)
+        words.append(f"{settlement.method} ({', '.join(parts)})" if parts else settlement.method)
+    return ", ".join(words) or "regular"
+
+
 def history(versions: list[Terms]) -> str:
     rows = [
         (
@@ -67,7 +78,7 @@ def history(versions: list[Terms]) -> str:
             t.symbol,
             t.contract_id,
             summary(t) + f"; ended by {t.ended}" * bool(t.ended),
-            t.settlement.method or t.settlement.state,
+            settlement_in_brief(t.settlement),
             cited(t.memos[-1:]),
         )
         for t in versions
@@ -113,12 +124,20 @@ def change(each: "Change") -> str:
         what = "held for review" if each.type == "held" else "no longer in force"
     else:
         what = summary(each.after) if each.type == "terms_changed" else str(each.after.settlement)
+        if each.type == "terms_changed" and each.parts and each.after.settlement.since != each.date:
+            what += f"; settlement {each.after.settlement}"
     return one_line(f"{each.date} {each.type} {each.symbol} {each.kind} {cited(filter(None, [each.memo]))}: {what}")
+
+
+def _estimate(value: "Valuation") -> str:
+    if any(each.code == "unvalued" for each in value.caveats):
+        return " (without its unlisted part)"
+    return " (estimate: the cash is not yet final)" if value.estimate else ""
 
 
 def price(value: "Valuation") -> str:
     sides = dict.fromkeys((value.symbol, value.formula, str(value.price)))
-    title = " = ".join(sides) + " (estimate: the cash is not yet final)" * value.estimate + assumption(value.basis)
+    title = " = ".join(sides) + _estimate(value) + assumption(value.basis)
     rows: list[tuple[str, object]] = [("Deliverable", f"worth {value.deliverable_value:,}")]
     if value.series:
         by_exception = {True: "would apply", False: "would not apply", None: None}[value.exercise_by_exception]

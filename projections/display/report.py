@@ -12,7 +12,7 @@ from ledger.inputs.formats.inert import inert
 from ledger.intake.dossier import dossier_of
 from ledger.model.memo import Kind
 from ledger.model.moments import LATEST
-from projections.display.contracts import summary
+from projections.display.contracts import settlement_in_brief, summary
 from projections.fold.family import RootKey
 from projections.fold.thresholds import LONG_DELAY
 from projections.lookup.announcements import upcoming_for
@@ -83,6 +83,7 @@ def page(view: View, asked: AskedRoot, clocks: Clocks) -> str:
             written=datetime.now(UTC),
             wording=wording,
             summary=summary,
+            settlement_in_brief=settlement_in_brief,
         )
     )
 

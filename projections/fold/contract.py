@@ -55,6 +55,8 @@ class Contract(NamedTuple):
     """None while no memo says what an adjusted root delivers, or after a fault."""
     stated_on: date = date.min
     """When a memo last adjusted it or restated its deliverable."""
+    restated_by: str | None = None
+    """The last memo to give its whole deliverable, and to agree with the ledger about the one before."""
     obligations: tuple[Obligation, ...] = ()
     factor: Decimal = ONE
     """How many contracts one has become since its beginning."""

@@ -156,7 +156,7 @@ class Recorder:
             self._obligations.setdefault(obligation_id, KnownObligation(latest, today))
 
 
-_RECORDED = ("id", "stated_on", "factor", "last_day", "clues", "fault")
+_RECORDED = ("id", "stated_on", "restated_by", "factor", "last_day", "clues", "fault")
 
 
 def _is_alike(one: Contract | None, other: Contract | None) -> bool:

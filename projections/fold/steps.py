@@ -5,7 +5,7 @@ from datetime import date
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ledger.model.memo import Step, price_change
+from ledger.model.memo import SettlementChange, Step, price_change
 from projections.fold.memos import FoldedMemo, MemoOrder
 from projections.results.caveat import Caveat
 
@@ -19,10 +19,19 @@ class Role(Enum):
     """The earlier terms that the step recaps, on the day that it says they began."""
     ANNOUNCEMENT = auto()
     """The day that the step was published, which can show that its root is listed again."""
-    DELAY_BEGINS = auto()
-    """A delay that the step gives a later day than its own."""
+    STATEMENT = auto()
+    """A statement about settlement that starts on another day than the step."""
     DELAY_ENDS = auto()
     """The day on which a delay of the step runs out."""
+
+
+class Statement(NamedTuple):
+    """One thing that a memo says about settlement. It outlives its memo, if an update only repeats the terms."""
+
+    says: SettlementChange
+    memo: FoldedMemo
+    starts: date | None
+    """None if it starts with its step."""
 
 
 class PastObligation(NamedTuple):
@@ -49,6 +58,7 @@ class RootStep:
     role: Role = Role.STATED
     implied_by: "RootStep | None" = None
     caveats: tuple[Caveat, ...] = ()
+    statements: tuple[Statement, ...] = ()
     past_obligations: tuple[PastObligation, ...] = ()
     left_out: tuple[str, ...] = ()
     """Roots that the announcement named, and the memo that made it firm did not."""
@@ -87,6 +97,9 @@ class RootStep:
     def is_announced(self) -> bool:
         """Whether it is listed as upcoming until its day."""
         return self.role is Role.STATED and not self.memo.only_fixes_a_price
+
+    def statements_starting(self, day: date) -> list[SettlementChange]:
+        return [each.says for each in self.statements if each.starts in (None, day)]
 
     def with_caveat(self, caveat: Caveat) -> "RootStep":
         return replace(self, caveats=(*self.caveats, caveat))

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 
-from ledger.venues import OCC, venue_of
+from ledger.venues import venue_of
 from projections.caveats import about_memos, about_terms
 from projections.fold.family import RootKey
 from projections.lookup.clocks import Clocks
@@ -25,16 +25,6 @@ def of_held_memos(view: View, key: RootKey, clocks: Clocks) -> list[Caveat]:
     held = view.root(key.root).held
     return [
         about_memos.held(each.memo, key.root) for each in held if each.venue == key.venue and each.published <= known
-    ]
-
-
-def of_lacking_memos(view: View, key: RootKey, clocks: Clocks) -> list[Caveat]:
-    """Those that the index lists. In hindsight, one that was neither posted nor effective by the day has no bearing."""
-    as_of, known = clocks.as_text
-    return [
-        about_memos.lacking(each.memo, each.published, key.root, each.title, OCC.link_to(each.memo))
-        for each in (view.evidence.lacking(key.root) if key.venue == "OCC" else ())
-        if each.published <= known and min(each.published, each.effective or each.published) <= as_of
     ]
 
 

@@ -10,6 +10,7 @@ from projections.fold.thresholds import ONE_DAY
 from projections.lookup import caveats
 from projections.lookup.announcements import upcoming_for
 from projections.lookup.clocks import Clocks
+from projections.lookup.lacking import of_lacking_memos
 from projections.lookup.symbols import key_of, occ_option
 from projections.lookup.versions import formula_of, under_its_code
 from projections.results.terms import Terms
@@ -37,7 +38,7 @@ def in_context(view: View, terms: Terms, clocks: Clocks, *, is_stored: bool = Tr
         *caveats.of_a_presumed_index(terms),
         *caveats.of_held_memos(view, key, clocks),
         *folded,
-        *caveats.of_lacking_memos(view, key, clocks),
+        *of_lacking_memos(view, key, clocks),
         *caveats.of_former_rules(key.venue, clocks.as_of),
     )
 

@@ -16,6 +16,7 @@ from projections.fold.family import RootKey
 from projections.fold.standard import contract_id
 from projections.lookup import caveats
 from projections.lookup.clocks import Clocks
+from projections.lookup.lacking import of_lacking_since
 from projections.lookup.reports import weighed_terms
 from projections.lookup.versions import version_of
 from projections.results.caveat import LASTING, Caveat
@@ -184,7 +185,6 @@ def _on_leaving_its_root(view: View, holding: Holding, move: StepRow, known_on: 
     return with_lasting_caveats(view, holding, clocks).with_caveats(
         *move.own_caveats,
         *caveats.of_held_memos(view, holding.key, clocks),
-        *caveats.of_lacking_memos(view, holding.key, clocks),
     )
 
 
@@ -216,7 +216,9 @@ def with_lasting_caveats(view: View, holding: Holding, clocks: Clocks) -> Holdin
         if row.type == "fault":
             return holding._replace(fault=holding.fault or row.message)
         lasting.append(row.caveat)
-    return holding.with_caveats(*lasting)
+    return holding.with_caveats(
+        *lasting, *of_lacking_since(view, holding.key, date.fromisoformat(holding.entered), clocks)
+    )
 
 
 def displaced_by(view: View, holding: Holding, clocks: Clocks) -> StoredVersion | None:

@@ -14,11 +14,12 @@ from projections.fold.thresholds import CORRECTED_WITHIN
 from projections.lookup import caveats
 from projections.lookup.clocks import Clocks
 from projections.lookup.holdings import Holding, after_step, next_step
+from projections.lookup.lacking import of_lacking_since
 from projections.lookup.symbols import key_of
 from projections.lookup.versions import version_of
 from projections.results.caveat import Caveat
 from projections.results.terms import Terms
-from projections.tables.rows import ObligationRow
+from projections.tables.rows import ObligationRow, as_one_word
 from projections.tables.view import View
 
 
@@ -62,7 +63,7 @@ class ExerciseObligations:
 
     def release_of(self, part: str) -> Release | None:
         """None if the part is not delayed. It is released when the last thing that it waits for is determined."""
-        awaited = [row for row in self._rows if {part, ALL} & set(row.parts.split())]
+        awaited = [row for row in self._rows if {as_one_word(part), ALL} & set(row.parts.split())]
         if not awaited:
             return None
         if any(row.state != "determined" for row in awaited):
@@ -104,6 +105,7 @@ class ExerciseObligations:
         stays = self._stays(Clocks(until, known_on))
         for stay in stays:
             yield from caveats.of_held_memos(self._view, stay.key, self._clocks)
+            yield from of_lacking_since(self._view, stay.key, self._clocks.as_of, Clocks(until, known_on))
         for day in closings:
             key = next(stay.key for stay in reversed(stays) if stay.since <= day)
             on_that_day = caveats.from_the_fold(self._view, key, Clocks(date.fromisoformat(day), known_on))

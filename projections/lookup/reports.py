@@ -5,13 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.model.deliverable import Deliverable, bare
+from ledger.model.deliverable import Deliverable, bare, has_same_securities
 from ledger.venues import OCC
 from ledger.venues.venue import STANDARD_SIZE, count_days
 from projections.caveats import about_reports
 from projections.fold.endings import expires_by, has_expired
 from projections.fold.family import RootKey
-from projections.fold.standard import contract_id, is_standard, standard, whole_shares
+from projections.fold.standard import contract_id, is_standard, standard
 from projections.fold.thresholds import ONE_DAY, REPORT_CONFIRMS_FOR_TRADING_DAYS
 from projections.lookup.clocks import Clocks
 from projections.lookup.symbols import key_of, occ_option
@@ -60,7 +60,7 @@ def agrees(terms: Terms, reported: Deliverable) -> bool:
     ours = terms.deliverable
     is_cash_open = bool(terms.obligations) or not ours.is_determined
     has_same_cash = is_cash_open or abs(ours.cash - reported.cash) <= _HALF_A_CENT
-    return has_same_cash and whole_shares(ours) == whole_shares(reported)
+    return has_same_cash and has_same_securities(ours, reported)
 
 
 def weighed(view: View, symbol: str, terms: Terms | None, clocks: Clocks) -> Verdict:

@@ -8,6 +8,7 @@ from projections.fold.family import RootKey
 from projections.lookup import caveats
 from projections.lookup.announcements import upcoming_for
 from projections.lookup.clocks import Clocks
+from projections.lookup.lacking import of_lacking_memos
 from projections.lookup.reports import weighed
 from projections.lookup.symbols import occ_option
 from projections.tables.view import View
@@ -35,7 +36,7 @@ def _what_is_known(view: View, key: RootKey, clocks: Clocks) -> Iterator[str]:
     steps = view.root(key.root).known_steps(key.venue, key.kind, known)
     if past := [row for row in steps if row.contract_id and (row.effective or "") <= as_of]:
         yield f"Memo #{past[-1].memo} names it, but not its deliverable."
-    for caveat in (*caveats.of_held_memos(view, key, clocks), *caveats.of_lacking_memos(view, key, clocks)):
+    for caveat in (*caveats.of_held_memos(view, key, clocks), *of_lacking_memos(view, key, clocks)):
         yield caveat.message
     if key == occ_option(key.root) and weighed(view, key.root, None, clocks).status == "incomplete":
         yield about_reports.lists_it_in_part(key.root).message

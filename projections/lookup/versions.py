@@ -37,7 +37,7 @@ def under_its_code(root: StoredRoot, terms: Terms) -> Terms:
 
 
 def formula_of(terms: Terms) -> Formula | None:
-    """The memo's formula; without one, the shares and the cash over the multiplier."""
-    if terms.formula or not terms.multiplier or not terms.deliverable.is_described:
+    """The memo's formula; without one, the shares and the cash over the multiplier, if that is all."""
+    if terms.formula or not terms.multiplier or not terms.deliverable.is_described or terms.deliverable.unlisted:
         return terms.formula
     return frozen_formula(Formula.of(terms.deliverable, terms.multiplier))

@@ -9,18 +9,15 @@ from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO, cents, trimmed
 from ledger.venues import venue_of
 from projections.caveats import about_exercises
-from projections.fold.settlement.obligation import CASH
+from projections.fold.settlement.obligation import CASH, STRIKE
 from projections.lookup.answer import terms_of_root
 from projections.lookup.clocks import Clocks
 from projections.lookup.obligations import ExerciseObligations
 from projections.lookup.symbols import key_of
 from projections.results.caveat import Caveat
 from projections.results.exercise import Exercise, Future, Leg
-from projections.results.terms import Terms
+from projections.results.terms import Terms, some_by_brokers
 from projections.tables.view import View
-
-_STRIKE = ""
-"""The strike is no part of the deliverable, so only a delay of everything holds it back."""
 
 
 def exercise(view: View, terms: Terms, on: date, count: int, known_on: date, price: Decimal | None) -> Exercise:
@@ -68,10 +65,10 @@ class _Delivery:
         self._settles = venue.settlement_day(on, in_cash=self.is_index)
         self._amount = self._at_price(terms.strike if terms.kind == "option" else price)
         self._allocation = _allocated(self._amount, terms.allocation)
-        self._goods = [self._timed(leg, leg.symbol if leg.type == "security" else CASH) for leg in self._legs()]
-        cash = [None if leg.currency else leg.amount for leg in self._goods if leg.type != "security"]
+        self._goods = [self._timed(leg, _part_of(leg)) for leg in self._legs()]
+        cash = [None if leg.currency else leg.amount for leg in self._goods if _part_of(leg) == CASH]
         self._total_cash = sum(filter(None, cash), ZERO) if cash and None not in cash else None
-        self._is_all_cash = not obligations.deliverable.securities and None not in cash
+        self._is_all_cash = len(cash) == len(self._goods) and None not in cash
 
     def result(self) -> Exercise:
         terms, sides, gain = self._terms, self._sides(), self._holders_gain()
@@ -107,7 +104,7 @@ class _Delivery:
             yield about_exercises.no_settlement_cycle(terms.venue)
         yield from _unrounded(terms)
         if terms.settlement.method:
-            yield about_exercises.broker_to_broker()
+            yield about_exercises.broker_to_broker(some_by_brokers(terms.settlement))
         yield from self._obligations.caveats()
 
     def _legs(self) -> Iterator[Leg]:
@@ -143,14 +140,24 @@ class _Delivery:
         """The strike amount. If one security is delayed, its allocated share of the strike waits with it."""
         payment = Leg(type="strike" if self._terms.kind == "option" else "settlement_price", amount=self._amount)
         if not (self._allocation and set(self._allocation) & set(self._terms.settlement.parts or ())):
-            return [self._timed(payment, _STRIKE)]
+            return [self._timed(payment, STRIKE)]
         shares = self._allocation.items()
         return [self._timed(payment.replace(symbol=symbol, amount=share), symbol) for symbol, share in shares]
 
-    def _timed(self, leg: Leg, part: str | None) -> Leg:
-        if release := self._obligations.release_of(part or _STRIKE):
+    def _timed(self, leg: Leg, part: str) -> Leg:
+        if self._is_by_brokers(part):
+            leg = leg.replace(method="broker_to_broker")
+        if release := self._obligations.release_of(part):
             return leg.replace(delayed=True, released=release.on, released_by=release.by)
         return leg if leg.type == "pending" else leg.replace(settles=self._settles)
+
+    def _is_by_brokers(self, part: str) -> bool:
+        """An election's result has parts that its own day did not. They settle as the strike does."""
+        settlement = self._terms.settlement
+        if settlement.by_part is None:
+            return settlement.method is not None  # A report gives the method only for the whole.
+        methods = {each.part: each.method for each in settlement.by_part}
+        return methods.get(part, methods[STRIKE]) == "broker_to_broker"
 
     def _worth_less_payment(self) -> Decimal | None:
         is_fixed_cash = self._is_all_cash and not self.is_index
@@ -166,6 +173,10 @@ class _Delivery:
     def _at_price(self, price: Decimal | None) -> Decimal | None:
         """What all the contracts come to, at a price of their underlying."""
         return None if price is None else cents(price * (self._terms.multiplier or ZERO)) * self._contracts
+
+
+def _part_of(leg: Leg) -> str:
+    return leg.name or (leg.symbol if leg.symbol and leg.type == "security" else CASH)
 
 
 def _allocated(amount: Decimal | None, allocation: dict[str, Decimal] | None) -> dict[str, Decimal] | None:

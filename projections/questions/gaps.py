@@ -11,6 +11,7 @@ from ledger.venues import OCC
 from projections.caveats import about_actions, about_memos, about_reports, about_terms
 from projections.fold.thresholds import LONG_UNDATED
 from projections.lookup.clocks import IN_FORCE, KNOWN, Clocks
+from projections.lookup.lacking import lacking_about
 from projections.questions.delayed import delayed
 from projections.questions.reconcile import reconcile
 from projections.questions.upcoming import upcoming
@@ -31,7 +32,7 @@ def gaps_in(view: View, clocks: Clocks, symbols: Collection[str], index: list[Ga
         *_long_delays(view, clocks, delay_days),
         *_doubts(view, clocks, symbols),
         *_disputes(view, clocks, symbols),
-        *_not_appended(view, index, stored, clocks.known_on),
+        *_not_appended(view, index, stored, clocks, symbols),
     ]
     return [gap for gap in found if not symbols or not set(gap.symbols).isdisjoint(symbols)]
 
@@ -160,10 +161,18 @@ def _disputes(view: View, clocks: Clocks, symbols: Collection[str]) -> Iterator[
             )
 
 
-def _not_appended(view: View, given: list[Gap], stored: set[tuple[str, str]], known_on: date) -> list[Gap]:
-    """From the stored indexes, and from one that is given with the question."""
-    listed = {gap.memo: gap for gap in (*_in_stored_indexes(view), *given)}.values()
-    return [gap for gap in listed if (gap.venue, gap.memo) not in stored and (gap.published or date.min) <= known_on]
+def _not_appended(
+    view: View, given: list[Gap], stored: set[tuple[str, str]], clocks: Clocks, roots: Collection[str]
+) -> list[Gap]:
+    """From the stored indexes, as the answers about those roots have them; and all of an index that is given."""
+    in_stored = list(_in_stored_indexes(view))
+    if roots:
+        bearing = lacking_about(view, roots, clocks._replace(as_of=max(clocks)))
+        in_stored = [gap for gap in in_stored if gap.memo in bearing]
+    listed = {gap.memo: gap for gap in (*in_stored, *given)}.values()
+    return [
+        gap for gap in listed if (gap.venue, gap.memo) not in stored and (gap.published or date.min) <= clocks.known_on
+    ]
 
 
 def _in_stored_indexes(view: View) -> Iterator[Gap]:

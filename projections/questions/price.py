@@ -8,7 +8,7 @@ from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO, Number, cents, to_price
 from ledger.model.deliverable import Formula, bare
 from ledger.venues import venue_of
-from projections.caveats import about_terms
+from projections.caveats import about_exercises, about_terms
 from projections.results.terms import Terms
 from projections.results.valuation import Valuation
 
@@ -36,12 +36,15 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
     ).with_caveats(*terms.caveats)
     if terms.expired:
         valuation = valuation.with_caveats(about_terms.expired(terms.expiry))
+    if terms.deliverable.unlisted:
+        valuation = valuation.replace(estimate=True).with_caveats(about_terms.unvalued(terms.symbol, _unlisted(terms)))
+    needs_instruction = _needs_instruction(terms)
+    if needs_instruction:
+        valuation = valuation.with_caveats(about_exercises.needs_instruction(terms.symbol))
     if terms.strike is None:
         return valuation
     side = 1 if terms.right == "call" else -1
     intrinsic = max(ZERO, side * (exact - terms.strike))
-    # Roots that settle broker to broker are often taken out of exercise by exception.
-    threshold = None if terms.settlement.method else venue_of(terms.venue).exercise_threshold(terms.expiry or as_of)
     return valuation.replace(
         series=terms.series,
         right=terms.right,
@@ -51,9 +54,30 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
         intrinsic=cents(intrinsic),
         intrinsic_value=cents(intrinsic * multiplier),
         break_even=_break_even(formula, terms.strike),
-        # OCC compares the strike with the underlying price as it publishes it, to the cent.
-        exercise_by_exception=None if threshold is None else side * (cents(exact) - terms.strike) >= threshold,
+        exercise_by_exception=False
+        if needs_instruction
+        else _by_exception(terms, side * (cents(exact) - terms.strike), as_of),
     )
+
+
+def _needs_instruction(terms: Terms) -> bool:
+    """A removal that begins with the March 18 expiry leaves earlier series as they were, and so does a return."""
+    notice = terms.automatic_exercise
+    if notice is None:
+        return False
+    is_covered = notice.from_expiry is None or (terms.expiry or date.max) >= notice.from_expiry
+    return is_covered != notice.applies
+
+
+def _by_exception(terms: Terms, in_the_money_by: Decimal, as_of: date) -> bool | None:
+    """OCC compares the strike with the underlying price as it publishes it, to the cent."""
+    threshold = venue_of(terms.venue).exercise_threshold(terms.expiry or as_of)
+    # Roots that settle broker to broker are often taken out of exercise by exception, perhaps by a missing memo.
+    return None if threshold is None or terms.settlement.method else in_the_money_by >= threshold
+
+
+def _unlisted(terms: Terms) -> str:
+    return " and ".join(f"{part.quantity:f} {part.name}" for part in terms.deliverable.unlisted)
 
 
 def _formula(terms: Terms, as_of: date) -> Formula:
@@ -62,6 +86,11 @@ def _formula(terms: Terms, as_of: date) -> Formula:
     if currency and terms.deliverable.currency not in (None, currency):
         raise LedgerError(
             f"{terms.symbol} cannot be priced in {currency}: it delivers {terms.deliverable}. Convert it yourself."
+        )
+    if formula is None and terms.deliverable.unlisted and terms.deliverable.is_described:
+        raise LedgerError(
+            f"{terms.symbol} cannot be priced: there is no ticker, and so no price, for its {_unlisted(terms)}. "
+            f"It delivers {terms.deliverable}. Value that part yourself, or append the memo that gives a formula."
         )
     if formula is None:
         raise LedgerError(

@@ -231,10 +231,11 @@ class _Turn:
         memo = after.memos[-1] if after and after.memos else None
         was_delayed, is_delayed = (bool(terms and terms.settlement.state == "delayed") for terms in (before, after))
         is_adjusted = not (before and after) or _substance(before) != _substance(after) or self._has_new_factor(after)
+        parts = _resettled_parts(before, after)
         if is_adjusted or (not source and was_delayed == is_delayed):
-            yield self._change("terms_changed", memo, source)
+            yield self._change("terms_changed", memo, source, parts=parts)
         if after and was_delayed != is_delayed:
-            yield self._change("delayed" if is_delayed else "released", memo, source)
+            yield self._change("delayed" if is_delayed else "released", memo, source, parts=parts)
 
     def _has_new_factor(self, after: Terms) -> bool:
         return any(
@@ -266,3 +267,14 @@ class _Turn:
 
 def _substance(terms: Terms | None) -> tuple[object, ...]:
     return (terms.deliverable, terms.multiplier, terms.allocation, terms.acceleration) if terms else ()
+
+
+def _resettled_parts(before: Terms | None, after: Terms | None) -> tuple[str, ...] | None:
+    """Those that have become delayed or regular, or have taken another method."""
+    was, now = (
+        {(each.part, each.state, each.method) for each in terms.settlement.by_part or () if each.is_unusual}
+        if terms
+        else set()
+        for terms in (before, after)
+    )
+    return tuple(sorted({part for part, _, _ in was ^ now})) or None

@@ -1,10 +1,13 @@
 """What the ledger holds, and how far its documents reach."""
 
+from collections.abc import Collection
 from datetime import date
 
 from projections.caveats import about_ledger
 from projections.fold.thresholds import STALE_LEDGER
+from projections.lookup.caveats import held_roots
 from projections.lookup.clocks import KNOWN, Clocks
+from projections.lookup.lacking import lacking_about
 from projections.results.audit import Holdings, Status, VenueStatus
 from projections.results.caveat import Caveat
 from projections.tables.view import View
@@ -65,12 +68,17 @@ def _lacking(view: View, known: str) -> int:
     return len({each.memo for each in view.evidence.all_lacking() if each.published <= known})
 
 
-def caveats_of_a_list(view: View, clocks: Clocks) -> list[Caveat]:
-    """Why a list of contracts or actions may be incomplete."""
+def caveats_of_a_list(view: View, clocks: Clocks, roots: Collection[str]) -> list[Caveat]:
+    """Why a list of contracts or actions may be incomplete: for those roots, or with none for the whole ledger."""
     known, found = clocks.known_on.isoformat(), []
-    if held := sum(_held(view, known).values()):
+    if roots:
+        held = len({each for _, each in held_roots(view, roots) if each.published <= known})
+        lacking = len(lacking_about(view, roots, clocks))
+    else:
+        held, lacking = sum(_held(view, known).values()), _lacking(view, known)
+    if held:
         found.append(about_ledger.some_held(held))
-    if lacking := _lacking(view, known):
+    if lacking:
         found.append(about_ledger.some_lacking(lacking))
     last = _last_day(_counted(view, known))
     if last and min(clocks) - last > STALE_LEDGER:

@@ -15,6 +15,7 @@ Code = Literal[
     "left_out",
     "cash_in_lieu",
     "undescribed",
+    "part_unknown",
     "disputed",
     "unadjusted",
     "happened",
@@ -38,6 +39,8 @@ Code = Literal[
     "expired",
     "out_of_the_money",
     "needs_price",
+    "unvalued",
+    "instruction",
     "no_settlement_day",
     "broker_to_broker",
     "rounding",
@@ -47,7 +50,7 @@ Code = Literal[
 
 CODES: tuple[Code, ...] = get_args(Code)
 
-LASTING: tuple[Code, ...] = ("fault", "unaccounted", "unadjusted", "happened")
+LASTING: tuple[Code, ...] = ("fault", "unaccounted", "unadjusted", "happened", "missing")
 """A holding that passes through one of these keeps it for good, as its strike or its count may be wrong."""
 
 _ONE_FOR_EACH_MEMO: tuple[Code, ...] = ("unadjusted", "happened", "overdue", "missing", "held", "lacking")

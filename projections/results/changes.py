@@ -64,6 +64,7 @@ class Change(Result):
     series: tuple[ListedSeries, ...] | None = Field(
         default=None, description="For a rename, set if only these series moved."
     )
+    parts: tuple[str, ...] | None = Field(default=None, description="The parts whose settlement has changed.")
     announcement: Upcoming | None = Field(default=None, description="The action that is announced or cancelled.")
     cursor: str = Field(description="Pass it as `after` to resume from here.")
 

@@ -35,12 +35,21 @@ class Leg(Result):
         default=None, description="Its settlement day. A delayed leg has none, and follows `released`."
     )
     delayed: bool = Field(default=False, description="Whether it had to wait on the day of the exercise.")
+    method: Literal["broker_to_broker"] | None = Field(default=None, description="Set if it settles that way.")
     released: date | None = Field(default=None, description="The day on which the wait ended, once that is known.")
     released_by: str | None = Field(default=None, description="The memo that ended it.")
 
     def _summary(self) -> str:
-        name = None if self.type == "security" else self.type.replace("_", " ")
-        words = (name, self.quantity, self.symbol, self.description, self.amount, "(delayed)" if self.delayed else None)
+        name = None if self.type in ("security", "unlisted") else self.type.replace("_", " ")
+        words = (
+            name,
+            self.quantity,
+            self.symbol,
+            self.name,
+            self.description,
+            self.amount,
+            "(delayed)" if self.delayed else None,
+        )
         return " ".join(str(word) for word in words if word is not None)
 
 

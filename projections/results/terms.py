@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ledger.model.deliverable import Deliverable, Figure, Formula
-from ledger.model.memo import Acceleration, Kind, PriceChange, Right, shown_moves
+from ledger.model.memo import Acceleration, AutomaticExercise, Kind, PriceChange, Right, shown_moves
 from ledger.model.result import FrozenDict, Result
 from projections.results.caveat import Answer, Caveats, Warnings
 from projections.results.fields import Confirmed, ContractId, Memos, Related, SeriesSymbol, VenueCode
@@ -22,27 +22,58 @@ BySecurity = Annotated[dict[str, Figure], AfterValidator(FrozenDict)]
 _Moves = Annotated[dict[str, str | None], AfterValidator(FrozenDict)]
 
 
+Method = Literal["clearing", "broker_to_broker"]
+
+
+class PartSettlement(Result):
+    """How one part of an exercise settles."""
+
+    part: str = Field(description="A ticker, the name of an unlisted security, cash or strike.")
+    state: Literal["regular", "delayed"] = Field(description="Whether it settles on the usual day.")
+    method: Method = Field(description="Through the clearing house, or between two clearing members.")
+    since: date | None = Field(default=None, description="From when it has settled so, if it once did otherwise.")
+
+    @property
+    def is_unusual(self) -> bool:
+        return self.state == "delayed" or self.method == "broker_to_broker"
+
+    def _summary(self) -> str:
+        method = ", broker to broker" if self.method == "broker_to_broker" else ""
+        return f"{self.part} {self.state}{method}" + (f" since {self.since}" if self.since else "")
+
+
 class Settlement(Result):
-    """How an exercise settles."""
+    """How an exercise settles: as a summary, and in `by_part` for each part."""
 
     NULLABLE = ("since",)
 
     state: Literal["regular", "delayed"] = Field(description="Delayed while any part waits.")
     since: date | None = Field(default=None, description="The first day of the delay.")
     reason: str | None = Field(default=None, description="Why it is delayed.")
-    parts: tuple[str, ...] | None = Field(default=None, description="What waits: tickers, cash or all.")
+    parts: tuple[str, ...] | None = Field(default=None, description="What waits: securities, cash, strike or all.")
     method: Literal["broker_to_broker"] | None = Field(
-        default=None, description="Set if it does not go through the clearing house."
+        default=None, description="Set if any part does not go through the clearing house."
     )
     released: date | None = Field(default=None, description="The day on which the last delay ended.")
     released_by: str | None = Field(default=None, description="The memo that ended it.")
+    by_part: tuple[PartSettlement, ...] | None = Field(
+        default=None, description="Every part, unless all are regular and go through the clearing house."
+    )
 
     def _summary(self) -> str:
+        by_brokers = some_by_brokers(self)
         method = ", broker to broker" if self.method else ""
+        method += f" for {', '.join(by_brokers)}" if by_brokers else ""
         if self.state == "delayed":
             return f"delayed since {self.since} ({', '.join(self.parts or ())}): {self.reason}{method}"
         ended = f"; delay ended {self.released} by #{self.released_by}" if self.released else ""
         return f"regular{method}{ended}"
+
+
+def some_by_brokers(settlement: Settlement) -> list[str]:
+    """The parts that settle broker to broker, unless that is all of them."""
+    parts = [each.part for each in settlement.by_part or () if each.method == "broker_to_broker"]
+    return parts if len(parts) < len(settlement.by_part or ()) else []
 
 
 class Proposal(Result):
@@ -135,6 +166,9 @@ class Terms(Answer):
         default=None, description="What it did to futures' settlement prices."
     )
     acceleration: Acceleration | None = Field(default=None, description="How expirations are advanced.")
+    automatic_exercise: AutomaticExercise | None = Field(
+        default=None, description="Set while some series are out of exercise by exception."
+    )
     predecessor: str | None = Field(default=None, description="The root that these contracts came from.")
     successor: str | None = Field(default=None, description="The root that this root's earlier contracts went to.")
     moved_on: date | None = Field(default=None, description="The day on which they went.")

@@ -127,6 +127,18 @@ class Lacking(NamedTuple):
     flags: str
     title: str
 
+    @property
+    def day(self) -> str:
+        return self.effective or self.published
+
+    @property
+    def is_anticipated(self) -> bool:
+        return "ANTICIPATED" in self.flags.splitlines()
+
+    @property
+    def is_about_settlement(self) -> bool:
+        return not {"settlement", "acceleration"}.isdisjoint(self.kinds.split())
+
 
 # A list of prices, or a notice about one expiry's price, adjusts nothing.
 _LACKING = f"""

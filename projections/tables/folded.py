@@ -17,7 +17,7 @@ from projections.fold.pipeline import fold
 from projections.fold.steps import holding_terms_as_json
 from projections.results.caveat import Caveat
 from projections.results.terms import Terms
-from projections.tables.rows import CaveatRow, DeliveryRow, ObligationRow, StepRow, StoredCaveats, TermsRow
+from projections.tables.rows import CaveatRow, DeliveryRow, ObligationRow, StepRow, StoredCaveats, TermsRow, as_one_word
 
 
 @dataclass
@@ -145,7 +145,7 @@ def _obligation_row(family: Family, known: KnownObligation) -> ObligationRow:
         type=obligation.type,
         security=fraction.symbol if fraction else None,
         quantity=_figure(fraction.quantity) if fraction else None,
-        parts=" ".join(obligation.parts),
+        parts=" ".join(map(as_one_word, obligation.parts)),
         opened=_iso(obligation.opened),
         opened_by=obligation.opened_by,
         state=obligation.state,

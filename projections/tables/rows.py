@@ -178,6 +178,11 @@ class DeliveryRow(NamedTuple):
     symbol: str
 
 
+def as_one_word(part: str) -> str:
+    """A column of parts has spaces between them, and an unlisted security's name has spaces of its own."""
+    return "_".join(part.split())
+
+
 @lru_cache(maxsize=4096)
 def _holding_terms_in(column: str | None) -> HoldingTerms:
     return HoldingTerms.model_validate_json(column or "{}")

@@ -11,6 +11,6 @@ def test_every_answer_is_the_truth_and_a_lost_memo_is_never_silent(first):
 
 def test_the_simulator_finds_a_broken_rule(monkeypatch):
     monkeypatch.setattr("projections.fold.settlement.restating.Restatement._is_already_paid", lambda *_: False)
-    for rule in ("_keep_its_place", "_keep_what_was_waited_for"):
-        monkeypatch.setattr(f"projections.fold.link.amending.{rule}", lambda *_: None)
+    for rule in ("_keep_its_place", "keep_settlement_history"):
+        monkeypatch.setattr(f"projections.fold.link.amending.{rule}", lambda *_, **__: None)
     assert {"terms", "holding", "delayed", "exercise's release"} <= {kind for kind, *_ in faults_in(range(BATCH))}

@@ -18,19 +18,23 @@ def clues_from(step: RootStep, before: Contract, terms: Terms, dispute: Dispute 
         return Clues(is_unexplained=True)
     if dispute:
         return Clues(dispute=dispute)
-    if not _tells_of_a_corporate_action(step) or (was and not was.deliverable.is_described):
+    if not _tells_of_a_corporate_action(step, was) or (was and not was.deliverable.is_described):
         return NO_CLUES
     if was is None or is_standard(was):
         tickers = _own_stock_if_changed(step, terms)
     else:
         tickers = _changed_in_basket(step, was.deliverable, terms.deliverable)
-    return Clues(changed=tuple(ChangedSecurity(ticker, _is_gone(ticker, terms.deliverable)) for ticker in tickers))
+    return Clues(changed=tuple(ChangedSecurity(ticker, _is_gone(ticker, step, terms)) for ticker in tickers))
 
 
-def _tells_of_a_corporate_action(step: RootStep) -> bool:
-    """A payment, a determination or a consolidation changes a contract, but nothing has happened to the stock."""
+def _tells_of_a_corporate_action(step: RootStep, was: Terms | None) -> bool:
+    """A payment, a consolidation or the fixing of an open amount changes a contract, but not the stock.
+
+    A determination that has replaced its own merger's memo finds nothing open, and does tell of the merger.
+    """
     kinds = step.memo.kinds
-    only_tidies_up = bool(step.stated.paid) or kinds.determines or kinds.consolidates
+    fixes_an_amount = kinds.determines and was is not None and not was.deliverable.is_determined
+    only_tidies_up = bool(step.stated.paid) or kinds.consolidates or fixes_an_amount
     return step.is_announced and step.adjusts and not only_tidies_up and not step.is_outdated
 
 
@@ -52,9 +56,19 @@ def _changed_in_basket(step: RootStep, was: Deliverable, now: Deliverable) -> li
 
 def _has_gained(step: RootStep, was: Deliverable, now: Deliverable, factor: Decimal) -> bool:
     """More cash, another security or a lower strike. The cash for a fraction that was open is no gain."""
-    has_more = step.rescales or now.cash * factor > was.cash or len(whole_shares(now)) > 1
+    has_more = (
+        step.rescales
+        or now.cash * factor > was.cash
+        or len(whole_shares(now)) > 1
+        or len(now.unlisted) > len(was.unlisted)
+    )
     return has_more and len(now.fractions) >= len(was.fractions)
 
 
-def _is_gone(ticker: str, deliverable: Deliverable) -> bool:
-    return deliverable.is_described and ticker not in map(bare, deliverable.shares)
+def _is_gone(ticker: str, step: RootStep, terms: Terms) -> bool:
+    """It is no longer delivered. While an election is open, the sign is that ZAA options take a root such as ZBB1."""
+    if terms.deliverable.is_described:
+        return ticker not in map(bare, terms.deliverable.shares)
+    return terms.kind == "option" and own_ticker(terms.venue, step.old) == ticker != own_ticker(
+        terms.venue, terms.symbol
+    )

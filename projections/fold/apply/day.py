@@ -125,8 +125,8 @@ class Day:
             self._apply_announcement(step, group)
         elif step.role is Role.RECAP:
             self._apply_recap(step, group)
-        else:
-            self._begin_or_end_delay(step, group)
+        elif root := self._root_by_now(step):
+            self._apply_to_settlement(replace(step, old=root, new=root), group)
 
     def _apply_announcement(self, step: RootStep, group: _Group) -> None:
         if ended := self._under(step.old):
@@ -140,17 +140,26 @@ class Day:
         if recapped := recaps.standing_in(self._occupant(step.old, step), step, self.day):
             group.arrived[step.old] = self._after(self._contract_meant_by(step), recapped, noted_for=step)
 
-    def _begin_or_end_delay(self, step: RootStep, group: _Group) -> None:
-        """The delay is its contract's, under whichever root that has by now."""
-        placement = self._placements.get(step.implied_by) if step.implied_by else None
-        if placement is None:
-            return
-        for root in (step.old, *self._roots):
+    def _root_by_now(self, implied: RootStep) -> str | None:
+        """A statement or a delay is its contract's, under whichever root that has on this day."""
+        stated = implied.implied_by
+        if stated is None or stated.day is None:
+            return None
+        if self.day < stated.day:
+            return implied.old
+        contract_id = self._placements[stated].contract_after if stated in self._placements else None
+        for root in (implied.old, *self._roots):
             contract = self._under(root)
-            if contract and contract.id == placement.contract_after and contract.adjusted_terms:
-                if step.role is Role.DELAY_BEGINS or any(each.has_run_out(self.day) for each in contract.obligations):
-                    group.arrived[root] = self._after(contract, replace(step, old=root, new=root), noted_for=step)
-                return
+            if contract and contract.id == contract_id and contract.adjusted_terms:
+                return root
+        return None
+
+    def _apply_to_settlement(self, step: RootStep, group: _Group) -> None:
+        contract = self._under(step.old)
+        if contract is None or contract.adjusted_terms is None:
+            return
+        if step.role is Role.STATEMENT or any(each.has_run_out(self.day) for each in contract.obligations):
+            group.arrived[step.old] = self._after(contract, step, noted_for=step)
 
     def _after(self, before: Contract, step: RootStep, *, noted_for: RootStep) -> Contract:
         """The contract after the step. `noted_for` is the step as the timeline knows it."""

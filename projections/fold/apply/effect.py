@@ -59,6 +59,7 @@ def _effect(before: Contract, step: RootStep, day: date, later_payments: LaterPa
         id=before.id,
         terms=terms,
         stated_on=day if step.adjusts else before.stated_on,
+        restated_by=step.memo.number if _restates(step) and not dispute else before.restated_by,
         obligations=obligations.to_keep() if obligations.changed else before.obligations,
         factor=factor,
         last_day=_last_day(before, terms, day),
@@ -103,6 +104,11 @@ def _with_new_code(deliverable: Deliverable, step: RootStep) -> Deliverable:
         part.replace(symbol=step.new) if getattr(part, "symbol", None) == step.old else part for part in deliverable
     )
     return Deliverable(tuple(renamed))
+
+
+def _restates(step: RootStep) -> bool:
+    """A new adjustment that gives the whole deliverable. A payment or an update only builds on the terms before."""
+    return step.is_announced and step.stated.deliverable is not None and not step.earlier_memos
 
 
 def _last_day(before: Contract, terms: Terms, day: date) -> date | None:

@@ -12,7 +12,7 @@ from projections.fold.apply.placement import Move, Placement
 from projections.fold.apply.roots import Roots
 from projections.fold.contract import Contract
 from projections.fold.endings import expires_by
-from projections.fold.steps import RootStep
+from projections.fold.steps import RootStep, Statement
 from projections.fold.thresholds import ONE_DAY, PAID_UNDER_OLD_ROOT_WITHIN
 from projections.results.terms import Terms
 
@@ -37,6 +37,7 @@ def followed(as_announced: RootStep, contract_under: Callable[[str], Contract | 
         step = replace(
             step,
             stated=_under_new_tickers(step.stated, retired.renamed or {}),
+            statements=tuple(_about_new_tickers(each, retired.renamed or {}) for each in step.statements),
             old=move.root,
             new=step.new if step.moves else move.root,
             caveats=(
@@ -71,6 +72,11 @@ def _under_new_tickers(stated: Step, renamed: dict[str, str]) -> Step:
         allocation=allocation and {renamed.get(symbol, symbol): share for symbol, share in allocation.items()},
         formula=None,
     )
+
+
+def _about_new_tickers(statement: Statement, renamed: dict[str, str]) -> Statement:
+    parts = statement.says.parts
+    return statement._replace(says=statement.says.replace(parts=parts and tuple(renamed.get(p, p) for p in parts)))
 
 
 def route_of_undated(step: RootStep, roots: Roots) -> Placement:

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from ledger.model.deliverable import Deliverable
-from ledger.model.memo import Step, price_change, without_table
+from ledger.model.memo import AutomaticExercise, Step, price_change, without_table
 from ledger.venues.venue import STANDARD_SIZE
 from projections.fold.settlement.obligations import Obligations
 from projections.fold.settlement.settle import Settled
@@ -42,6 +42,7 @@ def terms_after(
         obligations=tuple(each.id for each in obligations.still_open()) if is_delayed else None,
         memos=_memos_behind(kept, obligations),
         assumed=tuple(term for term in assumed if getattr(stated, term) is None),
+        automatic_exercise=_automatic_exercise(kept, stated),
         **fields,
     )
 
@@ -54,7 +55,7 @@ def _fields_carried_over(was: Terms, stated: Step, deliverable: Deliverable) -> 
         names.append("cash_settled")
     if keeps_deliverable and not pays:
         names += ("formula", "expiry_formula", "priced_expiry", "warnings", "caveats")
-    if keeps_deliverable or pays or not deliverable.securities:
+    if keeps_deliverable or pays or not (deliverable.securities or deliverable.unlisted):
         names.append("acceleration")
     if was.allocation and whole_shares(was.deliverable) == whole_shares(deliverable):
         names.append("allocation")
@@ -84,6 +85,15 @@ def _stated_terms(stated: Step, deliverable: Deliverable) -> dict[str, Any]:
         "settlement_price_change": without_table(stated.settlement_price),
     }
     return {name: value for name, value in terms.items() if value is not None}
+
+
+def _automatic_exercise(kept: Terms | None, stated: Step) -> AutomaticExercise | None:
+    """None while every series is exercised by exception, as is usual."""
+    was, now = kept.automatic_exercise if kept else None, stated.automatic_exercise
+    if now is None:
+        return was
+    is_back_for_every_series = now.applies and (now.from_expiry is None or was is None)
+    return None if is_back_for_every_series else now
 
 
 def _memos_behind(kept: Terms | None, obligations: Obligations) -> tuple[str, ...]:

@@ -22,6 +22,7 @@ def caveats_of_step(
         yield dispute.caveat
     elif payments:
         yield from payments.caveats
+    yield from settled.caveats
     if was:
         yield from _paid_in_another_currency(step, was)
         yield from _moved_with_no_terms(step, was)

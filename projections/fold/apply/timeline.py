@@ -135,3 +135,9 @@ class Timeline:
         """What memos gave the root, as of the last `apply`."""
         contract = self.roots.on(root, day)
         return contract.adjusted_terms if contract else None
+
+    def outcomes_of_open(self, root: str, day: date) -> list[Obligation]:
+        """The latest state of each obligation that the root had open on that day, as of the last `apply`."""
+        contract = self.roots.on(root, day)
+        still_open = [each for each in contract.obligations if each.state == "open"] if contract else []
+        return [self.obligations[each.id][-1] for each in still_open]

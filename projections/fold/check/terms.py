@@ -16,7 +16,7 @@ def about_each_version(history: History) -> Iterator[DatedCaveat]:
         if contract and contract.terms:
             yield from _its_own(contract.terms, period)
             yield from _lapsed_rights(contract.terms, period)
-            yield from _acceleration(contract.terms, period)
+            yield from _acceleration(contract.terms, period, history)
             yield from _long_delay(contract.terms, period)
         elif contract and contract.fault:
             yield DatedCaveat(root, contract.fault, period)
@@ -37,7 +37,7 @@ def _lapsed_rights(terms: Terms, period: Period) -> Iterator[DatedCaveat]:
             )
 
 
-def _acceleration(terms: Terms, period: Period) -> Iterator[DatedCaveat]:
+def _acceleration(terms: Terms, period: Period, history: History) -> Iterator[DatedCaveat]:
     if not terms.acceleration:
         return
     if "deliverable" in terms.assumed:
@@ -45,8 +45,12 @@ def _acceleration(terms: Terms, period: Period) -> Iterator[DatedCaveat]:
     if last_day := expires_by(terms):
         after = period.starting(last_day + ONE_DAY)
         yield DatedCaveat(terms.symbol, about_terms.all_expired(terms, last_day), after, is_listed_in_gaps=False)
-    else:
-        yield DatedCaveat(terms.symbol, about_terms.accelerated_without_date(terms), period, is_listed_in_gaps=False)
+        return
+    # Once a later memo has given the date, looking back at these days needs no caveat.
+    later = (each for each in history.versions if each.terms and each.terms.contract_id == terms.contract_id)
+    dated = [each.period for each in later if each.terms and expires_by(each.terms)]
+    for undated in period.while_none_known(dated):
+        yield DatedCaveat(terms.symbol, about_terms.accelerated_without_date(terms), undated, is_listed_in_gaps=False)
 
 
 def _long_delay(terms: Terms, period: Period) -> Iterator[DatedCaveat]:

@@ -7,10 +7,11 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.model.decimals import ONE
-from ledger.model.memo import Kind, price_change
+from ledger.model.deliverable import Deliverable
+from ledger.model.memo import Kind, SettlementChange, Step, price_change, statements_of
 from projections.fold.memos import FoldedMemo
 from projections.fold.periods import FOREVER
-from projections.fold.steps import RootStep, holding_terms_as_json
+from projections.fold.steps import RootStep, Statement, holding_terms_as_json
 from projections.results.caveat import Caveat
 
 
@@ -51,6 +52,12 @@ class Action:
     @property
     def accelerated_to(self) -> date | None:
         return next((step.stated.acceleration.to for step in self.steps if step.stated.acceleration), None)
+
+    @property
+    def deliverable(self) -> Deliverable | None:
+        """The last that it states."""
+        stated = (step.stated.deliverable for step in reversed(self.steps))
+        return next((each for each in stated if each is not None), None)
 
     def is_cited_by(self, memo: FoldedMemo) -> bool:
         """A memo that is cited only in a recap is background, and is not being updated."""
@@ -95,7 +102,16 @@ def _steps_in(memo: FoldedMemo, kind: Kind, roots: Collection[str]) -> Iterator[
     for stated in sorted(memo.steps, key=lambda step: step.effective or FOREVER):
         for old, new in stated.symbols.items():
             if stated.kind == kind and old in roots:
-                yield RootStep(memo, stated, old, new, stated.effective, rank=memo.order, announced_on=memo.published)
+                step = RootStep(memo, stated, old, new, stated.effective, rank=memo.order, announced_on=memo.published)
+                step.statements = tuple(Statement(each, memo, _own_day(each, stated)) for each in statements_of(stated))
+                yield step
+
+
+def _own_day(says: SettlementChange, stated: Step) -> date | None:
+    """The day that its sentence gives. A lift can give that as the day until which the delay lasts."""
+    if says.since is None and says.delayed is False and says.until:
+        return max(says.until, stated.effective or says.until)
+    return says.since
 
 
 class Substance(NamedTuple):
@@ -104,6 +120,7 @@ class Substance(NamedTuple):
     new_root: str | None
     """Empty if the root stays."""
     shares: dict[str, Decimal] | None
+    unlisted: list[Decimal] | None
     cash: Decimal | None
     contract_factor: Decimal
     price_change: tuple[str, Decimal] | None
@@ -119,6 +136,7 @@ def _substance(step: RootStep) -> Substance:
     return Substance(
         new_root="" if step.new == step.old else step.new,
         shares=None if deliverable is None else deliverable.shares,
+        unlisted=None if deliverable is None else sorted(part.quantity for part in deliverable.unlisted),
         cash=None if deliverable is None else deliverable.cash,
         contract_factor=step.stated.contract_factor or ONE,
         price_change=(change.operation, change.by) if change else None,

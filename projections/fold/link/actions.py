@@ -12,7 +12,9 @@ from projections.fold.link.amending import amend, without_acceleration
 from projections.fold.link.backdating import is_dated_too_early
 from projections.fold.link.pair import Pair
 from projections.fold.link.replacing import replaced_by
+from projections.fold.link.reposts import as_correction_of_payment
 from projections.fold.link.standing import StandingActions, Withdrawn
+from projections.fold.link.statements import date_statements
 from projections.fold.link.withdrawing import Withdrawal, cancelled_by, misnamed_before
 from projections.fold.memos import FoldedMemo
 from projections.results.caveat import Caveat
@@ -49,11 +51,16 @@ class Actions:
             new.redate(new.memo.published)
         candidates = self._standing.candidates(new.origin, new.memo, new.day) if new.is_replaceable else []
         replaced = replaced_by(new, candidates)
+        for earlier in replaced.actions:
+            if correction := as_correction_of_payment(new, earlier, self._timeline):
+                self._add(correction)
+                return []
         if replaced.caveat:
             new = new.with_caveat(replaced.caveat)
         for earlier in replaced.actions:
             self._standing.withdraw(earlier, by=new.memo)
-            amend(new, earlier)
+            amend(new, earlier, self._timeline)
+        date_statements(new, self._timeline, replaces_another=bool(replaced.actions))
         if new.accelerated_to:
             self._undo_postponed_acceleration(new, new.accelerated_to)
         self._add(new)

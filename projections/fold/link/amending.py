@@ -2,28 +2,29 @@
 
 from dataclasses import replace
 
-from ledger.model.memo import SettlementChange, Step, without_table
+from ledger.model.memo import Step, without_table
 from projections.caveats import about_links
+from projections.fold.apply.timeline import Timeline
 from projections.fold.link.action import Action
 from projections.fold.link.pair import Pair
-from projections.fold.memos import FoldedMemo
-from projections.fold.settlement.obligation import ALL, CASH
-from projections.fold.steps import PastObligation, RootStep
+from projections.fold.link.statements import keep_settlement_history
+from projections.fold.steps import RootStep
 
 _DELIVERY = ("deliverable", "multiplier", "formula", "allocation")
 _RESCALING = ("contract_factor", "strike", "settlement_price")
-_TIMING = ("acceleration", "settlement")
+_TIMING = ("acceleration", "automatic_exercise")
 
 
-def amend(new: Action, earlier: Action) -> None:
+def amend(new: Action, earlier: Action, timeline: Timeline) -> None:
     """Make the new action stand in the earlier one's place."""
     if earlier.day and Pair(new, earlier).is_follow_up:
         settled = earlier.last if new.first.moves else earlier.first
         new.redate(settled.day or earlier.day)
+    gave_deliverable = new.deliverable is not None
     if _may_give_only_the_news(Pair(new, earlier)):
         new.steps = _completed_steps(new.steps, earlier.steps)
     _keep_its_place(new, earlier)
-    _keep_what_was_waited_for(new, earlier)
+    keep_settlement_history(new, earlier, timeline, gave_deliverable=gave_deliverable)
 
 
 def _may_give_only_the_news(pair: Pair) -> bool:
@@ -65,7 +66,7 @@ def _in_two_again(step: RootStep, adjustment: RootStep, move: RootStep) -> list[
         return [step]
     return [
         replace(step, new=adjustment.new, day=adjustment.day, stated=step.stated.replace(effective=adjustment.day)),
-        replace(step, stated=move.stated),
+        replace(step, stated=move.stated, statements=()),
     ]
 
 
@@ -87,12 +88,12 @@ def _terms_left_standing(step: RootStep, earlier: RootStep) -> tuple[str, ...]:
     """The terms that still hold if the update leaves them out. One that states an adjustment has dropped the rest."""
     now, was, is_same_day = step.stated, earlier.stated, step.day == earlier.day
     if not step.adjusts:
-        # The days of a delay or an acceleration went with the earlier date.
+        # The day of an acceleration went with the earlier date.
         has_moved = earlier.day is not None and not is_same_day
         return _DELIVERY + _RESCALING if has_moved else _DELIVERY + _RESCALING + _TIMING
     if now.deliverable is None:
         return _DELIVERY if _rescales_alike(now, was) else ()
-    is_still_all_cash = now.deliverable.is_described and not now.deliverable.shares
+    is_still_all_cash = all(part.type == "cash" for part in now.deliverable)
     was_accelerated = was.acceleration is not None and was.acceleration.to is not None
     return ("acceleration",) if is_same_day and is_still_all_cash and was_accelerated else ()
 
@@ -123,25 +124,6 @@ def _keep_its_place(new: Action, earlier: Action) -> None:
         else:
             step.announced_on = new.memo.published
     new.first.left_out += earlier.first.left_out
-
-
-def _keep_what_was_waited_for(new: Action, earlier: Action) -> None:
-    """An update of May 10 gives the election's result as of May 3. Exercises of that week still waited until May 10."""
-    is_backdated = earlier.day and new.day and max(earlier.day, new.day) < new.memo.published
-    if is_backdated:
-        caused = filter(None, (_waited_for(step.stated, new.memo) for step in earlier.steps))
-        new.first.past_obligations += (*earlier.first.past_obligations, *caused)
-
-
-def _waited_for(stated: Step, update: FoldedMemo) -> PastObligation | None:
-    delay, deliverable = stated.settlement or SettlementChange(), stated.deliverable
-    if deliverable is not None and not deliverable.is_described:
-        return PastObligation((ALL,), update.published, update.number)
-    parts = (delay.parts or (ALL,)) if delay.delayed else ()
-    if deliverable is not None and deliverable.fractions:
-        return PastObligation((*parts, CASH), update.published, update.number)
-    until = min(update.published, delay.until or update.published)
-    return PastObligation(parts, until, update.number) if parts else None
 
 
 def without_acceleration(action: Action) -> Action:

@@ -1,6 +1,7 @@
 """The steps that an action implies on other days than its own."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 from ledger.model.memo import Step
@@ -19,14 +20,17 @@ def _implied_by(step: RootStep) -> Iterator[RootStep]:
         yield step.implying(Role.RECAP, began, stated)
     if step.day is None:
         return
-    delay = stated.settlement
-    if delay and delay.since and delay.since > step.day:
-        delay_alone = Step(kind=stated.kind, symbols=stated.symbols, effective=delay.since, settlement=delay)
-        yield step.implying(Role.DELAY_BEGINS, delay.since, delay_alone)
+    for statement in step.statements:
+        if statement.starts and statement.starts != step.day:
+            implied = step.implying(Role.STATEMENT, statement.starts, _no_terms(step, statement.starts))
+            yield replace(implied, memo=statement.memo, rank=statement.memo.order, statements=(statement,))
     for end in sorted(_ends_of_delays(step, step.day)):
         if end > step.day:
-            no_terms = Step(kind=stated.kind, symbols={step.final_root: step.final_root}, effective=end)
-            yield step.implying(Role.DELAY_ENDS, end, no_terms)
+            yield step.implying(Role.DELAY_ENDS, end, _no_terms(step, end))
+
+
+def _no_terms(step: RootStep, day: date) -> Step:
+    return Step(kind=step.stated.kind, symbols={step.final_root: step.final_root}, effective=day)
 
 
 def _ends_of_delays(step: RootStep, day: date) -> set[date]:
@@ -35,9 +39,7 @@ def _ends_of_delays(step: RootStep, day: date) -> set[date]:
     ends = {each.until for each in step.past_obligations}
     if day < published and (stated.deliverable is not None or stated.paid):
         ends.add(published)
-    if stated.settlement and stated.settlement.until:
-        ends.add(stated.settlement.until)
-    return ends
+    return ends | {each.says.until for each in step.statements if each.says.until}
 
 
 def announcement_of(action: Action) -> RootStep:

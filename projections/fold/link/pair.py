@@ -4,7 +4,7 @@ from datetime import timedelta
 from functools import cached_property
 
 from ledger.model.deliverable import Deliverable, is_estimated
-from ledger.model.memo import Step
+from ledger.model.memo import Step, statements_of
 from projections.fold.link.action import Action, has_same_terms
 from projections.fold.standard import whole_shares
 from projections.fold.steps import RootStep
@@ -69,19 +69,20 @@ def _last_to_state_terms(action: Action) -> Step:
 
 
 def _settles(step: RootStep, earlier: Step) -> bool:
-    """Whether the step lifts a delay of the earlier one, says only how it settles, or fixes what it left open."""
+    """Whether the step says only how the earlier one's terms settle, or fixes what it left open."""
     stated = step.stated
-    lifts_a_delay = stated.settlement is not None and stated.settlement.delayed is False
-    if lifts_a_delay and _is_delayed(earlier):
+    if any(each.says.delayed is False for each in step.statements):
         return True
+    is_about_timing = bool(step.statements or stated.automatic_exercise)
     if stated.deliverable is None or earlier.deliverable is None:
-        return not (step.adjusts or step.moves) and bool(stated.settlement or stated.acceleration)
+        return not (step.adjusts or step.moves) and (is_about_timing or stated.acceleration is not None)
+    if stated.deliverable.same_as(earlier.deliverable) and _has_news_of_settlement(step, earlier):
+        return True
     return _fixes_an_amount(stated.deliverable, earlier.deliverable)
 
 
-def _is_delayed(stated: Step) -> bool:
-    says_so = stated.settlement is not None and bool(stated.settlement.delayed)
-    return says_so or (stated.deliverable is not None and not stated.deliverable.is_determined)
+def _has_news_of_settlement(step: RootStep, earlier: Step) -> bool:
+    return bool(set(statements_of(step.stated)) - set(statements_of(earlier))) or step.memo.flags.is_about_settlement
 
 
 def _fixes_an_amount(now: Deliverable, was: Deliverable) -> bool:

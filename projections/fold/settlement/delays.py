@@ -1,20 +1,13 @@
-"""The delays that a step states, lifts or lets run out."""
+"""The delays that a step states, lifts or lets run out. A statement changes only the parts that it names."""
 
 from ledger.model.deliverable import Deliverable, is_estimated
 from ledger.model.memo import SettlementChange
 from projections.fold.periods import FOREVER
-from projections.fold.settlement.obligation import ALL, CASH, Obligation
+from projections.fold.settlement.obligation import ALL, CASH, STRIKE, Obligation
 from projections.fold.settlement.obligations import Obligations
+from projections.fold.settlement.parts import is_stated_with_a_fraction, parts_of, renamed_parts
 from projections.fold.settlement.summary import waiting_parts
 from projections.fold.steps import PastObligation, Role
-
-_SAYS_NOTHING = SettlementChange.model_construct()
-
-
-def statement_in_force(obligations: Obligations) -> SettlementChange:
-    """What the step says about settlement. One that starts on a later day has a step of its own then."""
-    statement, day = obligations.step.stated.settlement, obligations.day
-    return statement if statement and (statement.since or day) <= day else _SAYS_NOTHING
 
 
 def lifts_a_delay(statement: SettlementChange, obligations: Obligations) -> bool:
@@ -22,73 +15,101 @@ def lifts_a_delay(statement: SettlementChange, obligations: Obligations) -> bool
     return statement.delayed is False or has_run_out
 
 
-def apply_delays(obligations: Obligations, deliverable: Deliverable, renamed: dict[str, str]) -> None:
-    """`renamed` gives the new ticker of a security that the step renames."""
-    statement = statement_in_force(obligations)
-    is_lifted = lifts_a_delay(statement, obligations)
-    lifted_parts = (statement.parts or (ALL,)) if is_lifted else ()
+def apply_delays(
+    obligations: Obligations, statements: list[SettlementChange], before: Deliverable, after: Deliverable
+) -> None:
     for delay in obligations.still_open("delay", "net_amount"):
-        _end_or_carry(obligations, delay, lifted_parts, renamed)
-    if statement.delayed and not is_lifted:
-        _state_delay(obligations, statement, deliverable)
-    gives_its_own_end = is_lifted or statement.until is not None
+        _end_or_carry(obligations, delay, before, after)
+    for statement in statements:
+        if lifts_a_delay(statement, obligations):
+            _lift(obligations, statement.parts or (ALL,), after)
+        elif statement.delayed:
+            _state_delay(obligations, statement, after)
+    gives_its_own_end = any(each.delayed is False or each.until for each in statements)
     backdated = [] if gives_its_own_end else _put_off_until_published(obligations)
     for past in (*obligations.step.past_obligations, *backdated):
         _keep_waiting(obligations, past)
     _name_heirs(obligations)
 
 
-def _end_or_carry(
-    obligations: Obligations, delay: Obligation, lifted_parts: tuple[str, ...], renamed: dict[str, str]
-) -> None:
+def _end_or_carry(obligations: Obligations, delay: Obligation, before: Deliverable, after: Deliverable) -> None:
+    """What becomes of a delay that the step says nothing about. Restating the terms does not end it."""
     causes = {obligations.state_of(each) for each in delay.waits_for}
     # OCC holds things back for the sake of what is open, so fixing that releases them.
-    is_cause_fixed = "open" not in causes if causes else delay.type == "delay" and _determines(obligations)
-    if delay.has_run_out(obligations.day) or _is_lifted(delay, lifted_parts):
+    is_cause_fixed = "open" not in causes if causes else _is_awaited_determination(obligations, delay)
+    if delay.has_run_out(obligations.day):
         obligations.close(delay)
     elif is_cause_fixed and delay.until is None:
         obligations.close(delay, "lapsed" if "lapsed" in causes else "determined")
-    elif delay.part in renamed:
-        obligations.update(delay, parts=(*delay.parts, renamed[delay.part]))
+    elif successor := renamed_parts(before, after).get(delay.part):
+        obligations.update(delay, parts=(*delay.parts, successor))
+    elif _is_no_longer_delivered(delay, before, after):
+        obligations.close(delay, "lapsed")
 
 
-def _determines(obligations: Obligations) -> bool:
-    return obligations.memo.kinds.determines and obligations.step.stated.deliverable is not None
+def _is_awaited_determination(obligations: Obligations, delay: Obligation) -> bool:
+    """Everything was delayed with no cause stated, and now a memo determines the deliverable."""
+    determines = obligations.memo.kinds.determines and obligations.step.stated.deliverable is not None
+    return determines and delay.type == "delay" and delay.part in (ALL, CASH)
 
 
-def _is_lifted(delay: Obligation, lifted_parts: tuple[str, ...]) -> bool:
-    """Lifting ZB's delay leaves the cash waiting. No statement can end the wait for a memo's own publication."""
-    if not lifted_parts or delay.awaited_memo:
-        return False
-    return ALL in lifted_parts or ALL in delay.parts or not set(lifted_parts).isdisjoint(delay.parts)
+def _is_no_longer_delivered(delay: Obligation, before: Deliverable, after: Deliverable) -> bool:
+    """Delayed warrants are taken out of the deliverable. Nothing says when earlier exercises got theirs."""
+    return after.is_described and delay.part in parts_of(before) and delay.part not in parts_of(after)
+
+
+def _lift(obligations: Obligations, lifted: tuple[str, ...], deliverable: Deliverable) -> None:
+    """Everything was delayed, and ZB is released. Each other part goes on waiting, with a delay of its own."""
+    for delay in obligations.still_open("delay", "net_amount"):
+        is_named = ALL in lifted or not set(lifted).isdisjoint(delay.parts)
+        # No statement can end the wait for a memo's own publication.
+        if delay.awaited_memo or not (is_named or delay.part == ALL):
+            continue
+        obligations.close(delay)
+        for part in _left_waiting(lifted, deliverable) if not is_named else ():
+            if not _already_waits(part, obligations.still_open("delay")):
+                more = {"reason": delay.reason, "until": delay.until, "waits_for": delay.waits_for}
+                obligations.begin("delay", f"delay/{part}", part, **more)
+
+
+def _left_waiting(lifted: tuple[str, ...], deliverable: Deliverable) -> list[str]:
+    """The strike is paid against what is delivered, so it is released with the first part that is."""
+    return [part for part in parts_of(deliverable) if part not in lifted and part != STRIKE]
 
 
 def _state_delay(obligations: Obligations, statement: SettlementChange, deliverable: Deliverable) -> None:
-    """A statement of delay replaces any earlier one, so a part that it no longer names is released."""
-    if is_estimated(deliverable) and not obligations.still_open("net_amount"):
-        obligations.begin("net_amount", "net", CASH)
+    """Delay each part that it names, or give a part that is already delayed its new reason and end."""
+    parts = tuple(dict.fromkeys(statement.parts or (ALL,)))
+    if ALL in parts or CASH in parts:
+        _explain_open_amounts(obligations, statement, deliverable)
     stated_before = {each.part: each for each in obligations.still_open("delay") if not each.awaited_memo}
     causes = obligations.still_open("fraction", "election", "net_amount")
-    for cause in causes:
-        obligations.update(
-            cause, reason=statement.reason, until=statement.until if cause.type == "net_amount" else None
-        )
-    for part in dict.fromkeys(statement.parts or (ALL,)):
-        known = stated_before.pop(part, None)
-        waits_for = tuple(cause.id for cause in causes if _holds_back(cause, part, known, obligations))
+    for part in parts:
+        known = stated_before.get(part)
+        waits_for = tuple(cause.id for cause in causes if _holds_back(cause, part, parts, known, obligations))
         stated = {"reason": statement.reason, "until": statement.until, "waits_for": waits_for}
         if known:
             obligations.update(known, **stated)
         elif not _already_waits(part, causes):
             obligations.begin("delay", f"delay/{part}", part, **stated)
-    for no_longer_named in stated_before.values():
-        obligations.close(no_longer_named)
 
 
-def _holds_back(cause: Obligation, part: str, known: Obligation | None, obligations: Obligations) -> bool:
-    """Shares that a later memo delays are not waiting for a fraction that was open already."""
-    is_stated_with_it = obligations.is_new(cause) or (known is not None and cause.id in known.waits_for)
-    return cause.type != "fraction" or part in (ALL, CASH) or is_stated_with_it
+def _explain_open_amounts(obligations: Obligations, statement: SettlementChange, deliverable: Deliverable) -> None:
+    """Estimated cash waits only if a memo says so. Whatever is open takes the memo's reason."""
+    if is_estimated(deliverable) and not obligations.still_open("net_amount"):
+        obligations.begin("net_amount", "net", CASH)
+    for cause in obligations.still_open("fraction", "election", "net_amount"):
+        until = statement.until if cause.type == "net_amount" else None
+        obligations.update(cause, reason=statement.reason, until=until)
+
+
+def _holds_back(
+    cause: Obligation, part: str, named: tuple[str, ...], known: Obligation | None, obligations: Obligations
+) -> bool:
+    """Whether the part's delay ends with the cause. Shares delayed by a later memo do not wait for an old fraction."""
+    if cause.fraction is None or part in (ALL, CASH) or (known and cause.id in known.waits_for):
+        return True
+    return obligations.is_new(cause) and is_stated_with_a_fraction(part, named, [cause.fraction])
 
 
 def _already_waits(part: str, others: list[Obligation]) -> bool:

@@ -18,7 +18,8 @@ State = Literal["open", "determined", "lapsed"]
 
 ALL = "all"
 CASH = "cash"
-"""With the tickers, these name the parts of a deliverable that can wait."""
+STRIKE = "strike"
+"""With the tickers and the names of unlisted securities, these name the parts of an exercise that can wait."""
 
 _FOUR_PLACES = Decimal("0.0001")
 

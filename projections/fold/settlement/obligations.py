@@ -52,7 +52,7 @@ class Obligations:
         # What a recap recites was opened by the memo that it cites.
         opened_by = (recap.memo if recap and self.step.role is Role.RECAP else None) or self.memo.number
         obligation = Obligation(
-            id=self._free_id(f"{self._contract_id}/{opened_by}/{label}"),
+            id=self._free_id(f"{self._contract_id}/{opened_by}/{'_'.join(label.split())}"),
             contract_id=self._contract_id,
             root=self.step.final_root,
             type=type,
