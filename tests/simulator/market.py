@@ -60,6 +60,11 @@ class State(NamedTuple):
     strike: Decimal = STRIKE
     """Of a series listed on the contract's first day."""
     count: int = 1
+    has_stated_delay: bool = False
+
+    @property
+    def is_delayed(self):
+        return bool(self.basket.owed) or self.has_stated_delay
 
 
 @dataclass(eq=False)
@@ -74,15 +79,24 @@ class Contract:
     """The day and the number of the last memo that adjusted it."""
     days: dict = field(default_factory=dict)
     """Its state on each day, and whether it was then a new listing."""
+    statements: list = field(default_factory=list)
+    """What memos have said about its settlement, in order of their first days."""
+    fair_caveats: set = field(default_factory=set)
+    """The codes that the style of its memos gives grounds for."""
 
 
 class Market:
+    LETTERS = "ABCDEF"
+    LAST_DIGIT = "9"
+    """A ticker has only nine adjusted roots."""
+    has_futures = False
+
     def __init__(self, seed):
         self.seed, self.chance = seed, random.Random(seed)
         self.memos, self.contracts, self.actions, self.anticipated = [], [], [], set()
         self._numbers = count(seed % 1000 * 1000 + 1)
         stem = "".join(chr(ord("A") + seed // 26**place % 26) for place in range(2))
-        self.tickers = [f"Z{stem}{letter}" for letter in "ABCDEF"]
+        self.tickers = [f"Z{stem}{letter}" for letter in self.LETTERS]
         self._unused, self._freed, self._listed, self._due = self.tickers[3:], {}, {}, {}
         self.today = START
         for ticker in self.tickers[:3]:
@@ -92,23 +106,30 @@ class Market:
             next(story, None)
             for work in self._due.pop(self.today, ()):
                 work()
-            for contract in self.live():
-                contract.days[self.today] = (contract.now, contract.is_new_listing)
+            self._close_day()
+
+    def _close_day(self):
+        for contract in self.live():
+            contract.days[self.today] = (contract.now, contract.is_new_listing)
 
     def live(self):
         return [each for each in self.contracts if self.today <= each.last_day]
 
+    def _kinds(self):
+        kinds = [self._split, self._dividend, self._reverse_split, self._rename, self._merger, self._cash_merger]
+        return [*kinds, self._reverse_split, self._merger, self._called_off, self._dividend_and_split]
+
     def _story(self):
         """Yields at the end of each day."""
-        kinds = [self._split, self._dividend, self._reverse_split, self._rename, self._merger, self._cash_merger]
-        kinds += [self._reverse_split, self._merger, self._called_off, self._dividend_and_split]
         while self.today < DAYS[-110]:
             yield from self._wait(self.chance.choice([1, 2, 5, 9, 14, 45]))
             self._turn_over()
             yield from self._wait(1)
-            # A ticker has only nine adjusted roots.
-            if self._listed and not any(each.now.root.endswith("9") for each in self.live()):
-                yield from self.chance.choice(kinds)(self.chance.choice(sorted(self._listed)))
+            if self._listed and not any(each.now.root.endswith(self.LAST_DIGIT) for each in self.live()):
+                yield from self._episode()
+
+    def _episode(self):
+        yield from self.chance.choice(self._kinds())(self.chance.choice(sorted(self._listed)))
 
     def _wait(self, days):
         for _ in range(days):

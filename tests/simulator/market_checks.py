@@ -1,83 +1,24 @@
 """Comparing a ledger's answers with a market's truth. Each check yields the faults that it finds.
 
-`python tests/simulator/market_checks.py FIRST_SEED COUNT` checks that many histories, and prints the faults by kind.
+`python tests/simulator/market_checks.py FIRST_SEED COUNT` checks that many histories of the plain market and of the
+full one, and prints the faults by kind.
 """
 
 import gc
 import random
 import sys
-import tempfile
 from collections import Counter
-from contextlib import contextmanager
-from datetime import timedelta
 from decimal import Decimal
-from pathlib import Path
 
 import polars as pl
+from asking import DAY, alarms, ask, is_right, ledger_of, lives, series, truth, turning_days
+from full_market import FullMarket
+from futures_checks import check_futures, delayed_futures
 from market import DAYS, EXPIRY, START, STRIKE, Market, is_open
-
-from ledger import Ledger, LedgerError
-from projections import Contracts
+from settlement_checks import check_legs, check_parts, stated_days
 
 BATCH = 20
 """Markets have tickers and memo numbers of their own, so that several can share a ledger."""
-DAY = timedelta(days=1)
-
-
-@contextmanager
-def ledger_of(memos):
-    with tempfile.TemporaryDirectory() as folder, Ledger.open(Path(folder, "ledger.db")) as ledger:
-        outcomes = ledger.append(*memos)
-        yield Contracts(ledger), {each.memo for each in outcomes if not each.ok}
-
-
-def truth(basket):
-    fractions = sorted((ticker, owed.quantity) for owed, ticker in basket.owed if owed.quantity)
-    return basket.shares, fractions, basket.cash, len(fractions) < len(basket.owed)
-
-
-def answered(deliverable):
-    shares = {part.symbol: part.quantity for part in deliverable.securities}
-    fractions = sorted((part.symbol, part.quantity) for part in deliverable.fractions)
-    return shares, fractions, deliverable.cash, not deliverable.is_described
-
-
-def is_right(terms, state):
-    is_delayed = terms.settlement.state == "delayed"
-    return (terms.symbol, answered(terms.deliverable), is_delayed) == (
-        state.root,
-        truth(state.basket),
-        bool(state.basket.owed),
-    )
-
-
-def ask(question, *arguments, **options):
-    try:
-        found = question(*arguments, **options)
-    except LedgerError:
-        return None
-    return found[0] if isinstance(found, list) else found
-
-
-def series(state):
-    return f"{state.root}{EXPIRY:%y%m%d}C{state.strike}"
-
-
-def lives(markets):
-    return [(market.seed, contract) for market in markets for contract in market.contracts]
-
-
-def turning_days(contract):
-    return [day for day, now in contract.days.items() if now != contract.days.get(day - DAY)] + list(contract.days)[-1:]
-
-
-def alarms(warnings):
-    """A whole ledger may still say that a delay is long, a root is listed again, or two things look alike."""
-    return [
-        each
-        for each in warnings
-        if not any(words in each for words in ("over 30 days", "new listing", "fits that of", "is taken to replace"))
-    ]
 
 
 def check_terms(markets, contracts):
@@ -91,8 +32,8 @@ def check_terms(markets, contracts):
             last = terms, state
             if not (terms and is_right(terms, state)):
                 yield "terms", seed, state.root, day
-            elif alarms(terms.warnings):
-                yield "false alarm", seed, state.root, day, terms.warnings
+            elif codes := alarms(terms, contract):
+                yield "false alarm", seed, state.root, day, codes
             elif (
                 ids.setdefault(contract, name := getattr(terms, "contract_id", id(contract))) != name
                 or ids.setdefault(name, contract) is not contract
@@ -109,8 +50,8 @@ def check_holdings(markets, contracts):
                 terms and is_right(terms, state) and (terms.strike, terms.contracts) == (state.strike, state.count)
             ):
                 yield "holding", seed, state.root, day
-            elif alarms(terms.warnings):
-                yield "false alarm for a holder", seed, state.root, day, terms.warnings
+            elif codes := alarms(terms, contract):
+                yield "false alarm for a holder", seed, state.root, day, codes
 
 
 def check_positions(markets, contracts):
@@ -133,7 +74,7 @@ def check_lists(markets, contracts):
         changes.setdefault(change.date, []).append(change)
     for day in DAYS:
         states = [(seed, *contract.days[day]) for seed, contract in lives(markets) if day in contract.days]
-        waiting = {state.root for _, state, _ in states if state.basket.owed}
+        waiting = {state.root for _, state, _ in states if state.is_delayed} | delayed_futures(markets, day)
         for root in waiting ^ {each.symbol for each in contracts.delayed(day)}:
             yield "delayed", next(each.seed for each in markets if root[:4] in each.tickers), root, day
         for change in changes.get(day, ()):
@@ -150,7 +91,7 @@ def check_lists(markets, contracts):
         rows, joined.select("underlying", "shares", "cash", "settlement").rows(), strict=True
     ):
         shares, _, cash, is_pending = truth(state.basket)
-        due = (shares.get(found[0]), None if is_pending else cash, "delayed" if state.basket.owed else "regular")
+        due = (shares.get(found[0]), None if is_pending else cash, "delayed" if state.is_delayed else "regular")
         if found[1:] != due or bool(found[0]) != bool(shares):
             yield "join", seed, root, day
 
@@ -168,6 +109,8 @@ def delayed_exercises(markets):
 
 
 def check_exercises(markets, contracts):
+    """Where a memo has stated a delay, `check_legs` judges the releases."""
+    with_statements = {(seed, day) for seed, each in lives(markets) for day in stated_days(each)}
     for seed, day, state, election, basket in delayed_exercises(markets):
         result = ask(contracts.exercise, series(state), day, 2)
         if result is None:
@@ -187,7 +130,7 @@ def check_exercises(markets, contracts):
                 yield "exercise's net cash", seed, state.root, day
         elif not due - backdated <= in_lieu <= due or (result.total_cash or 0) != 2 * basket.cash + sum(due.elements()):
             yield "exercise's cash in lieu", seed, state.root, day
-        elif any(
+        elif (seed, day) not in with_statements and any(
             leg.released != (shares_released if leg.type in ("security", "strike") else cash_released)
             for leg in (*legs, *result.pay)
         ):
@@ -271,14 +214,23 @@ def contradicted(market, lost, is_held):
 
 
 CHECKS = (check_terms, check_holdings, check_positions, check_lists, check_exercises)
+FULL_CHECKS = (*CHECKS, check_futures, check_parts, check_legs)
+
+
+def faults_with_all_memos(markets, checks):
+    with ledger_of([memo for market in markets for memo in market.memos]) as (contracts, held):
+        faults = [("memo held", int(number) // 1000, number) for number in held]
+        return faults + [fault for check in checks for fault in check(markets, contracts)]
 
 
 def faults_in(seeds):
     markets = [Market(seed) for seed in seeds]
-    with ledger_of([memo for market in markets for memo in market.memos]) as (contracts, held):
-        faults = [("memo held", int(number) // 1000, number) for number in held]
-        faults += [fault for check in CHECKS for fault in check(markets, contracts)]
-    return faults + list(check_with_one_lost(markets))
+    return faults_with_all_memos(markets, CHECKS) + list(check_with_one_lost(markets))
+
+
+def faults_in_full(seeds):
+    faults = faults_with_all_memos([FullMarket(seed) for seed in seeds], FULL_CHECKS)
+    return [(f"full market: {kind}", *rest) for kind, *rest in faults]
 
 
 if __name__ == "__main__":
@@ -286,11 +238,11 @@ if __name__ == "__main__":
     first, count = map(int, sys.argv[1:])
     histories = Counter()
     for start in range(first, first + count, BATCH):
-        for (kind, _), fault in {
-            fault[:2]: fault for fault in reversed(faults_in(range(start, start + BATCH)))
-        }.items():
+        seeds = range(start, min(start + BATCH, first + count))
+        faults = faults_in(seeds) + faults_in_full(seeds)
+        for (kind, _), fault in {fault[:2]: fault for fault in reversed(faults)}.items():
             histories[kind] += 1
             if histories[kind] <= 5:
                 print(*fault, flush=True)
-    print(f"{count} histories; those with a fault, by kind: {dict(histories) or 'none'}")
+    print(f"{count} histories of each market; those with a fault, by kind: {dict(histories) or 'none'}")
     sys.exit(bool(histories))

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import polars as pl
 import pytest
+from asking import ask, ledger_of
 from market import DAYS, Market, is_open
-from market_checks import ask, ledger_of
 from reports import index, report
 
 from projections.lookup.clocks import known_by
