@@ -67,6 +67,5 @@ def has_twin_fractions(contract):
 
 def alarms(terms, contract):
     """A whole ledger may still say that a delay is long, that a link was a judgement, or that two fractions fit."""
-    fair = {"long_delay", "noted", *contract.fair_caveats}
-    codes = {each.code for each in terms.caveats} - fair
+    codes = {each.code for each in terms.caveats} - {"long_delay", "noted"}
     return sorted(codes - {"cash_in_lieu"} if codes and has_twin_fractions(contract) else codes)

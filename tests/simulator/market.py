@@ -81,8 +81,6 @@ class Contract:
     """Its state on each day, and whether it was then a new listing."""
     statements: list = field(default_factory=list)
     """What memos have said about its settlement, in order of their first days."""
-    fair_caveats: set = field(default_factory=set)
-    """The codes that the style of its memos gives grounds for."""
 
 
 class Market:

@@ -11,8 +11,6 @@ class Announcement(NamedTuple):
     action: str
     step: dict
     number: str
-    is_shared: bool
-    """Its memo also adjusts other option roots."""
 
 
 class RestatingMarket(Market):
@@ -32,7 +30,6 @@ class RestatingMarket(Market):
                 action=action if in_one_memo or each is standard else "adjustment",
                 step=self._steps[each],
                 number=each.adjusted[1],
-                is_shared=in_one_memo and len(changes) > 1,
             )
 
     def _announce(self, action, step, lead):
