@@ -4,8 +4,6 @@ from datetime import timedelta
 
 from market import Market
 
-WEEK = timedelta(days=7)
-
 
 def future_root(root):
     """The future beside ZAAA is ZAAA1D, and the one beside ZAAA1 is ZAAA2D."""
@@ -48,6 +46,7 @@ class FuturesMarket(Market):
         if not self.has_futures or self.has_futures_memos or lead == 0 or self.chance.random() > 0.2:
             return super()._announce(action, step, lead)
         future = self._for_future(step)
-        first = super()._publish("effective", action, step, future | {"effective": step["effective"] + WEEK})
+        misdated = future | {"effective": step["effective"] + timedelta(days=2)}
+        first = super()._publish("effective", action, step, misdated)
         super()._publish("updated", action, future, flags=["UPDATE"], cites=[first])
         return first

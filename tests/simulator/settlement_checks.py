@@ -22,7 +22,7 @@ def days_with_parts(contract):
 
 
 def mismatch(settlement, true):
-    by_part = getattr(settlement, "by_part", None)
+    by_part = settlement.by_part
     found = by_part and sorted((each.part, Status(each.state, each.method)) for each in by_part)
     delayed = {name for name, each in true.items() if each.state == "delayed"}
     named = set(true) if settlement.parts == ("all",) else set(settlement.parts or ())
@@ -77,5 +77,5 @@ def faults_in_legs(market, contract, day, result):
             yield "leg's delay"
         elif leg.released not in releases(market, contract, part_of(leg), day):
             yield "leg's release"
-        if getattr(leg, "method", None) != (DIRECT if status.method == DIRECT else None):
+        if leg.method != (DIRECT if status.method == DIRECT else None):
             yield "leg's method"

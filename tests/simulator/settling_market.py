@@ -80,9 +80,9 @@ class SettlingMarket(RestatingMarket):
         for _ in range(self.chance.randint(1, 3)):
             yield from self._interlude(contract)
             yield from self._state(contract, *self._any_change(contract))
-        while undone := self._ways_back(contract):
+        while self._ways_back(contract):
             yield from self._interlude(contract)
-            yield from self._state(contract, *self.chance.choice(undone))
+            yield from self._state(contract, *self.chance.choice(self._ways_back(contract)))
         yield from self._wait(2)
         if self.chance.random() < 0.5:
             self._repost(contract)
