@@ -25,6 +25,13 @@ class Role(Enum):
     """The day on which a delay of the step runs out."""
 
 
+class Earlier(NamedTuple):
+    """The names that a contract and a statement's parts had before the statement's step."""
+
+    root: str
+    parts: tuple[str, ...] | None
+
+
 class Statement(NamedTuple):
     """One thing that a memo says about settlement. It outlives its memo, if an update only repeats the terms."""
 
@@ -32,6 +39,8 @@ class Statement(NamedTuple):
     memo: FoldedMemo
     starts: date | None
     """None if it starts with its step."""
+    earlier: Earlier | None = None
+    """Set if it starts before its step."""
 
 
 class PastObligation(NamedTuple):
@@ -64,6 +73,8 @@ class RootStep:
     """Roots that the announcement named, and the memo that made it firm did not."""
     earlier_memos: tuple[str, ...] = ()
     """The replaced memos that some of its terms come from."""
+    first_written: MemoOrder | None = None
+    """Set if it only repeats a deliverable: that of the memo which first gave it."""
     is_outdated: bool = False
     """A later memo has changed the action for another root, so this step is no evidence of what happened."""
 
@@ -71,6 +82,11 @@ class RootStep:
     def final_root(self) -> str:
         """The root after this step, or the old one while the new is not yet named."""
         return self.new or self.old
+
+    @property
+    def written(self) -> MemoOrder:
+        """When its deliverable was worked out. It knows of no payment since."""
+        return self.first_written or self.memo.order
 
     @property
     def is_by_series(self) -> bool:

@@ -20,6 +20,9 @@ from projections.results.terms import Terms
 from projections.tables.session import Session
 from projections.tables.view import View, among_roots, as_parameter
 
+_CAUSES = tuple(code for code in LASTING if code != "missing")
+"""The caveats whose memo can be to blame for a difference. One that the ledger lacks has changed nothing in it."""
+
 
 class Point(NamedTuple):
     clocks: Clocks
@@ -112,7 +115,7 @@ def _marks(view: View, roots: Collection[str], clocks: Clocks) -> set[_Mark]:
         marks.add(_Mark(RootKey(venue, kind, symbol), tuple(state), memo))
     doubted = f"SELECT venue, kind, symbol, message, memo FROM doubts WHERE {IN_FORCE} AND NOT holders_only"
     for venue, kind, symbol, message, memo in tables.execute(
-        f"{doubted} AND type IN {LASTING} AND {among_roots('symbol')}", parameters
+        f"{doubted} AND type IN {_CAUSES} AND {among_roots('symbol')}", parameters
     ):
         marks.add(_Mark(RootKey(venue, kind, symbol), message, memo))
     for key, held in held_roots(view, roots):

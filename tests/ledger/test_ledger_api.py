@@ -14,7 +14,7 @@ from stories import SAMPLES
 import ledger as package
 from ledger import Ledger, LedgerError, Memo, read
 
-PROJECT = Path(__file__).parent.parent
+PROJECT = Path(__file__).parents[2]
 EXPORTED = {name: getattr(package, name) for name in package.__all__}
 MODELS = {each for each in EXPORTED.values() if isinstance(each, type) and issubclass(each, BaseModel)}
 [MERGER] = (SAMPLES / "published").glob("*41556*")

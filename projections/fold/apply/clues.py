@@ -51,7 +51,11 @@ def _changed_in_basket(step: RootStep, was: Deliverable, now: Deliverable) -> li
     before, after = whole_shares(was), whole_shares(now)
     if len(was.securities) == 1 and _has_gained(step, was, now, factor):
         return list(before)  # With one security, whatever is added can only have come from it.
-    return [ticker for ticker, count in before.items() if after.get(ticker, 0) * factor != count]
+    changed = [ticker for ticker, count in before.items() if after.get(ticker, 0) * factor != count]
+    if any(ticker not in after for ticker in changed):
+        # 100 ZA + 50 ZB becomes 124 ZA when ZA buys ZB. Nothing has happened to ZA.
+        return [ticker for ticker in changed if after.get(ticker, 0) * factor < before[ticker]]
+    return changed
 
 
 def _has_gained(step: RootStep, was: Deliverable, now: Deliverable, factor: Decimal) -> bool:

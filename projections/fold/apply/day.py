@@ -155,11 +155,13 @@ class Day:
         return None
 
     def _apply_to_settlement(self, step: RootStep, group: _Group) -> None:
-        contract = self._under(step.old)
-        if contract is None or contract.adjusted_terms is None:
+        contract = self._occupant(step.old, step)
+        if contract.is_retired:
             return
         if step.role is Role.STATEMENT or any(each.has_run_out(self.day) for each in contract.obligations):
-            group.arrived[step.old] = self._after(contract, step, noted_for=step)
+            after = self._after(contract, step, noted_for=step)
+            if after.terms:
+                group.arrived[step.old] = after
 
     def _after(self, before: Contract, step: RootStep, *, noted_for: RootStep) -> Contract:
         """The contract after the step. `noted_for` is the step as the timeline knows it."""

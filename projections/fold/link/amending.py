@@ -1,6 +1,7 @@
 """What an update keeps of the announcement that it replaces. Most restate all of it, but some give only the news."""
 
 from dataclasses import replace
+from itertools import product
 
 from ledger.model.memo import Step, without_table
 from projections.caveats import about_links
@@ -24,6 +25,7 @@ def amend(new: Action, earlier: Action, timeline: Timeline) -> None:
     if _may_give_only_the_news(Pair(new, earlier)):
         new.steps = _completed_steps(new.steps, earlier.steps)
     _keep_its_place(new, earlier)
+    _note_repeated_deliverables(new, earlier)
     keep_settlement_history(new, earlier, timeline, gave_deliverable=gave_deliverable)
 
 
@@ -124,6 +126,14 @@ def _keep_its_place(new: Action, earlier: Action) -> None:
         else:
             step.announced_on = new.memo.published
     new.first.left_out += earlier.first.left_out
+
+
+def _note_repeated_deliverables(new: Action, earlier: Action) -> None:
+    """A repost still lists a fraction that was paid after the original. It does not open that again."""
+    for step, original in product(new.steps, earlier.steps):
+        now, was = step.stated.deliverable, original.stated.deliverable
+        if original.day and now is not None and was is not None and now.same_as(was):
+            step.first_written = original.written
 
 
 def without_acceleration(action: Action) -> Action:

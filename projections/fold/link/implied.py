@@ -6,7 +6,7 @@ from datetime import date
 
 from ledger.model.memo import Step
 from projections.fold.link.action import Action
-from projections.fold.steps import Role, RootStep
+from projections.fold.steps import Role, RootStep, Statement
 
 
 def with_implied_steps(action: Action) -> list[RootStep]:
@@ -22,11 +22,18 @@ def _implied_by(step: RootStep) -> Iterator[RootStep]:
         return
     for statement in step.statements:
         if statement.starts and statement.starts != step.day:
-            implied = step.implying(Role.STATEMENT, statement.starts, _no_terms(step, statement.starts))
-            yield replace(implied, memo=statement.memo, rank=statement.memo.order, statements=(statement,))
+            yield _on_its_own_day(statement, statement.starts, step)
     for end in sorted(_ends_of_delays(step, step.day)):
         if end > step.day:
             yield step.implying(Role.DELAY_ENDS, end, _no_terms(step, end))
+
+
+def _on_its_own_day(statement: Statement, day: date, step: RootStep) -> RootStep:
+    implied = step.implying(Role.STATEMENT, day, _no_terms(step, day))
+    if earlier := statement.earlier:
+        implied = replace(implied, old=earlier.root, new=earlier.root)
+        statement = statement._replace(says=statement.says.replace(parts=earlier.parts))
+    return replace(implied, memo=statement.memo, rank=statement.memo.order, statements=(statement,))
 
 
 def _no_terms(step: RootStep, day: date) -> Step:

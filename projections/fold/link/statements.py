@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 
 from ledger.model.deliverable import Deliverable, is_estimated
+from ledger.venues import venue_of
 from projections.fold.apply.timeline import Timeline
 from projections.fold.link.action import Action
 from projections.fold.settlement.obligation import ALL, CASH
-from projections.fold.settlement.parts import is_stated_with_a_fraction
-from projections.fold.steps import PastObligation, RootStep, Statement
+from projections.fold.settlement.parts import goes_with_the_cash, part_meant, renamed_parts
+from projections.fold.standard import standard
+from projections.fold.steps import Earlier, PastObligation, RootStep, Statement
 
 
 def keep_settlement_history(new: Action, earlier: Action, timeline: Timeline, *, gave_deliverable: bool) -> None:
@@ -89,8 +91,7 @@ def _ends_with(statement: Statement, step: RootStep, update: Action) -> bool:
         return False
     if update.memo.kinds.determines or _fixes_election(was, now) or (is_estimated(was) and not is_estimated(now)):
         return True
-    parts = statement.says.parts or (ALL,)
-    return _fixes_a_fraction(was, now) and all(is_stated_with_a_fraction(part, parts, was.fractions) for part in parts)
+    return _fixes_a_fraction(was, now) and goes_with_the_cash(statement.says.parts or (ALL,))
 
 
 def _fixes_election(was: Deliverable, now: Deliverable) -> bool:
@@ -147,7 +148,38 @@ def _updates_an_adjustment_in_force(step: RootStep, day: date, timeline: Timelin
 
 
 def _within_reach(statement: Statement, step: RootStep, day: date, timeline: Timeline) -> Statement:
-    """A statement can start before its step only if the contract already had this root, and terms."""
+    """ZA becomes ZB on March 10, and a memo says that ZB is delayed from March 9. So ZA is, on that day.
+
+    If the contract did not yet have those parts, or any terms, the statement starts with its step.
+    """
     starts = statement.starts
-    is_too_early = starts is not None and starts < day and (step.moves or not timeline.terms_on(step.old, starts))
-    return statement._replace(starts=None) if is_too_early else statement
+    statement = statement._replace(earlier=None)
+    if starts is None or starts >= day:
+        return statement
+    root = _root_on(starts, step, day, timeline)
+    then = _deliverable_of(root, starts, step, timeline)
+    now = step.stated.deliverable or _deliverable_of(step.old, day, step, timeline)
+    if then is None or now is None:
+        return statement._replace(starts=None)
+    earlier_names = renamed_parts(now, then)
+    named = (earlier_names.get(part_meant(words, now) or words, words) for words in statement.says.parts or ())
+    parts = tuple(part_meant(words, then) or "" for words in named)
+    if not all(parts):
+        return statement._replace(starts=None)
+    return statement._replace(earlier=Earlier(root, parts or None))
+
+
+def _root_on(first_day: date, step: RootStep, day: date, timeline: Timeline) -> str:
+    """The step's contract's root on an earlier day."""
+    root = step.old
+    for each in reversed(timeline.steps_between(first_day, day)):
+        if each.moves and each.new == root and each.memo is not step.memo:
+            root = each.old
+    return root
+
+
+def _deliverable_of(root: str, day: date, step: RootStep, timeline: Timeline) -> Deliverable | None:
+    if terms := timeline.terms_on(root, day):
+        return terms.deliverable
+    venue = step.memo.venue
+    return None if venue_of(venue).is_adjusted(root) else standard(venue, step.stated.kind, root).deliverable

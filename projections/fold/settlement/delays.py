@@ -5,7 +5,7 @@ from ledger.model.memo import SettlementChange
 from projections.fold.periods import FOREVER
 from projections.fold.settlement.obligation import ALL, CASH, STRIKE, Obligation
 from projections.fold.settlement.obligations import Obligations
-from projections.fold.settlement.parts import is_stated_with_a_fraction, parts_of, renamed_parts
+from projections.fold.settlement.parts import goes_with_the_cash, parts_of, renamed_parts
 from projections.fold.settlement.summary import waiting_parts
 from projections.fold.steps import PastObligation, Role
 
@@ -109,7 +109,7 @@ def _holds_back(
     """Whether the part's delay ends with the cause. Shares delayed by a later memo do not wait for an old fraction."""
     if cause.fraction is None or part in (ALL, CASH) or (known and cause.id in known.waits_for):
         return True
-    return obligations.is_new(cause) and is_stated_with_a_fraction(part, named, [cause.fraction])
+    return obligations.is_new(cause) and goes_with_the_cash(named)
 
 
 def _already_waits(part: str, others: list[Obligation]) -> bool:

@@ -1,10 +1,10 @@
 """The parts of an exercise, and which of them a memo's words mean."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from decimal import Decimal
 
-from ledger.model.deliverable import CashInLieu, Deliverable, bare
+from ledger.model.deliverable import Deliverable, bare
 from projections.fold.settlement.obligation import ALL, CASH, STRIKE
 
 _GENERAL_WORDS = {"the", "new", "of", "component", "portion", "share", "stock", "security", "securitie", "unit"}
@@ -62,9 +62,9 @@ def _telling_words(text: str) -> set[str]:
     return set(singular) - _GENERAL_WORDS
 
 
-def is_stated_with_a_fraction(part: str, named: Collection[str], fractions: Iterable[CashInLieu]) -> bool:
-    """Whether a part's delay is for the sake of cash in lieu: it is named with the cash, or it has the fraction.
+def goes_with_the_cash(named: Collection[str]) -> bool:
+    """Whether parts that are delayed together wait for cash in lieu.
 
-    Preferred shares that are delayed in a sentence of their own are not released when the fraction is paid.
+    "ZB and the cash" do. Shares that are delayed in a sentence of their own are not released when a fraction is paid.
     """
-    return ALL in named or CASH in named or any(bare(each.symbol) == bare(part) for each in fractions)
+    return ALL in named or CASH in named

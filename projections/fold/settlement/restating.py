@@ -83,7 +83,7 @@ class Restatement:
         deliverable = self._stated
         for paid in reversed(self._obligations.paid()):
             latest = paid.latest_payment.part
-            known = [each.part for each in paid.payments if each.order <= self._memo.order]
+            known = [each.part for each in paid.payments if each.order <= self._step.written]
             if stale := next((each for each in self._unmatched if self._is_already_paid(paid, each)), None):
                 self._unmatched.remove(stale)
                 deliverable = with_payment(deliverable, self._for_today(paid, latest), currency, in_place_of=stale)
@@ -94,7 +94,7 @@ class Restatement:
 
     def _is_already_paid(self, paid: Obligation, fraction: CashInLieu) -> bool:
         """Whether the memo lists a paid fraction: it was written before the payment, or its cash lacks the payment."""
-        was_written_before = self._memo.order < paid.first_payment.order
+        was_written_before = self._step.written < paid.first_payment.order
         return self._continues(paid, fraction) and (was_written_before or self._overlooks_payment(paid))
 
     def _overlooks_payment(self, paid: Obligation) -> bool:

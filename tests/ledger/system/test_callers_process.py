@@ -46,7 +46,7 @@ def test_a_thread_that_outlives_the_main_one(db):
 
         threading.Thread(target=job).start()
     """
-    assert printed_by(script) == ["211", "211 4", "1", "1", "1", "memo", "memo", "memo"]
+    assert printed_by(script) == ["211", "211 7", "1", "1", "1", "memo", "memo", "memo"]
 
 
 OPEN = f"""

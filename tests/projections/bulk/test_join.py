@@ -77,7 +77,7 @@ def test_a_pandas_frame_keeps_its_index_and_its_own_columns(samples):
 
 def test_lazy_and_empty_frames(samples):
     assert samples.join(pl.LazyFrame(QUOTES)).filter(pl.col("basis") == "unknown").collect().height == 2
-    assert samples.join(pl.DataFrame(QUOTES).clear()).shape == samples.join(pd.DataFrame(QUOTES)[:0]).shape == (0, 17)
+    assert samples.join(pl.DataFrame(QUOTES).clear()).shape == samples.join(pd.DataFrame(QUOTES)[:0]).shape == (0, 18)
 
 
 def test_the_join_sees_a_later_append(ledger, samples):
@@ -127,6 +127,9 @@ def test_export_writes_the_interval_tables(samples):
         "terms_as_known.csv",
         "adjustments.csv",
         "memos.csv",
+        "obligations.csv",
+        "settlements.csv",
+        "caveats.csv",
     ]
     [path] = samples.export("terms.parquet")
     row = pl.read_parquet(path).filter(symbol="BTI1").row(0, named=True)

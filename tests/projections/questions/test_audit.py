@@ -118,7 +118,8 @@ def test_memo_text_stays_text(run, hostile, contracts):
     assert html.escape("<script>") in page
     for arguments in (["log"], ["show", "90003"], ["show", "7"], ["held"], ["upcoming", "--as-of", "2023-05-12"]):
         assert "\x1b" not in run(*arguments).out
-    assert ",'=cmd" in contracts.export("out", "csv")[-1].read_text()
+    contracts.export("out", "csv")
+    assert ",'=cmd" in Path("out/memos.csv").read_text()
 
 
 def test_the_report_renders_in_a_browser(hostile, contracts):

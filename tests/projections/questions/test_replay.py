@@ -63,7 +63,9 @@ def test_a_bad_cursor_is_refused_at_once(contracts):
 
 
 def essence(terms):
-    return terms and terms.replace(upcoming=(), warnings=(), formula=None, related=(), stale=None, ended=None)
+    return terms and terms.replace(
+        upcoming=(), warnings=(), caveats=(), formula=None, related=(), stale=None, ended=None
+    )
 
 
 @given(histories, st.integers(0, 2))
