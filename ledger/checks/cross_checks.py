@@ -16,6 +16,7 @@ from ledger.model.deliverable import (
     Formula,
     bare,
     changed_tickers,
+    has_same_securities,
     is_estimated,
     with_tickers,
 )
@@ -105,6 +106,9 @@ def _figures(step: Step, venue: Venue, currency: str) -> Iterator[Problem]:
             yield from _formula(step, step.formula, step.deliverable, currency)
     elif step.formula and step.recap and step.recap.deliverable.is_described and not step.paid:
         yield from _formula(step, step.formula, step.recap.deliverable, currency)
+    recited = step.recap.deliverable.securities if step.recap else []
+    if len(recited) > len({part.symbol for part in recited}):
+        yield _problem(step, "recap", "the recap lists a security twice")
     if step.allocation:
         yield from _allocation(step, step.allocation)
     if step.strike:
@@ -127,6 +131,8 @@ def _components(step: Step, deliverable: Deliverable) -> Iterator[Problem]:
     for part in deliverable:
         if part.type == "security" and part.cusip and not _is_cusip(part.cusip):
             yield _problem(step, "cusip", f"{part.symbol}'s CUSIP {part.cusip} fails its check digit")
+        elif part.type == "unlisted" and part.cusip and not _is_cusip(part.cusip):
+            yield _problem(step, "cusip", f"the CUSIP of {part.name}, {part.cusip}, fails its check digit")
 
 
 @lru_cache(maxsize=4096)
@@ -215,7 +221,7 @@ def _against_recap(step: Step, paid: tuple[CashPart, ...], venue: Venue, currenc
             yield _problem(step, "deliverable", f"{pending} is still listed, but the recap has {before}")
     if before.is_described:
         yield from _cash_after_payment(step, before, step.deliverable, unaccounted, currency)
-        if _whole_shares(before) != _whole_shares(step.deliverable):
+        if not has_same_securities(before, step.deliverable):
             yield _problem(step, "deliverable", f"the securities differ from the recap's: {before}")
 
 
@@ -232,10 +238,6 @@ def _cash_after_payment(
         yield _problem(step, "deliverable", f"the recap's {unaccounted[0]} is neither paid nor still listed")
     else:
         yield _problem(step, "deliverable", f"the old cash and the cash in lieu make {made}, not {stated}")
-
-
-def _whole_shares(deliverable: Deliverable) -> set[tuple[str, Decimal]]:
-    return {(bare(part.symbol), part.quantity) for part in deliverable.securities}
 
 
 def _take(fractions: list[CashInLieu], symbol: str | None, quantity: Decimal | None) -> bool:

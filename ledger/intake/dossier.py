@@ -158,7 +158,9 @@ def _terms(step: Step) -> Iterator[tuple[str, str, tuple[int, ...]]]:
             yield from (("deliverable", str(part), (n,)) for part, n in zip(step.deliverable, numbers, strict=True))
         else:
             yield "deliverable", str(step.deliverable), numbers
-        if cusips := [f"{part.symbol} {part.cusip}" for part in step.deliverable.securities if part.cusip]:
+        cusips = [f"{part.symbol} {part.cusip}" for part in step.deliverable.securities if part.cusip]
+        cusips += [f"{part.name} {part.cusip}" for part in step.deliverable.unlisted if part.cusip]
+        if cusips:
             yield "cusip", ", ".join(cusips), lines.get("cusip", ())
     for term, value in step:
         if value is not None and term not in ("kind", "symbols", "effective", "deliverable", "lines"):

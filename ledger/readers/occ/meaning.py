@@ -10,13 +10,14 @@ from ledger.readers.occ.checks.accounting import doubts_in
 from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.outline import Outline
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
-from ledger.readers.occ.prose import settlement
+from ledger.readers.occ.prose import events
 from ledger.readers.occ.prose.formulas import formulas_in
 from ledger.readers.occ.prose.mentions import unlabelled_roots
 from ledger.readers.occ.prose.recitals import payments_in, recaps_in
 from ledger.readers.occ.terms import timing
 from ledger.readers.occ.terms.consolidation import consolidated
 from ledger.readers.occ.terms.contracts import Contract, contracts_in, roots_of
+from ledger.readers.occ.terms.exercise_notice import with_automatic_exercise
 from ledger.readers.occ.terms.pricing_notice import as_notice
 from ledger.readers.occ.terms.reading import Reading
 from ledger.readers.occ.terms.steps import merged, steps_of
@@ -57,7 +58,7 @@ def _implied_action(outline: Outline, first: Step) -> Action:
     """For a memo whose subject names none."""
     if outline.has_terms:
         return "adjustment"
-    return "settlement" if first.settlement else "acceleration"
+    return "settlement" if first.settlement or first.automatic_exercise else "acceleration"
 
 
 def _delivers_nothing(outline: Outline) -> bool:
@@ -72,7 +73,7 @@ def _is_update(outline: Outline) -> bool:
 def _called_off_as(memo: Memo, reading: Reading) -> Meaning | None:
     """The event of a memo which says that a merger is terminated, or that no adjustment will be made."""
     outline, findings = reading.outline, reading.findings
-    sentence = settlement.called_off(outline.sentences)
+    sentence = events.called_off(outline.sentences)
     endings = {ending for words in (outline.subject, *outline.flags) for ending in subject.endings_in(words)}
     is_off_by_title = bool(endings - {subject.Ending.SECURITY})
     is_off_by_prose = bool(sentence and reading.contracts) and not outline.has_terms
@@ -149,7 +150,7 @@ def _steps(reading: Reading, actions: set[Action]) -> tuple[Step, ...]:
         ):
             proportions.check_contract(reading, contract, own, actions)
             steps += own
-    return merged(steps)
+    return merged(with_automatic_exercise(reading, steps))
 
 
 def _meaning(outline: Outline, steps: tuple[Step, ...], actions: set[Action]) -> Meaning:
@@ -167,4 +168,5 @@ def _meaning(outline: Outline, steps: tuple[Step, ...], actions: set[Action]) ->
 
 
 def _changes_only_settlement(step: Step) -> bool:
-    return bool(step.settlement or step.acceleration) and step.deliverable is None and not step.strike
+    is_notice = step.settlement or step.acceleration or step.automatic_exercise
+    return bool(is_notice) and step.deliverable is None and not step.strike

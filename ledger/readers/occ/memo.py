@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from ledger.errors import UnreadableFile
 from ledger.inputs.formats.text import Text
 from ledger.model.deliverable import Deliverable
-from ledger.model.memo import Memo, Problem, Step
+from ledger.model.memo import Memo, Problem, SettlementChange, Step, statements_of
 from ledger.readers.copies import MOST_COPIES
 from ledger.readers.dates import ANY_DATE, DATE, BadDate
 from ledger.readers.findings import Findings
@@ -22,8 +22,10 @@ from ledger.readers.occ.layout.labels import SYMBOL_LABELS
 from ledger.readers.occ.meaning import interpreted
 from ledger.readers.occ.names import Names, without_names
 from ledger.readers.occ.number import OPENING, numbers_above, own_number
+from ledger.readers.occ.prose.automatic_exercise import rulings_in
 from ledger.readers.occ.prose.mentions import roots_near_labels, unlabelled_roots
 from ledger.readers.occ.prose.recitals import citations, corrects_another
+from ledger.readers.occ.terms import exercise_notice
 
 _DATE_AND_SUBJECT = re.compile(rf"(?i:\bDATE) ?: ?{DATE}(?i: {FLAG})? (?i:SUBJECT) ?:")
 _FLAG_ABOVE = re.compile(rf"(?i)(?:«[^«»]*»|^{FLAG}) \Z")
@@ -104,7 +106,7 @@ def _read(number: str, text: Text, names: Names) -> Memo:
         return memo
     if leftovers.is_cut_short(outline, text.body):
         findings.add("the memo ends here, unfinished: is the file cut short?", len(text.body))
-    elif subject.has_no_bearing(outline.subject) and not outline.has_terms:
+    elif _has_no_bearing(outline):
         named = [root for piece in outline.header.named(*SYMBOL_LABELS) for root in piece.value.roots]
         return memo.replace(mentions=tuple(dict.fromkeys(named)))
     try:
@@ -116,6 +118,13 @@ def _read(number: str, text: Text, names: Names) -> Memo:
     if findings.problems or not memo.steps:
         memo = memo.replace(mentions=_roots_without_steps(memo, text, outline, findings))
     return memo.replace(problems=findings.problems)
+
+
+def _has_no_bearing(outline: Outline) -> bool:
+    """A memo on tender offers or ex-by-ex thresholds, unless it has terms or takes options out of ex-by-ex."""
+    if not subject.has_no_bearing(outline.subject) or outline.has_terms:
+        return False
+    return not (exercise_notice.is_announced(outline.subject) or rulings_in(outline.sentences))
 
 
 def _roots_without_steps(memo: Memo, text: Text, outline: Outline, findings: Findings) -> tuple[str, ...]:
@@ -155,18 +164,24 @@ def _step_with_names(step: Step, names: Names) -> Step:
         step = step.replace(deliverable=_described(step.deliverable, names))
     if step.recap:
         step = step.replace(recap=step.recap.replace(deliverable=_described(step.recap.deliverable, names)))
-    if step.settlement and step.settlement.reason:
-        step = step.replace(settlement=step.settlement.replace(reason=names.restored(step.settlement.reason)))
+    if statements := [_statement_with_names(each, names) for each in statements_of(step)]:
+        step = step.replace(settlement=statements[0], more_settlement=tuple(statements[1:]) or None)
     return step
 
 
+def _statement_with_names(change: SettlementChange, names: Names) -> SettlementChange:
+    return change.replace(parts=change.parts and tuple(map(names.restored, change.parts)))
+
+
 def _described(deliverable: Deliverable, names: Names) -> Deliverable:
-    if deliverable.is_determined:
+    if deliverable.is_determined and not deliverable.unlisted:
         return deliverable
     parts = []
     for part in deliverable:
         if part.type == "pending":
             part = part.replace(description=names.restored(part.description))
+        elif part.type == "unlisted":
+            part = part.replace(name=names.restored(part.name))
         elif part.type == "cash_in_lieu" and part.less:
             part = part.replace(less=names.restored(part.less))
         parts.append(part)

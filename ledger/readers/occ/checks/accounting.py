@@ -10,7 +10,7 @@ from decimal import Decimal
 
 from ledger.model.decimals import ONE
 from ledger.model.deliverable import Deliverable, bare
-from ledger.model.memo import Memo, Problem, Step, price_change
+from ledger.model.memo import Memo, Problem, Step, price_change, statements_of
 from ledger.readers.dates import ANY_DATE, MONTH, dates_in
 from ledger.readers.doubts import IN_WORDS, MOST_DOUBTS, agrees, doubt_about
 from ledger.readers.figures import NUMBER, evaluate, number
@@ -41,25 +41,47 @@ _NAMES_SYMBOL = re.compile(r"(?:SYMBOL|TICKER|ROOT|TRADE AS|TRADE UNDER|\d) \"?\
 
 def doubts_in(reading: Reading, memo: Memo) -> tuple[Problem, ...] | None:
     known, found = _Known(reading, memo), []
-    for sentence in _operative(reading):
-        if left := [*known.left_over(sentence), *_unread_settlement(sentence, memo)]:
+    unclear = _unclear_about_settlement(reading, memo)
+    sentences = {each.start: each for each in (*_operative(reading), *unclear.values())}
+    for sentence in sentences.values():
+        is_unread = sentence.start in unclear or _restricts_settlement(sentence, memo)
+        if left := [*known.left_over(sentence), *["the way that exercises settle"] * is_unread]:
             found.append(doubt_about(left, sentence.words, reading.lines(sentence)))
         if len(found) == MOST_DOUBTS:
             break
     return tuple(found) or None
 
 
-def _unread_settlement(sentence: Prose, memo: Memo) -> Iterator[str]:
-    """The one term that prose can change with no figure at all."""
+def _unclear_about_settlement(reading: Reading, memo: Memo) -> dict[int, Prose]:
+    """By where they start. A sentence about one of two roots need only be understood for that one."""
+    unclear: dict[int, Prose] = {}
+    understood: set[int] = set()
+    for heard in map(reading.settlement, reading.contracts):
+        own = {each.start: each for each in heard.not_understood}
+        unclear |= own
+        understood |= {each.sentence.start for each in heard.said} - own.keys()
+    ends_a_delay = "determination" in memo.actions or any(map(_ends_a_delay, memo.steps))
+    return {
+        start: sentence
+        for start, sentence in unclear.items()
+        if start not in understood and not (ends_a_delay and says.CATCHES_UP.search(sentence.words))
+    }
+
+
+def _ends_a_delay(step: Step) -> bool:
+    return bool(step.paid) or any(each.delayed is False or each.until for each in statements_of(step))
+
+
+def _restricts_settlement(sentence: Prose, memo: Memo) -> bool:
+    """The one term that prose can change with no figure at all, under any heading."""
     words = sentence.words
     if not says.RESTRICTS_SETTLEMENT.search(words) or says.CONDITIONAL.search(words) or says.NOT_DELAYED.search(words):
-        return
+        return False
     is_explained = any(
         step.settlement or step.paid or step.acceleration or not all(each.is_determined for each in _deliverables(step))
         for step in memo.steps
     )
-    if not is_explained and "determination" not in memo.actions:
-        yield "the way that exercises settle"
+    return not is_explained and "determination" not in memo.actions
 
 
 def _operative(reading: Reading) -> Iterator[Prose]:
@@ -93,6 +115,7 @@ class _Known:
             each for step in memo.steps for count in _counts(step) for each in _scaled(count, step)
         }
         self._numbers |= {ONE, STANDARD_SIZE, *(Decimal(day.year) for day in self._dates)}
+        self._deal = {figure for step in memo.steps for figure in _deal_figures(step)}
         stated = f"{memo.subject} {memo.expected.period if memo.expected else ''}"
         self._dates.update(dates_in(stated))
         self._numbers.update(map(number, re.findall(NUMBER, ANY_DATE.sub("", stated))))
@@ -133,6 +156,9 @@ class _Known:
         return evaluate(spelled) in self._numbers
 
     def _accounts_for(self, found: re.Match[str], words: str) -> bool:
+        is_figure = found.lastgroup in ("money", "number")
+        if is_figure and says.DEAL_TERMS.search(words) and agrees(number(found[0]), self._deal):
+            return True
         match found.lastgroup:
             case "date":
                 return bool(days := dates_in(found[0])) and days[0] in self._dates
@@ -174,10 +200,23 @@ def _deliverables(step: Step) -> list[Deliverable]:
     return [each for each in (step.deliverable, step.recap.deliverable if step.recap else None) if each is not None]
 
 
+def _deal_figures(step: Step) -> Iterator[Decimal]:
+    """What one old share became, or gained. 200 shares that become 206 explain a ratio of 1.03 or 0.03."""
+    if step.deliverable is None:
+        return
+    before = step.recap.deliverable if step.recap else Deliverable(())
+    held = [*before.shares.values(), *(part.quantity for part in (*before.securities, *before.unlisted))]
+    counts = [*step.deliverable.shares.values(), *(part.quantity for part in step.deliverable.unlisted)]
+    for old in held or [STANDARD_SIZE]:
+        yield from (gain / old for new in counts for gain in (new, new - old) if gain > 0)
+        yield from (cash / old for cash in (*_money(step), step.deliverable.cash - before.cash) if cash > 0)
+
+
 def _dates(step: Step) -> Iterator[date]:
-    delay, moved = step.settlement, step.acceleration
+    moved = step.acceleration
     days = [step.effective, step.priced_expiry, step.recap.adjusted_on if step.recap else None]
-    days += (delay.since, delay.until) if delay else ()
+    days += [day for each in statements_of(step) for day in (each.since, each.until)]
+    days += [step.automatic_exercise.from_expiry] if step.automatic_exercise else []
     days += (moved.to, moved.after) if moved else ()
     days += [series.expiry for series in step.series or ()]
     days += [part.expires for each in _deliverables(step) for part in each.securities]
@@ -200,6 +239,7 @@ def _counts(step: Step) -> Iterator[Decimal]:
     for deliverable in _deliverables(step):
         yield from (*deliverable.shares.values(), *(part.quantity for part in deliverable.securities))
         yield from (part.quantity for part in deliverable.fractions)
+        yield from (part.quantity for part in deliverable.unlisted)
     change = price_change(step)
     yield from filter(
         None,

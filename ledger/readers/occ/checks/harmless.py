@@ -82,6 +82,11 @@ HARMLESS = (
         needs="split|merger|distribution|dividend|adjustment|spin|deadline",
         reads="The fraction left by the August 9, 2022 reverse split is still open.",
     ),
+    Wording(
+        rf"\b(?:halted|delisted|trading (?:has |was )?(?:resumed|suspended))\b{ANYTHING}{DATE}",
+        needs="halted|delisted|trading",
+        reads="Its options were halted on March 4, 2022.",
+    ),
     NOT_ADJUSTED,
 )
 

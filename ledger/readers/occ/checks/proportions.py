@@ -7,6 +7,7 @@ from decimal import Decimal
 from ledger.model.decimals import ONE, half_up, last_place, trimmed
 from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Action, PriceChange, Step, price_change
+from ledger.readers.dates import dates_in
 from ledger.readers.figures import NUMBER, number
 from ledger.readers.occ.checks.own_stock import other_stock
 from ledger.readers.occ.fields import subject
@@ -67,10 +68,17 @@ def _announced_but_unread(reading: Reading, first: Step, actions: set[Action]) -
     if "acceleration" in actions and first.effective:
         has_date = first.acceleration and first.acceleration.to
         is_date_to_come = any(ACCELERATED_SOMEDAY.search(each.words) for each in reading.outline.sentences)
-        if not (has_date or is_date_to_come):
+        is_undated = first.deliverable is not None and not _may_date_an_acceleration(reading, first)
+        if not (has_date or is_date_to_come or is_undated):
             yield "the subject announces an acceleration, but its date was not found"
     if actions == {"settlement"} and not first.settlement:
         yield "cannot read how settlement changes"
+
+
+def _may_date_an_acceleration(reading: Reading, first: Step) -> bool:
+    """A sentence about expiry has a day that is not the adjustment's own."""
+    about = [each.words for each in reading.outline.sentences if re.search(r"(?i)accelerat|expir|matur", each.words)]
+    return any(day != first.effective for words in about for day in dates_in(words))
 
 
 def _contract_count(contract: Contract, first: Step) -> Iterator[str]:
@@ -140,7 +148,7 @@ def _against_standard(
 
 
 def _is_standard(deliverable: Deliverable) -> bool:
-    return sum(deliverable.shares.values()) == STANDARD_SIZE and not deliverable.cash
+    return sum(deliverable.shares.values()) == STANDARD_SIZE and not (deliverable.cash or deliverable.unlisted)
 
 
 def _changes_share_count(step: Step) -> bool:

@@ -14,7 +14,7 @@ from ledger.readers.dates import dates_in
 from ledger.readers.figures import number
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.fields.values import PRICE_CHANGE
-from ledger.readers.occ.prose import settlement
+from ledger.readers.occ.prose import events
 from ledger.readers.occ.prose import wordings as says
 from ledger.readers.occ.terms.contracts import roots_of
 from ledger.readers.occ.terms.reading import Reading
@@ -34,7 +34,7 @@ def disagreements(reading: Reading, steps: tuple[Step, ...], sentence: Prose) ->
         if isinstance(each, Deliverable)
     ]
     is_all_fixed = stated and all(each.is_determined for each in stated) and not reading.payments
-    if is_all_fixed and settlement.is_fraction_delay(sentence):
+    if is_all_fixed and events.is_fraction_delay(sentence):
         yield "settlement waits for cash in lieu, but the deliverable has none"
     yield from _prices(steps, words)
     yield from _moves(reading, words)
@@ -45,7 +45,7 @@ def disagreements(reading: Reading, steps: tuple[Step, ...], sentence: Prose) ->
         for found in says.DELIVERED_FIGURE.all_in(words):
             if number(found[1] or found[2]) not in figures:
                 yield f"the prose delivers {found[0]!r}, but the deliverable does not"
-    if settlement.is_conditional(words):
+    if events.is_conditional(words):
         return
     for term, wording in says.WITHOUT_FIGURES.items() if reading.contracts else ():
         if wording.search(words) and not any(getattr(step, term) for step in steps):

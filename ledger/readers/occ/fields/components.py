@@ -9,6 +9,7 @@ from ledger.model.decimals import half_up, money
 from ledger.model.deliverable import Cash, CashInLieu, CashPart, Component, Deliverable, Pending, Security, bare
 from ledger.readers.figures import NUMBER, TICKER, evaluate, number, ticker
 from ledger.readers.findings import Unreadable
+from ledger.readers.occ.fields.unlisted import KIND, identified, item_without_ticker
 from ledger.readers.occ.layout.sentences import statement_end
 
 ITEM_START = r"(?:\(?1[).]\s?|\$\s?\d|\d[\d,.]{0,12}\s[(A-Za-z0-9]|(?i:cash\sin\slieu\sof))"
@@ -23,12 +24,15 @@ _DESCRIPTION = re.compile(rf"(?:{_DESCRIPTORS}[ .,]*\b)+\.?")
 _DANGLING = re.compile(
     r"(?i)(?:[,+(-]|\b(?:and|of|the|if|less|(?<!if )any|plus|x|approximately|fractional|applicable))$"
 )
-_NOUN = r"(?i:shares?|stock|units?|warrants?|rights?|receipts?|interests?|cash|ADSs?|ADRs?|any)"
+_NOUN = (
+    r"(?i:shares?|stock|units?|warrants?|rights?|receipts?|interests?|certificates?|notes|CVRs?|cash|ADSs?|ADRs?|any)"
+)
 _PAGE_NUMBER = r"(?:(?<=shares)|(?<=cash)|(?<=\))) \d{1,2}$"
 _LAST_WORD = re.compile(rf"\b{_NOUN}\.?$|\.$")
 _SAYS_WHAT_IT_IS = re.compile(rf"\b{_NOUN}\b|\((?!(?i:new)\))")
 _CONTINUATION = re.compile(
     r"[a-z+]|(?:AND|OF|LESS|PLUS|PER|NET|IF ANY|SUBJECT TO|PURCHASE|Purchase)\b|\((?!\d\)|(?i:new)\) \S+:)"
+    r"|(?i:certificates?|receipts?|interests?|units?)\b(?! [a-z])"
 )
 _MORE_DESCRIPTION = re.compile(
     rf"(?!The |THE |OCC )(?:(?:\d\d?-)?[A-Z][\w-]* (?:[A-Z\d][\w-]* ){{0,3}})?{_NOUN}\b(?! [a-z]+ [a-z])"
@@ -58,7 +62,7 @@ _SECURITY = re.compile(rf"(?P<quantity>{NUMBER}) (?P<rest>[^$=:]*)")
 _BRACKETED = re.compile(rf"\((?:[Nn]ew |NEW )?\"?({TICKER})\"?\)")
 _UNBRACKETED = re.compile(rf"(?:\((?i:new)\) )?({TICKER}) (?:\((?i:new)\) )?{_DESCRIPTION.pattern}")
 _PLACES = {"USA", "US", "UK", "HK", "BVI"}
-_NOT_TICKERS = {"NEW", "OLD", "ADS", "ADSS", "ADR", "ADRS", "ETF", "ETN", "REIT", "THE", *_PLACES}
+_NOT_TICKERS = {"NEW", "OLD", "ADS", "ADSS", "ADR", "ADRS", "ETF", "ETN", "REIT", "THE", "CVR", "CVRS", *_PLACES}
 _NOT_A_NAME = re.compile(
     r"(?i)^x |^\d+/\d+ |\b(?:times(?! co)|which|that|what|each|will|holders?|in lieu|e\.g|i\.e)\b|\d\) "
 )
@@ -91,6 +95,8 @@ def read_items(
         following = _next_marker(body, position, limit, count + 1) if marker else None
         try:
             parts, end = _item(body, position, limit, following, known)
+            taken = [part.symbol for part, _ in found if part.type == "security"]
+            parts = [_with_own_ticker(part, body, position, end, taken, inline) for part in parts]
         except Unreadable as error:
             if inline or not marker:
                 raise
@@ -121,6 +127,20 @@ def _item(
         words = " ".join(body[start : min(limit, start + 80)].split("\n")[0].split())
         raise Unreadable(f"cannot read this part of the deliverable: {words!r}", start)
     return parts, end
+
+
+def _with_own_ticker(
+    part: Component, body: str, start: int, end: int, taken: Collection[str], is_recap: bool
+) -> Component:
+    """After 100 ZA shares, `3 ZA Warrants` names their issuer, and not their ticker."""
+    words = " ".join(body[start:end].split())
+    if part.type == "security" and part.symbol in taken and re.search(rf"\b{KIND}\b", words):
+        return item_without_ticker(re.sub(r"[,;.]?(?: and)?(?: \(?\d+\))?$", "", words)) or part
+    if part.type != "unlisted":
+        return part
+    if found := identified(part, f"{body[:start]}. {body[end:]}", taken, is_recap=is_recap):
+        return found
+    raise Unreadable(f"cannot read this part of the deliverable: {f'{part.quantity} {part.name}'!r}", start)
 
 
 def is_item(body: str, start: int, limit: int) -> bool:
@@ -194,8 +214,9 @@ def _component(words: str, known: Collection[str], offset: int) -> Component | N
         return _fraction(fraction, known)
     if (keyword := _PENDING.search(words)) and not _OTHER_MATTER.search(words, 0, keyword.start()):
         return Pending(description=words)
-    security = _SECURITY.fullmatch(_ASIDE.sub("", words))
-    return _security(security, known) if security else None
+    words = _ASIDE.sub("", words)
+    security = _SECURITY.fullmatch(words)
+    return (security and _security(security, known)) or item_without_ticker(words)
 
 
 def _cash(found: re.Match[str], offset: int) -> Cash | None:
@@ -243,6 +264,7 @@ def _security(found: re.Match[str], known: Collection[str]) -> Security | None:
     rest = found["rest"]
     candidates = [match for match in _BRACKETED.finditer(rest) if match.start() or match[1] not in ("NEW", "OLD")]
     candidates = [match for match in candidates if match[1] in known or match[1] not in _PLACES]
+    candidates = [match for match in candidates if match[1] in known or match[1] not in ("CVR", "CVRS")]
     if len(candidates) > 1:
         plain = [match for match in candidates if match[1] not in _NOT_TICKERS]
         named = [match for match in plain or candidates if bare(match[1]) in known]
@@ -270,7 +292,7 @@ def _merged(found: list[tuple[Component, int]], numbered: bool) -> Items:
     parts: list[tuple[Component, int]] = []
     for part, start in found:
         if part.type == "cash_in_lieu" and part.symbol == _SOLE:
-            if len(securities) != 1:
+            if len(securities) != 1 or any(each.type == "unlisted" for each, _ in found):
                 raise Unreadable("the cash in lieu does not say of which security", start)
             part = part.replace(symbol=securities[0])
         if part.type == "cash" and len(cash) > 1:

@@ -14,6 +14,7 @@ from ledger.readers.dates import ANY_DATE, DATE, parse_date
 from ledger.readers.figures import NUMBER, TICKER, number, ticker
 from ledger.readers.findings import Unreadable
 from ledger.readers.occ.fields.roots import VERB
+from ledger.readers.occ.fields.unlisted import KIND
 from ledger.readers.occ.layout.sentences import statement_end
 
 _UNCHANGED = r"(?i:no\schanges?|unchanged|not\s(?:be\s)?(?:chang|adjust)\w+|(?:remains?|stays?)\sthe\ssame|none)"
@@ -162,6 +163,8 @@ class Cusip(NamedTuple):
     code: str
     is_new: bool
     start: int
+    described: str | None = None
+    """The words that stand in place of a ticker, such as Series A Warrants."""
 
 
 _CUSIP = re.compile(
@@ -173,14 +176,23 @@ _CUSIP = re.compile(
 )
 
 
+_DESCRIBED_CUSIP = re.compile(
+    rf"[\s,;]*{_NEW}(?P<described>(?:[A-Z][\w.,&-]*\s){{0,8}}{KIND}(?:\s(?i:shares?|stock|units?))?)\s?{_NEW}[-:]?\s?"
+    r"(?P<code>(?=[A-Z]{0,8}\d)[0-9A-Z]{9})(?![0-9A-Za-z])"
+)
+
+
 def read_cusips(body: str, start: int, limit: int) -> tuple[tuple[Cusip, ...], int] | None:
     cusips, end = [], start
-    while found := _CUSIP.match(body, end, limit):
+    while found := _CUSIP.match(body, end, limit) or _DESCRIBED_CUSIP.match(body, end, limit):
+        end = found.end()
+        if found.re is _DESCRIBED_CUSIP:
+            cusips.append(Cusip(None, found["code"], False, found.start("code"), described=found["described"]))
+            continue
         marks = f"{found['before']}{found['after']}{found['note']}".lower()
         if found["code"] and "old" not in marks:
             symbol = ticker(found["symbol"]) if found["symbol"] else None
             cusips.append(Cusip(symbol, found["code"].replace(" ", ""), "new" in marks, found.start("code")))
-        end = found.end()
     return (tuple(cusips), end) if end > start else None
 
 

@@ -33,7 +33,8 @@ _HEADINGS = {
     "adjustment": "(?:OPTIONS? |FUTURES? )?CONTRACT ADJUSTMENTS?(?: ?[-:(] ?(?:OPTIONS?|FUTURES?)[)]?)?",
     "pricing": "PRICING",
     "delay": "DELAYED SETTLEMENT",
-    "settlement": "SETTLEMENT",
+    "settlement": "(?:BROKER[ -]TO[ -]BROKER )?SETTLEMENT(?: PROCEDURES?)?",
+    "exercise": "EXERCISE CONSIDERATIONS?",
     "acceleration": "ACCELERATION OF (?:EXPIRATIONS?|MATURITY|MATURITIES)(?: DATES?)?",
     "background": "BACKGROUND",
     "disclaimer": "DISCLAIMER",
@@ -123,7 +124,7 @@ def _headings(body: str, labels: list[Mark]) -> Iterator[Mark]:
 
 
 def _is_titled(words: str) -> bool:
-    return all(not word[0].islower() or word in ("of", "per") for word in words.split())
+    return all(not word[0].islower() or word in ("of", "per", "to") for word in words.split())
 
 
 def _is_label(body: str, label: Mark, starts: set[int]) -> bool:

@@ -1,17 +1,37 @@
-"""What prose says about settlement and expiry: delays, broker-to-broker, acceleration, cancellation."""
+"""What prose says about settlement, clause by clause: of which parts, in what sense, and from which day."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Iterator
 from datetime import date
-from typing import Literal, NamedTuple
+from enum import Enum
+from typing import NamedTuple
 
-from ledger.model.memo import Acceleration, SettlementChange
-from ledger.readers.dates import dates_in, parse_date
-from ledger.readers.figures import TICKER, ticker
-from ledger.readers.findings import Findings
+from ledger.model.memo import SettlementChange
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.prose import wordings as says
-from ledger.readers.wording import Wording
+from ledger.readers.occ.prose.clauses import Clause, clauses_in, subject_of
+from ledger.readers.occ.prose.events import day_after
+from ledger.readers.occ.prose.parts import ALL, Delivered, is_pronoun, parts_named
+
+_SECTIONS = ("delay", "settlement")
+
+
+class Sense(Enum):
+    DELAYED = "OCC will delay settlement"
+    LIFTED = "is no longer delayed"
+    BY_BROKERS = "shall settle broker to broker"
+    BACK_TO_CLEARING = "will no longer settle broker to broker"
+    THROUGH_CLEARING = "will settle through NSCC"
+    NOTHING_NEW = "will not be delayed"
+
+
+class Setting(NamedTuple):
+    """What the rest of the memo tells about its sentences."""
+
+    delivered: tuple[Delivered, ...]
+    roots: frozenset[str]
+    published: date
+    is_about_settlement: bool
 
 
 class Said(NamedTuple):
@@ -21,133 +41,163 @@ class Said(NamedTuple):
     sentence: Prose
 
 
-def is_fraction_delay(sentence: Prose) -> bool:
-    return (
-        _is_statement(sentence, says.DELAYED)
-        and bool(says.FRACTION.search(sentence.words))
-        and not says.WAS_DELAYED.search(sentence.words)
-    )
+class Heard(NamedTuple):
+    said: list[Said]
+    not_understood: list[Prose]
 
 
-def is_conditional(words: str) -> bool:
-    return bool(says.CONDITIONAL.search(words))
+def settlement_in(sentences: list[Prose], setting: Setting) -> Heard:
+    """Every statement in the memo's order, and the sentences that may be one but cannot be read."""
+    listener = _Listener(setting)
+    for sentence, day in _with_opening_days(sentences):
+        is_in_question = sentence.section in _SECTIONS or says.OF_SETTLEMENT.search(sentence.words)
+        if is_in_question and sentence.section != "disclaimer" and not says.SUPPOSES.search(sentence.words):
+            listener.hear(sentence, day)
+    return listener.heard
 
 
-def _is_statement(sentence: Prose, about: Wording) -> bool:
-    return (
-        sentence.section != "disclaimer" and bool(about.search(sentence.words)) and not is_conditional(sentence.words)
-    )
-
-
-def delay_in(sentences: list[Prose], tickers: Collection[str], published: date) -> Said | None:
-    """A delay begun or lifted. Pending cash in lieu needs no words: it always delays the cash."""
-    begun: Said | None = None
-    lifted: Said | None = None
-    # Beside a statement of what will wait, one of what has been waiting is history.
-    current = [each for each in sentences if not says.HAS_BEEN_DELAYED.search(each.words)]
-    if any(_is_statement(each, says.DELAYED) for each in current):
-        sentences = current
+def _with_opening_days(sentences: list[Prose]) -> Iterator[tuple[Prose, date | None]]:
+    """`Effective June 14, ...` dates its sentence, and if that is about settlement, the rest of its passage."""
+    carried, end = None, 0
     for sentence in sentences:
-        words = sentence.words
-        if says.NOT_DELAYED.search(words):
-            continue
-        if _is_statement(sentence, says.LIFTED) and not says.BY_BROKERS.search(words):
-            days = dates_in(words)
-            if days or not says.SOMEDAY.search(words):
-                day = _date(says.SINCE, words[:60]) if re.match(r"(?i)effective|as of", words) else None
-                lifted = Said(SettlementChange(delayed=False, until=day or max(days, default=published)), sentence)
-                if (since := _date(says.DELAYED_SINCE, words)) and since < max(days):
-                    begun = Said(SettlementChange(delayed=True, parts=("all",), since=since), sentence)
-        elif _is_statement(sentence, says.DELAYED):
-            change = _delay(words, tickers, published)
-            if change and (not begun or (change.until and not begun.change.until)):
-                begun = Said(change, sentence)
-    if begun and lifted and lifted.change.until and (not begun.change.until or begun.change.until == published):
-        return begun._replace(change=begun.change.replace(until=lifted.change.until))
-    return begun or lifted
+        carried = carried if sentence.start == end else None
+        own = day_after(says.OPENING_DAY, sentence.words)
+        yield sentence, own or carried
+        if own and (sentence.section in _SECTIONS or says.OF_SETTLEMENT.search(sentence.words)):
+            carried = own
+        end = sentence.start + len(sentence.words)
 
 
-def _delay(words: str, tickers: Collection[str], published: date) -> SettlementChange | None:
-    parts = [
-        "cash" if word.lower() == "cash" else ticker(word)
-        for found in says.PARTS.all_in(words)
-        for word in re.findall(rf"(?i:cash)|{TICKER}", found["parts"])
-        if word.lower() == "cash" or ticker(word) in tickers
-    ]
-    if says.FRACTION.search(words) and set(parts) <= {"cash"}:
+class _Listener:
+    """Reads sentences in order, and remembers the last subject for a pronoun to take."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._last_parts: tuple[str, ...] | None = ALL
+        self.heard = Heard(said=[], not_understood=[])
+
+    def hear(self, sentence: Prose, opening_day: date | None) -> None:
+        day = opening_day or day_after(says.CLOSING_DAY, sentence.words)
+        is_understood, has_sense = True, False
+        for clause in clauses_in(sentence.words):
+            if sense := _sense_of(clause):
+                has_sense = True
+                is_understood &= self._take(clause, sense, sentence, day)
+            elif sentence.section in _SECTIONS and _is_unknown(clause, follows_a_sense=has_sense):
+                is_understood = False
+        if not is_understood:
+            self.heard.not_understood.append(sentence)
+
+    def _take(self, clause: Clause, sense: Sense, sentence: Prose, day: date | None) -> bool:
+        """Keeps what the clause changes. False if it changes something, but of what cannot be told."""
+        subject = subject_of(clause)
+        if not is_pronoun(subject):
+            self._last_parts = parts_named(subject, self._setting.delivered, self._setting.roots)
+        parts, since = self._last_parts, day_after(says.SINCE, clause.words) or day
+        if not self._is_news(clause, sense, since):
+            return True
+        if parts is None or says.EXCEPT.search(clause.main):
+            return False
+        changes = _changes(clause, sense, SettlementChange(parts=parts, since=since), self._setting.published)
+        self.heard.said.extend(Said(change, sentence) for change in changes)
+        return True
+
+    def _is_news(self, clause: Clause, sense: Sense, since: date | None) -> bool:
+        """An open fraction always delays the cash, and shares settle through NSCC unless a memo has said otherwise."""
+        if sense is Sense.DELAYED:
+            return not (says.FRACTION.search(clause.words) and self._last_parts in (ALL, ("cash",), None))
+        if sense is Sense.THROUGH_CLEARING:
+            is_marked_as_new = self._last_parts == ALL or bool(re.search(r"(?i)\bnow\b", clause.words))
+            is_update = self._setting.is_about_settlement and is_marked_as_new
+            return bool(since or is_update) and not says.AS_USUAL.search(clause.words)
+        return sense is not Sense.NOTHING_NEW
+
+
+def _sense_of(clause: Clause) -> Sense | None:
+    main = clause.main
+    if says.CONDITIONAL.search(re.sub(r"(?i)\bshould\b", "", main)) or says.NOT_DELAYED.search(main):
+        return Sense.NOTHING_NEW if not says.BY_BROKERS.search(main) or says.CONDITIONAL.search(main) else _method(main)
+    if says.CATCHES_UP.search(main) or says.PROCEDURE.search(main):
         return None
-    if not parts and says.THE_CASH.search(words):
-        parts = ["cash"]
-    until = _date(says.UNTIL, words) or (published if says.WAS_DELAYED.search(words) else None)
-    return SettlementChange(
-        delayed=True, parts=tuple(dict.fromkeys(parts)) or ("all",), since=_date(says.SINCE, words), until=until
-    )
-
-
-def method_in(sentences: list[Prose]) -> Said | None:
-    method: Literal["clearing", "broker_to_broker"]
-    about = [
-        each for each in sentences if says.BY_BROKERS.search(each.words) and not says.NOT_BY_BROKERS.search(each.words)
-    ]
-    for sentence in sentences if about else ():
-        if _is_statement(sentence, says.BACK_TO_CLEARING) and not says.SOMEDAY.search(sentence.words):
-            method = "clearing"
-            break
+    if says.LIFTED.search(main) and not says.STAYS_DELAYED.search(main):
+        sense: Sense | None = Sense.LIFTED
+    elif says.DELAYED.search(main) or says.WAITS.search(clause.words):
+        return Sense.DELAYED
     else:
-        stated = [sentence for sentence in about if _is_statement(sentence, says.BY_BROKERS)]
-        if not stated:
-            return None
-        method, sentence = "broker_to_broker", stated[0]
-    return Said(SettlementChange(method=method, since=_date(says.SINCE, sentence.words)), sentence)
+        sense = _method(main)
+    is_for_someday = says.SOMEDAY.search(clause.words) and "DAY" not in main and not says.SINCE.search(clause.words)
+    return Sense.NOTHING_NEW if sense and is_for_someday else sense
 
 
-def acceleration_in(sentences: list[Prose], findings: Findings) -> tuple[Acceleration, Prose] | None:
-    found = [
-        (Acceleration(to=day, after=_date(says.AFTER, sentence.words)), sentence)
-        for sentence in sentences
-        if says.OF_SERIES.search(sentence.words) and (day := _date(says.ACCELERATED, sentence.words))
-    ]
-    if len({acceleration.to for acceleration, _ in found}) > 1:
-        findings.add("expirations are moved to more than one date", *(sentence.start for _, sentence in found))
-    for acceleration, sentence in found:
-        if acceleration.after and acceleration.to and acceleration.after != acceleration.to:
-            findings.add(
-                f"series after {acceleration.after} are moved to another day, {acceleration.to}",
-                sentence.start,
-            )
-    for sentence in () if found else sentences:
-        is_about_expiry = sentence.section == "acceleration" and says.OF_SERIES.search(sentence.words)
-        if is_about_expiry and dates_in(sentence.words) and not re.search(r"(?i)\bRule \d", sentence.words):
-            findings.add("cannot read to which day expirations are accelerated", sentence.start)
-    undated = [(Acceleration(), each) for each in sentences if says.ACCELERATED_SOMEDAY.search(each.words)]
-    return next(iter(found or undated), None)
+def _method(main: str) -> Sense | None:
+    if says.NOT_BY_BROKERS.search(main):
+        return Sense.NOTHING_NEW
+    if says.BACK_TO_CLEARING.search(main):
+        return Sense.BACK_TO_CLEARING
+    if says.BY_BROKERS.search(main):
+        return Sense.BY_BROKERS
+    is_through_clearing = says.THROUGH_CLEARING.search(main) and not says.NOT_THROUGH_CLEARING.search(main)
+    return Sense.THROUGH_CLEARING if is_through_clearing else None
 
 
-def cancelled_shares_in(sentences: list[Prose]) -> Prose | None:
-    return next((sentence for sentence in sentences if _is_statement(sentence, says.UNDELIVERED)), None)
+def _is_unknown(clause: Clause, follows_a_sense: bool) -> bool:
+    """`The ZB shares are frozen` may change settlement. `Members must notify OCC` does not."""
+    is_about_it = says.SETTLES if follows_a_sense else says.BEARS_ON_SETTLEMENT
+    return bool(is_about_it.search(clause.main)) and not says.is_boilerplate(clause.words)
 
 
-def effective_in(sentences: list[Prose]) -> tuple[date, Prose] | None:
-    """The first `Effective March 16, 2022` of the prose."""
-    return next(((day, each) for each in sentences if (day := _date(says.SINCE, each.words))), None)
+def _changes(clause: Clause, sense: Sense, about: SettlementChange, published: date) -> Iterator[SettlementChange]:
+    """`about` has the parts and the day."""
+    if sense is Sense.DELAYED:
+        is_over = says.WAS_DELAYED.search(clause.main)
+        yield about.replace(delayed=True, until=day_after(says.UNTIL, clause.words) or (published if is_over else None))
+        if says.BY_BROKERS.search(clause.main) and _method(clause.main) is Sense.BY_BROKERS:
+            yield about.replace(method="broker_to_broker")
+    elif sense is Sense.LIFTED:
+        yield from _lift(clause, about)
+    else:
+        since = about.since or day_after(says.ON_DAY, clause.words)
+        yield about.replace(method="broker_to_broker" if sense is Sense.BY_BROKERS else "clearing", since=since)
 
 
-def _date(pattern: Wording, words: str) -> date | None:
-    found = pattern.search(words)
-    return parse_date(found["day"]) if found else None
+def _lift(clause: Clause, about: SettlementChange) -> Iterator[SettlementChange]:
+    """`Having been delayed since March 8, they are no longer delayed, effective March 10` tells both ends."""
+    words, day = clause.words, about.since
+    if begun := says.DELAYED_SINCE.search(words):
+        rest = words[: begun.start()] + words[begun.end() :]
+        first_day, other_day = day_after(says.DELAYED_SINCE, words), day_after(says.SINCE, rest)
+        if other_day or begun.start() < words.lower().rfind("no longer") or "since" in begun[0].lower():
+            yield about.replace(delayed=True, since=first_day)
+            words, day = rest, other_day
+    method = _method(clause.main) if says.BY_BROKERS.search(clause.main) else None
+    day = day or day_after(says.ON_DAY, words)
+    yield about.replace(delayed=False, since=day)
+    if method in (Sense.BY_BROKERS, Sense.BACK_TO_CLEARING):
+        yield about.replace(method="broker_to_broker" if method is Sense.BY_BROKERS else "clearing", since=day)
 
 
-def called_off(sentences: list[Prose]) -> Prose | None:
-    return next((each for each in sentences if _calls_off(each.words)), None)
+def combined(said: list[Said], published: date) -> list[SettlementChange]:
+    """Without repeats. A delay and its lifting become one period, and a lifting and a new method one statement."""
+    changes: list[SettlementChange] = []
+    for change in (each.change for each in said):
+        for index, earlier in enumerate(changes):
+            if earlier.parts == change.parts and (both := _as_one(earlier, change, published)):
+                changes[index] = both
+                break
+        else:
+            changes.append(change)
+    return changes
 
 
-def _calls_off(words: str) -> bool:
-    """`The merger agreement has been terminated` does. `The deposit agreement has been terminated` does not."""
-    if not says.TERMINATED.search(words) or re.search(r"(?i)\b(?:if|unless)\b", words):
-        return False
-    return bool(says.TERMINATED.search(says.SECURITY_TERMINATED.regex.sub(" ", words)))
-
-
-def rights_expiry_in(sentences: list[Prose]) -> date | None:
-    days = (_date(says.RIGHTS_EXPIRE, each.words) for each in sentences if each.section != "disclaimer")
-    return max(filter(None, days), default=None)
+def _as_one(earlier: SettlementChange, later: SettlementChange, published: date) -> SettlementChange | None:
+    is_same_day = later.since in (None, earlier.since)
+    if (earlier.delayed, earlier.method) == (later.delayed, later.method):
+        is_repeat = is_same_day or earlier.since is None
+        both = earlier.replace(since=earlier.since or later.since, until=earlier.until or later.until)
+        return both if is_repeat else None
+    if earlier.delayed and later.delayed is False:
+        is_open = earlier.until in (None, published)
+        return earlier.replace(until=later.since or published) if is_open else earlier
+    if earlier.delayed is False and later.method and is_same_day and earlier.method in (None, later.method):
+        return earlier.replace(method=later.method)
+    return None

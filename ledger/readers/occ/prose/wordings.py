@@ -1,7 +1,7 @@
 """How OCC's prose says things. To teach the reader a wording, add a pattern here, and a sentence to `reads`."""
 
 from ledger.readers.dates import DATE
-from ledger.readers.figures import NUMBER, TICKER
+from ledger.readers.figures import NUMBER
 from ledger.readers.occ.fields.roots import VERB
 from ledger.readers.vocabulary import SECURITIES
 from ledger.readers.wording import ANYTHING, Wording, either, up_to
@@ -26,9 +26,23 @@ CONDITIONAL = Wording(
     reads="Settlement may be delayed.",
     not_this=("It is delayed from May 8.", "less fees, if any"),
 )
-SOMEDAY = Wording(r"\b(?:once|when|until|upon|as soon as)\b", reads="Settlement resumes once the amount is known.")
+SUPPOSES = Wording(
+    r"\b(?:if(?! any)|in (?:the )?(?:event|case)|unless(?! and until| otherwise)|whether)\b",
+    r"(?:^|, )should\b|\bshould (?:an?|the|any|either|it|this|that)\b",
+    reads="Should a Member be unable to deliver, settlement is delayed.",
+    not_this="Members should note that settlement is delayed.",
+)
+SOMEDAY = Wording(
+    r"\b(?:once|when|as soon as|upon(?! (?:an? |the )?(?:exercise|assignment))|after the|at that time|then)\b",
+    reads="Settlement resumes once the amount is known.",
+)
+_FROM = r"(?:from|effective|beginning|starting|commencing|as of|on (?:and|or) after)"
+_BUSINESS = r"(?: (?:on|with|at|as|of|the|open(?:ing)?|start|business|trade|date|exercises|activity|for|from))*"
+OPENING_DAY = Wording(rf"^(?:{_FROM}){_BUSINESS},? {DAY}", reads="Effective at the opening on May 6, 2016, it ends.")
+CLOSING_DAY = Wording(rf", {_FROM}{_BUSINESS} {DAY}\W*$", reads="It ends, effective May 6, 2016.")
+ON_DAY = Wording(rf"\bon {DAY}", reads="The delay ends on May 6, 2016.")
 SINCE = Wording(
-    rf"\b(?:from|effective|beginning|starting|commencing|since|as of|on (?:and|or) after|between)(?: on| with)? {DAY}",
+    rf"\b(?:{_FROM}|since|between){_BUSINESS} {DAY}",
     reads="Effective March 16, 2022, exercises settle broker to broker.",
 )
 UNTIL = Wording(rf"\b(?:to|through|until|and)(?: and including)? {DAY}", reads="from May 6, 2016 through May 9, 2016")
@@ -40,12 +54,16 @@ DELAYED = Wording(
     rf"\b{HOLD_UP}\b.{{0,160}}\b{SETTLE}",
     rf"\b{SETTLE}\b.{{0,200}}\b{either(HOLD_UP, 'on hold', 'held back', 'will wait')}",
     rf"\bhold(?:s|ing)? back\b.{{0,60}}\b{SETTLE}",
-    r"\bthe delay\b|\bwith(?:hold|held) settlement|\bnot (?:be )?settled? until\b",
+    r"\bthe delay\b|\bwith(?:hold|held) settlement",
+    r"\b(?:is|are|be|been|was|were|remains?|stays?) (?:still |also )?(?:delayed|deferred|held back)(?! (?:by|to)\b)",
+    r"\bOCC (?:will|shall) (?:also |still |continue to )?(?:delay|defer)\b",
     rf"^delivery\b.{{0,60}}\b{HOLD_UP}",
     needs="delay|defer|postpon|suspend|hold|held|wait|until",
     reads=("OCC will delay settlement of the cash portion.", "Settlement of exercises is deferred."),
     not_this="The shares will settle through NSCC.",
 )
+WAITS = Wording(r"\bnot (?:be )?(?:settled?|delivered) until\b", reads="Exercises will not settle until it is known.")
+STAYS_DELAYED = Wording(r"\bnot (?:yet |be |been )*(?:lifted|ended|removed|resume)", reads="The delay is not lifted.")
 NOT_DELAYED = Wording(
     r"\b(?:not|no|without)(?: be| been| subject to| any| further)* (?:delay|defer)",
     r"'s settlement|settlement (?:with|of (?:the |a )?(?:lawsuit|litigation|claim))",
@@ -77,13 +95,77 @@ STILL = Wording(
     r"\b(?:continue|remain|still)", needs="continue|remain|still", reads="The ZB component will remain delayed."
 )
 FRACTION = Wording(r"in[ -]lieu|fraction", reads="until the cash in lieu is determined")
-PARTS = Wording(
-    rf"(?:\bof the|^the) (?P<parts>(?:(?:(?-i:{TICKER})|cash)(?:,? and |, )?){{1,6}}) (?:component|portion)"
-    r"(?!s? (?:will )?settle)",
-    reads="OCC will delay settlement of the ZB and cash components.",
-    not_this="The ZB component will settle through NSCC.",
+EXCEPT = Wording(r"\b(?:except|other than|apart from|excluding)\b", reads="All is delayed except the cash.")
+CATCHES_UP = Wording(
+    r"\b(?:exercis|assign|activity|matur).*\bwill (?:now )?(?:be )?settled? on (?:DAY|\w+ \d|\d)",
+    r"\b(?:exercis|assign|activity|matur).*\bperiod of\b|\bOCC will (?:now|then) (?:require|settle|collect)",
+    r"\bcash\b.*\b(?:no longer (?:has to |needs to )?waits?|released)|\beach (?:\S+ ){0,2}contract\b.*\$",
+    reads="Exercises that were held back will settle on June 23, 2015.",
 )
-THE_CASH = Wording(r"^(?:all of |only )?the cash\b|\bof the cash\b", reads="Settlement of the cash is delayed.")
+"""The exercises that waited are settled. It is no news in a memo that ends the delay in another way."""
+
+OF_SETTLEMENT = Wording(
+    r"\bsettle|\bbroker|\bNSCC|\bthe delay\b|^delivery\b|\b(?:component|portion|exercises)\b.*\bde(?:lay|fer)",
+    reads="The ZB component is delayed.",
+    not_this="The vote is delayed.",
+)
+SETTLES = Wording(r"\bsettle|\bdeliver|\bdelay|\bheld\b|\bfrozen|\bblock|\bwait", reads="They settle in kind.")
+BEARS_ON_SETTLEMENT = Wording(
+    r"\b(?:settle|deliver|delay|exercis|assign|component|portion|share|stock|cash|warrant|right|preferred|note[sd]"
+    r"|unit|strike|pa(?:y|id)|obligation|securit|NSCC|broker|hold|held|frozen|suspen|restrict|process)",
+    r"^(?:they|it|everything|nothing)\b|(?-i:\b(?!OCC|DAY)[A-Z]{2,6}\d?\b.* [a-z]+)",
+    reads="The ZB shares are frozen.",
+    not_this="This memo is fictional.",
+)
+PROCEDURE = Wording(
+    r"\b(?:delivery advice|reports?|reported|margin\w*|notify|contact\w*|questions?)\b",
+    r"\b(?:customary|usual|standard) .{0,30}procedures\b|\bthis determination\b|\bin writing\b",
+    reads="Activity is shown on the Broker-to-Broker Delivery Advice.",
+)
+BOILERPLATE = {
+    "procedure": PROCEDURE,
+    "instructions to members": Wording(
+        r"\b(?:members?|firms?|holders?|customers?|exercisers|assignees)\b.{0,60}"
+        r"\b(?:should|advised|asked|reminded|encouraged|urged|responsible|(?:must|required to|need to)(?! settle))\b",
+        r"\bOCC (?:will|shall) (?:require|inform|provide|identify|match|pair)\b|\b(?:opposite|other|contra)[ -]side\b",
+        r"\barrange|\binstructions?\b|^(?:please|see|refer)\b|\binability to\b",
+        reads="Members are responsible for arranging delivery.",
+    ),
+    "exercises are accepted": Wording(
+        r"\bexercis.*\b(?:accepted|permitted|allowed|unrestricted|not (?:be )?(?:restricted|affected))",
+        r"\b(?:accept|process|permit|allow)\w* (?:\S+ ){0,3}exercis|\bno (?:exercise )?restrictions?\b",
+        r"\bnot .{0,30}\brestrictions?\b|\b(?:can|may|able to) (?:still )?(?:be )?exercise|\bremain exercisable",
+        r"\bby[ -]ex|\bautomatic|\bthreshold",
+        reads="OCC will go on accepting exercises.",
+    ),
+    "a later memo": Wording(
+        r"\b(?:memos?|memorandum|notice|announce\w*)\b|\bnot (?:yet )?(?:known|been determined)|\bunknown\b",
+        r"^(?:once|when|upon|after|as soon as|at that time)\b",
+        reads="A later memo will give the settlement date.",
+    ),
+    "why NSCC cannot settle": Wording(
+        r"\b(?:in)?eligib|\b(?:NSCC|DTC|National Securities)\b.*\b(?:accept|chill|exit)|\baccepted .{0,30}NSCC",
+        r"\btrad(?:e|es|ing)\b|\b(?:un|de)?listed\b",
+        reads="The shares are not eligible at NSCC.",
+    ),
+    "allocation": Wording(r"\ballocat|\bpercentages\b|\bany other purpose", reads="The allocation is for NSCC only."),
+    "cash settles at OCC": Wording(
+        r"\b(?:through|via|by|at) OCC\b|\bcash settlement system|\bdifference between\b|\bcollect\b",
+        reads="Settlement takes place through OCC's cash settlement system.",
+    ),
+    "who pays the cash, once it is known": Wording(
+        r"\b(?:pays?|owes?|delivers?|due)\b.*\b(?:once|when|after)\b.*\b(?:set|known|determined|fixed|priced)\b",
+        reads="The assigned firm pays it when the amount is fixed.",
+    ),
+    "expiry": Wording(r"\baccelerat|\bexpir", reads="The rights expire next month."),
+    "disclaimer": Wording(r"\bunofficial|\bsummary\b|\bBy-?Laws\b|\bfictional", reads="This summary is unofficial."),
+}
+"""What OCC says under a settlement heading without changing how anything settles."""
+
+
+def is_boilerplate(words: str) -> bool:
+    return any(wording.search(words) for wording in BOILERPLATE.values())
+
 
 RESTRICTS_SETTLEMENT = Wording(
     r"^(?=.*\b(?:exercis|assign))(?=.*\b(?:settle|deliver|paid))(?!.*\b(?:adjust|threshold|by exception))"
@@ -97,14 +179,58 @@ RESTRICTS_SETTLEMENT = Wording(
 # The method of settlement.
 
 BY_BROKERS = Wording(BROKER_TO_BROKER, needs="broker", reads="Exercises will settle on a broker to broker basis.")
+THROUGH_CLEARING = Wording(
+    r"\b(?:through|via|at|by|to) (?:the )?(?:NSCC|National Securities|CNS)",
+    r"\bsettle\w* (?:as usual|normally|regular way|in the (?:usual|normal|ordinary) (?:way|manner|course))",
+    reads="The ZB component will settle through NSCC.",
+)
+NOT_THROUGH_CLEARING = Wording(
+    r"\b(?:not|cannot|no longer|ineligible|percentages|allocat\w+)\b", reads="They cannot settle through NSCC."
+)
+AS_USUAL = Wording(r"\b(?:as usual|as before|continues? to|still)\b", reads="ZB settles through NSCC as usual.")
 NOT_BY_BROKERS = Wording(
     r"\bnot (?:be |currently |yet |subject to |settled? |on a )*broker", reads="They will not settle broker to broker."
 )
 BACK_TO_CLEARING = Wording(
-    r"no longer (?:be |settled? |subject to |on a |as |via )*broker",
+    r"(?:no longer|cease to|stop) (?:be |settl\w+ |subject to |required? |to |on an? |as |via |through |by )*broker",
+    rf"\b(?:end|lift|discontinu|terminat|remov)\w* (?:the |from )?{BROKER_TO_BROKER}",
+    rf"\b(?:rather than|instead of) (?:on a )?{BROKER_TO_BROKER}",
     rf"{BROKER_TO_BROKER}\b.{{0,60}}\b(?:will end|ends|ended|lifted|cease|terminated|discontinued)",
     r"\b(?:resum|again|revert|return)\w*\b.{0,60}\b(?:NSCC|National Securities)|\bNSCC\b.{0,40}\b(?:again|resum)",
     reads="Exercises will again settle through NSCC.",
+)
+
+# Exercise by exception.
+
+_BY_EXCEPTION = r"(?:exercise[ -]by[ -]exception|ex[ -]by[ -]ex\b|automatic(?:ally)? exercis|exercised automatically)"
+BY_EXCEPTION = Wording(_BY_EXCEPTION, reads="They leave Ex-by-Ex processing.")
+PUT_BACK = Wording(
+    r"\b(?:restor|reinstat|resum|return|re-?includ|re-?add|re-?enabl)\w*|\b(?:put|added|placed|go|goes) back\b",
+    r"(?<!not )\bagain\b|\bno longer (?:be )?(?:remov|exclu|suspend|exempt)|\b(?:lifted|rescinded|added to)\b",
+    r"\bnow (?:be )?(?:subject to|included)",
+    reads="They will again be subject to it.",
+)
+TAKEN_OUT = Wording(
+    r"\b(?:remov|exclu|suspen|exempt|withdraw|disabl)\w*|\btak\w+ (?:\S+ ){0,4}out\b",
+    r"\b(?:not|no longer) (?:be )?(?:subject to|included|eligible|appl|exercised auto|automatically)",
+    reads="They will not be subject to it.",
+)
+STAYS_AS_IT_IS = Wording(
+    r"\bnot (?:be |been |being |yet )*(?:remov|exclu|suspend|restor|reinstat|return)",
+    r"\b(?:policy|threshold|out[ -]of[ -]the[ -]money)",
+    reads="They will not be removed.",
+)
+FROM_EXPIRY = Wording(
+    rf"{DAY},? (?:\w+ )?expir\w+",
+    reads="beginning with the March 18, 2022 expiration",
+)
+EXPIRING_ON = Wording(rf"\bexpir\w+ (?:date )?(?:on or after|on|of) {DAY}", reads="series expiring on May 6, 2016")
+
+# A deal's own figures.
+
+DEAL_TERMS = Wording(
+    r"\b(?:ratio|rate|consideration|for (?:each|every)|(?:per|a|each) (?:\S+ ){0,3}(?:share|unit|ADS))\b",
+    reads="The final ratio is 0.04.",
 )
 
 # Expiry.

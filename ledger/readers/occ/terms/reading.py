@@ -13,8 +13,10 @@ from ledger.readers.occ.fields.roots import split_roots
 from ledger.readers.occ.fields.scanner import Piece
 from ledger.readers.occ.fields.subject import actions_in
 from ledger.readers.occ.prose.formulas import Stated
+from ledger.readers.occ.prose.parts import Delivered
 from ledger.readers.occ.prose.recitals import Payment, Recited
-from ledger.readers.occ.terms.contracts import Contract
+from ledger.readers.occ.prose.settlement import Heard, Setting, settlement_in
+from ledger.readers.occ.terms.contracts import Contract, roots_of
 
 
 @dataclass
@@ -37,10 +39,46 @@ class Reading:
     formulas: list[Stated]
     recaps: list[Recited]
     payments: list[Payment]
+    _heard: dict[tuple[tuple[int, ...], Setting], Heard] = field(default_factory=dict)
 
     @cached_property
     def is_determination(self) -> bool:
         return "determination" in actions_in(self.outline.subject)
+
+    @cached_property
+    def is_about_settlement(self) -> bool:
+        """By its subject, or by a flag such as Settlement Update."""
+        titles = (self.outline.subject, *(f"flag - {flag}" for flag in self.outline.flags))
+        return any("settlement" in actions_in(title) for title in titles)
+
+    def settlement(self, contract: Contract) -> Heard:
+        """What the contract's prose says about settlement. Contracts of one block are often told the same."""
+        sentences = tuple(self.sentences(contract))
+        roots = frozenset(roots_of(self.contracts))
+        setting = Setting(self._delivered(contract), roots, self.published, self.is_about_settlement)
+        key = (tuple(each.start for each in sentences), setting)
+        if key not in self._heard:
+            self._heard[key] = settlement_in(list(sentences), setting)
+        return self._heard[key]
+
+    def _delivered(self, contract: Contract) -> tuple[Delivered, ...]:
+        """The securities of the contract's deliverable, or else of the memo's recaps."""
+        fields = self.fields(contract, "deliverable")
+        stated = [
+            each for piece in fields for each in self._worded(piece.value.deliverable, piece.value.starts, piece.end)
+        ]
+        recited = [each for old in self.recaps for each in self._worded(old.recap.deliverable, old.starts, old.end)]
+        return tuple(stated or recited)
+
+    def _worded(self, deliverable: Deliverable, starts: tuple[int, ...], end: int) -> list[Delivered]:
+        worded = []
+        for part, start in zip(deliverable, starts, strict=True):
+            words = self.text.body[start : min((each for each in starts if each > start), default=end)]
+            if part.type == "security":
+                worded.append(Delivered(name=part.symbol, words=words))
+            elif part.type == "unlisted":
+                worded.append(Delivered(name=part.name, words=part.name))
+        return worded
 
     def lines(self, piece: Piece | Prose) -> tuple[int, ...]:
         end = piece.end if isinstance(piece, Piece) else piece.start + len(piece.words)

@@ -9,6 +9,7 @@ from ledger.model.memo import PriceChange, Step
 from ledger.readers.occ.fields.components import Items
 from ledger.readers.occ.fields.scanner import Piece
 from ledger.readers.occ.fields.values import Cusip
+from ledger.readers.occ.prose.parts import Delivered, parts_named
 from ledger.readers.occ.prose.tables import strike_cells, strike_rows
 from ledger.readers.occ.terms.contracts import Contract, roots_of
 from ledger.readers.occ.terms.prose_terms import add_prose
@@ -126,15 +127,28 @@ def _with_cusips(reading: Reading, contract: Contract, deliverable: Deliverable)
         if part.type == "security":
             found = [cusip for cusip in everywhere if bare(cusip.symbol or "") == bare(part.symbol)]
             if not found and len(deliverable.securities) == 1:
-                found = [cusip for cusip in nearby if _is_for_lone_security(reading, contract, cusip)]
+                plain = [cusip for cusip in nearby if not (cusip.described and deliverable.unlisted)]
+                found = [cusip for cusip in plain if _is_for_lone_security(reading, contract, cusip)]
             found = [cusip for cusip in found if cusip.is_new] or found
             if len({cusip.code for cusip in found}) > 1:
                 reading.findings.add(f"{part.symbol} is given two CUSIPs", *(cusip.start for cusip in found))
             if found:
                 part = part.replace(cusip=found[0].code)
                 starts.append(next((cusip for cusip in found if cusip in nearby), found[0]).start)
+        elif part.type == "unlisted":
+            for cusip in (each for each in nearby if _is_for_unlisted(each, part.name, deliverable)):
+                part = part.replace(cusip=cusip.code)
+                starts.append(cusip.start)
         parts.append(part)
     return Deliverable(tuple(parts)), reading.lines_at(*starts)
+
+
+def _is_for_unlisted(cusip: Cusip, name: str, deliverable: Deliverable) -> bool:
+    """`Warrants: 98765X118` is for the only warrants, and a bare CUSIP for the only security."""
+    if not cusip.described:
+        return cusip.symbol is None and len(deliverable.unlisted) == 1 and not deliverable.securities
+    unlisted = [Delivered(name=part.name, words=part.name) for part in deliverable.unlisted]
+    return parts_named(cusip.described, unlisted, roots=()) == (name,)
 
 
 def _is_for_lone_security(reading: Reading, contract: Contract, cusip: Cusip) -> bool:

@@ -9,7 +9,7 @@ from ledger.readers.dates import dates_in, expected_period
 from ledger.readers.occ.fields import subject
 from ledger.readers.occ.fields.outline import Outline
 from ledger.readers.occ.fields.scanner import Piece
-from ledger.readers.occ.prose import settlement
+from ledger.readers.occ.prose import events
 from ledger.readers.occ.terms.contracts import Contract
 from ledger.readers.occ.terms.reading import Reading
 
@@ -117,21 +117,31 @@ def _from_prose(reading: Reading, contract: Contract, default: date | None) -> F
         dated = reading.outline.published
         return FirstDay(reading.published, reading.lines(dated) if dated else ())
     sentences = reading.sentences(contract)
-    if cancelled := settlement.cancelled_shares_in(sentences):
+    if cancelled := events.cancelled_shares_in(sentences):
         before = re.split(r"(?i)no longer", cancelled.words)[0]
         if days := dates_in(before)[-1:] or dates_in(cancelled.words):
             return FirstDay(days[0], reading.lines(cancelled))
     elif reading.is_determination and default:
         return FirstDay(default)
-    elif said := settlement.method_in(sentences) or settlement.delay_in(sentences, (), reading.published):
-        if day := said.change.since or (said.change.until if said.change.delayed is False else None):
-            return FirstDay(day, reading.lines(said.sentence))
+    elif _restates_terms_for_settlement(reading, contract):
+        return FirstDay(reading.published)
+    elif said := reading.settlement(contract).said:
+        if days := [each.change.since for each in said if each.change.since]:
+            is_all_dated = len(days) == len(said)
+            return FirstDay(default if default and not is_all_dated else min(days), reading.lines(said[0].sentence))
     elif default:
         return FirstDay(default)
-    if found := settlement.effective_in(sentences):
+    if found := events.effective_in(sentences):
         effective, sentence = found
         return FirstDay(effective, reading.lines(sentence))
     return FirstDay(default)
+
+
+def _restates_terms_for_settlement(reading: Reading, contract: Contract) -> bool:
+    """A Settlement Update lists ZA1's deliverable again. Its sentences carry their own days."""
+    is_restated = reading.deliverable(contract) is not None and contract.final == contract.origin
+    is_update = any(map(subject.is_update, reading.outline.flags))
+    return is_restated and (reading.is_about_settlement or (is_update and bool(reading.settlement(contract).said)))
 
 
 def _check_delay_ends_near_memo(reading: Reading) -> None:
