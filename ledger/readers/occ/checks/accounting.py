@@ -205,7 +205,8 @@ def _deal_figures(step: Step) -> Iterator[Decimal]:
     if step.deliverable is None:
         return
     before = step.recap.deliverable if step.recap else Deliverable(())
-    held = [*before.shares.values(), *(part.quantity for part in (*before.securities, *before.unlisted))]
+    held = [*before.shares.values(), *(part.quantity for part in before.securities)]
+    held += [part.quantity for part in before.unlisted]
     counts = [*step.deliverable.shares.values(), *(part.quantity for part in step.deliverable.unlisted)]
     for old in held or [STANDARD_SIZE]:
         yield from (gain / old for new in counts for gain in (new, new - old) if gain > 0)
