@@ -66,7 +66,8 @@ def test_a_pending_item_has_the_name_as_written():
 
 def test_an_item_with_no_ticker_does_not_borrow_the_next_one():
     text = merger("Zimbrel Inc.", "Zed").text.replace("62 Zed (ZQBB) Common Shares", "62 Zed Corp. Notes")
-    assert read(text.replace("Each share of Zimbrel Inc.", "Zimbrel Inc. (ZQAA) Common Shares").encode()).problems
+    memo = read(text.replace("Each share of Zimbrel Inc.", "Zimbrel Inc. (ZQAA) Common Shares").encode())
+    assert str(memo.steps[0].deliverable) == "62 Zed Corp. Notes (unlisted)"
 
 
 def split(root="ZQAA", ticker="ZQAA", prose=""):

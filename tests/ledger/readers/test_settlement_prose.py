@@ -56,6 +56,9 @@ def statements(text):
             ["ZINP no longer delayed", "cash delayed"],
         ),
         ("ZINP shares are delayed and will settle broker to broker.", ["ZINP delayed", "ZINP broker to broker"]),
+        ("The warrants are not eligible at NSCC. OCC will delay their settlement.", [f"{WARRANTS} delayed"]),
+        ("ZINP shares will settle broker to broker under the usual procedures.", ["ZINP broker to broker"]),
+        ("ZINP is no longer delayed and will settle through NSCC.", ["ZINP no longer delayed through clearing"]),
         ("ZIN1 exercises will now settle through NSCC.", ["all through clearing"]),
         (
             "NSCC no longer accepts ZIN1 activity for settlement. As a result, all ZIN1 exercise and assignment "
@@ -84,6 +87,7 @@ def test_a_description_is_kept_when_the_memo_lists_no_deliverable():
     "sentence",
     [
         "OCC will delay settlement of the scrip component.",
+        "The ZINP component will be settled in cash by OCC.",
         "The preferred shares are frozen for now.",
         "Settlement is delayed except for the cash.",
     ],

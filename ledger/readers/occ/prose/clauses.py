@@ -19,7 +19,7 @@ _ASIDE = re.compile(r"(?i), which [^,]*(?:,|$)")
 _OPENING = re.compile(
     r"(?i)(?:(?:effective|beginning|starting|commencing|on|for|as|pursuant|under|until|because|since|after|while|having"
     r"|due|in|from|with|pending|although|therefore|accordingly|however|consequently|also|once|when|upon|now)\b[^,]*, )*"
-    r"(?:(?:please |members should )?note that )?"
+    r"(?:(?:please |members should )?note that |(?:clearing )?members are advised that )?"
 )
 _SETTLEMENT_OF = re.compile(
     r"(?i)\b(?:settlement|delivery|payment|delay)(?: obligations?)? (?:of|for|on|in)\b"

@@ -18,7 +18,7 @@ _WHOLE = re.compile(
 _A_PART = re.compile(r"(?i)(?<!all )(?<!every )(?<!each )(?<!both )\b(?:components?|portions?|parts?|legs?)\b")
 _WITHIN = re.compile(rf"(?i) (?:of|in|for|on|from|under|due|owed)\b(?: [\w/-]+){{0,4}}? {_ACTIVITY}.*")
 _EXCEPTION = re.compile(r"(?i)\b(?:except|other than|apart from|excluding|remaining|rest of|other|certain|some)\b")
-_PRONOUN = re.compile(r"(?i)(?:they|it|them|this|these|those|both|(?:such|this|that|these|those) \w+)?")
+_PRONOUN = re.compile(r"(?i)(?:they|it|them|this|these|those|both|(?:its|their|such|this|that|these|those) \w+)?")
 _AND = re.compile(r"(?i),? (?:and|as well as|plus) |, (?!Inc|Ltd|L\.?P)")
 _KINDS = {
     "warrants": r"warrants?",

@@ -83,10 +83,17 @@ class _Listener:
             if sense := _sense_of(clause):
                 has_sense = True
                 is_understood &= self._take(clause, sense, sentence, day)
-            elif sentence.section in _SECTIONS and _is_unknown(clause, follows_a_sense=has_sense):
+                continue
+            self._note_subject(clause)
+            if sentence.section in _SECTIONS and _is_unknown(clause, follows_a_sense=has_sense):
                 is_understood = False
         if not is_understood:
             self.heard.not_understood.append(sentence)
+
+    def _note_subject(self, clause: Clause) -> None:
+        """`The warrants are not eligible` changes nothing, but it tells who `they` are in the next sentence."""
+        named = parts_named(subject_of(clause), self._setting.delivered, self._setting.roots)
+        self._last_parts = named or self._last_parts
 
     def _take(self, clause: Clause, sense: Sense, sentence: Prose, day: date | None) -> bool:
         """Keeps what the clause changes. False if it changes something, but of what cannot be told."""
@@ -107,7 +114,7 @@ class _Listener:
         if sense is Sense.DELAYED:
             return not (says.FRACTION.search(clause.words) and self._last_parts in (ALL, ("cash",), None))
         if sense is Sense.THROUGH_CLEARING:
-            is_marked_as_new = self._last_parts == ALL or bool(re.search(r"(?i)\bnow\b", clause.words))
+            is_marked_as_new = self._last_parts == ALL or bool(re.search(r"(?i)\bnow\b|^will|^shall", clause.words))
             is_update = self._setting.is_about_settlement and is_marked_as_new
             return bool(since or is_update) and not says.AS_USUAL.search(clause.words)
         return sense is not Sense.NOTHING_NEW
@@ -117,7 +124,8 @@ def _sense_of(clause: Clause) -> Sense | None:
     main = clause.main
     if says.CONDITIONAL.search(re.sub(r"(?i)\bshould\b", "", main)) or says.NOT_DELAYED.search(main):
         return Sense.NOTHING_NEW if not says.BY_BROKERS.search(main) or says.CONDITIONAL.search(main) else _method(main)
-    if says.CATCHES_UP.search(main) or says.PROCEDURE.search(main):
+    is_only_procedure = says.PROCEDURE.search(main) and not says.SETTLES_SO.search(main)
+    if says.CATCHES_UP.search(main) or is_only_procedure:
         return None
     if says.LIFTED.search(main) and not says.STAYS_DELAYED.search(main):
         sense: Sense | None = Sense.LIFTED

@@ -122,7 +122,15 @@ PROCEDURE = Wording(
     r"\b(?:customary|usual|standard) .{0,30}procedures\b|\bthis determination\b|\bin writing\b",
     reads="Activity is shown on the Broker-to-Broker Delivery Advice.",
 )
+SETTLES_SO = Wording(
+    r"\b(?:will|shall|is|are|remains?) (?:now |no longer |again |be )*(?:settled?\b|subject to|delay)",
+    reads="Under the usual procedures, they will settle broker to broker.",
+    not_this="OCC will margin them until they settle.",
+)
 BOILERPLATE = {
+    "the deliverable stays": Wording(
+        r"\bdeliverable\b.{0,40}\b(?:remains? (?:the |\d)|unchanged|not change)", reads="The deliverable is unchanged."
+    ),
     "procedure": PROCEDURE,
     "instructions to members": Wording(
         r"\b(?:members?|firms?|holders?|customers?|exercisers|assignees)\b.{0,60}"
@@ -145,12 +153,12 @@ BOILERPLATE = {
     ),
     "why NSCC cannot settle": Wording(
         r"\b(?:in)?eligib|\b(?:NSCC|DTC|National Securities)\b.*\b(?:accept|chill|exit)|\baccepted .{0,30}NSCC",
-        r"\btrad(?:e|es|ing)\b|\b(?:un|de)?listed\b",
+        r"\btrad(?:e|es|ing)\b|\b(?:is|are|be|been|not|yet) (?:un|de)?listed\b",
         reads="The shares are not eligible at NSCC.",
     ),
     "allocation": Wording(r"\ballocat|\bpercentages\b|\bany other purpose", reads="The allocation is for NSCC only."),
     "cash settles at OCC": Wording(
-        r"\b(?:through|via|by|at) OCC\b|\bcash settlement system|\bdifference between\b|\bcollect\b",
+        r"\b(?:through|via) OCC\b|\bcash settlement system|\bdifference between\b|\bcollect\b",
         reads="Settlement takes place through OCC's cash settlement system.",
     ),
     "who pays the cash, once it is known": Wording(
