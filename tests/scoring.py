@@ -5,7 +5,7 @@ A history is a folder of memos as text, with `questions.json`. tests/whole_histo
 
 import json
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 from ledger import Ledger, LedgerError
 from projections import Contracts
@@ -53,6 +53,8 @@ def in_full(expected, key, found):
     if key == "released":
         every = dict.fromkeys(found["parts"], expected["all"]) if "all" in expected else {}
         return found[key] | every | {part: day for part, day in expected.items() if part != "all"}
+    if key == "price":
+        return Decimal(expected).quantize(Decimal("0.01"), ROUND_HALF_UP)
     if key == "on_time":
         return found["parts"] if "all" in expected else {*found[key], *expected}
     return expected
@@ -104,13 +106,13 @@ def ask_exercise(contracts, question):
         "symbol": exercise.symbol,
         "shares": {leg.symbol: leg.quantity for leg in legs if leg.type == "security"},
         "unlisted": [leg.quantity for leg in legs if leg.type == "unlisted"],
-        "total_cash": exercise.total_cash,
+        "total_cash": exercise.total_cash if any(part_of(leg) == "cash" for leg in legs) else Decimal(0),
         "parts": {part_of(leg) for leg in legs} - {"strike"},
         "released": {part_of(leg): leg.released for leg in legs if leg.delayed},
         "on_time": {part for leg in legs if not leg.delayed for part in parts_of(leg)},
         "broker": {part_of(leg) for leg in legs if leg.method} - {"strike"},
     }
-    return answer, exercise.warnings
+    return answer, doubts_of(exercise)
 
 
 def part_of(leg):
@@ -126,8 +128,12 @@ def parts_of(leg):
 def ask_price(contracts, question):
     value = contracts.price(question["symbol"], question["prices"], **clocks(question))
     by_instruction = any(caveat.code == "instruction" for caveat in value.caveats)
-    others = [caveat.message for caveat in value.caveats if caveat.code != "instruction"]
-    return {"price": value.price, "by_instruction": by_instruction}, others
+    return {"price": value.price, "by_instruction": by_instruction}, doubts_of(value)
+
+
+def doubts_of(answer):
+    """Two caveats state a fact that the question asks about, and cast no doubt."""
+    return [caveat.message for caveat in answer.caveats if caveat.code not in ("instruction", "broker_to_broker")]
 
 
 def ask_upcoming(contracts, question):

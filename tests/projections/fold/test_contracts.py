@@ -130,7 +130,8 @@ def test_a_flex_root_that_a_later_memo_leaves_out_is_not_upcoming_for_ever_and_w
     ledger.append(with_flex(memo(3, "2021-09-24", step("ZC>ZC1", "2021-10-05", "100 ZC + 20 ZD"))))
     ledger.append(memo(4, "2021-10-04", step("ZC>ZC1", "2021-10-05", "100 ZC + 22 ZD"), event="updated"))
     assert contracts.upcoming("2025-01-02") == []
-    assert any("also announced for 2ZA" in each for each in contracts.terms("2ZA", "2019-07-02")[0].warnings)
+    [caveat] = contracts.terms("2ZA", "2019-07-02")[0].caveats
+    assert (caveat.code, caveat.memo) == ("unadjusted", "2")
     assert "leaves out 2ZC" in contracts.terms("2ZC1", "2021-10-06")[0].warnings[0]
 
 

@@ -143,7 +143,7 @@ RECITED = step("ZA1", "2022-06-02", "11 ZA", recap={"deliverable": delivers("55 
         ([SPLIT, memo(2, "2022-03-10", step("ZA>ZB1", "2022-03-15", "5 ZB"))], "#1 adjusts ZA on 2022-03-20, after"),
         ([SPLIT, memo(2, "2022-04-15", event="cancelled", action="split", mentions=["ZA"])], "#2 may withdraw"),
         ([SPLIT, split(2, "2022-03-02", "ZB", "2022-03-20", event="updated", cites=["1"])], "#2 may withdraw"),
-        ([memo(1, "2022-06-01", RECITED)], "ZA1 began on 2022-03-02 by a memo that is missing"),
+        ([memo(1, "2022-06-01", RECITED)], "No known memo adjusts ZA for it"),
     ],
 )
 def test_a_history_that_does_not_add_up_warns_its_holder(held_call, memos, doubt):
