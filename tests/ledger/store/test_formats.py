@@ -1,6 +1,7 @@
 """Stored formats: every released one opens whole, and a ledger takes a newer one only when an event needs it."""
 
 import json
+import re
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -14,6 +15,7 @@ from ledger.store import backend
 
 PLAIN = memo(1, "2022-03-01", step("ZA>ZA1", "2022-03-02", "5 ZA"))
 DOUBTED = memo(2, "2022-03-01", step("ZB>ZB1", "2022-03-02", "5 ZB"), doubts=[{"message": "no term accounts for 7"}])
+NEVER = re.compile("(?!)")
 
 
 def load(version, form):
@@ -28,7 +30,7 @@ def load(version, form):
 
 
 @pytest.mark.parametrize("form", ["sql", "jsonl"])
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_ledger_opens_whole_and_gives_its_answers(run, version, form):
     kept = load(version, form)
     assert run("verify", "--json").json.items() >= {"ok": True, "head": kept["head"], "warnings": []}.items()
@@ -48,6 +50,15 @@ def test_format_1_holds_each_of_its_events_and_keeps_its_hashes_under_format_2(r
     after = run("log", "--json").json
     assert head in {each["hash"] for each in after}
     assert (all(each in after for each in before), run("verify").code) == (True, 0)
+
+
+def test_reread_brings_an_old_ledger_a_better_reading_and_only_then_a_newer_format(ledger):
+    with pytest.MonkeyPatch.context() as older_release:
+        older_release.setattr("ledger.readers.occ.prose.wordings.BY_EXCEPTION", NEVER)
+        ledger.append(sample("broker-to-broker"))
+    assert backup_format(ledger, "before.jsonl") < 3
+    ledger.reread()
+    assert backup_format(ledger, "after.jsonl") == 3
 
 
 def backup_format(ledger, name):

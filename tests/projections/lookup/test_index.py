@@ -101,3 +101,15 @@ def test_the_published_index_alone(ledger, contracts):
     ledger.append(SHARED / "index/memo_export.csv")
     warned = ["#40015" in " ".join(warnings(contracts, day, "CAG")) for day in ("2016-11-02", "2016-11-14")]
     assert warned == [False, True]
+
+
+def test_an_absent_memo_about_an_earlier_company_does_not_warn(ledger, contracts):
+    ledger.append(index(SPLIT), memo(95, "2025-01-15", step("ZOL>ZED", "2025-01-17", "100 ZED")))
+    assert [len(warnings(contracts, day)) for day in ("2024-03-11", "2025-01-21")] == [1, 0]
+    assert [len(contracts.gaps("ZED", as_of=day)) for day in ("2024-03-11", "2025-01-21")] == [1, 0]
+
+
+def test_a_list_is_incomplete_only_for_the_symbols_that_an_absent_memo_names(ledger, run):
+    ledger.append(index(SPLIT), memo(95, "2024-03-08", event="noted"))
+    said = [run("upcoming", *symbols, "--as-of", "2024-03-11").err for symbols in (["ZED"], ["ZOO"], [])]
+    assert [bool(each) for each in said] == [True, False, True]
