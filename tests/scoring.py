@@ -79,7 +79,7 @@ def ask_terms(contracts, question):
     terms = next((each for each in found if each.kind == "option"), found[0])
     deliverable = terms.deliverable
     unlisted = {each.name for each in deliverable.unlisted}
-    by_part = [("unlisted" if each.part in unlisted else each.part, each) for each in terms.settlement.by_part or ()]
+    by_part = [("unlisted" if each.part in unlisted else each.part, each) for each in terms.settlement_by_part or ()]
     delayed = {part for part, each in by_part if each.state == "delayed"}
     broker = {part for part, each in by_part if each.method == "broker_to_broker"}
     answer = {

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from projections.display.console import one_line, table
 from projections.questions.wording import brings, cited, described, factors, moves, when
-from projections.results.terms import Settlement, Terms, Upcoming, some_by_brokers
+from projections.results.terms import Terms, Upcoming, some_by_brokers
 
 if TYPE_CHECKING:
     from projections.results.changes import Change, Difference
@@ -59,13 +59,13 @@ def summary(terms: Terms) -> str:
     return f"{terms.deliverable}" + (f" ({', '.join(filter(None, notes))})" if any(notes) else "")
 
 
-def settlement_in_brief(settlement: Settlement) -> str:
+def settlement_in_brief(terms: Terms) -> str:
     """The parts are named where they differ."""
-    words = []
+    settlement, words = terms.settlement, []
     if waiting := settlement.parts:
         words.append("delayed" if set(waiting) <= {"all", "cash"} else f"delayed ({', '.join(waiting)})")
     if settlement.method:
-        parts = some_by_brokers(settlement)
+        parts = some_by_brokers(terms)
         words.append(f"{settlement.method} ({', '.join(parts)})" if parts else settlement.method)
     return ", ".join(words) or "regular"
 
@@ -78,7 +78,7 @@ def history(versions: list[Terms]) -> str:
             t.symbol,
             t.contract_id,
             summary(t) + f"; ended by {t.ended}" * bool(t.ended),
-            settlement_in_brief(t.settlement),
+            settlement_in_brief(t),
             cited(t.memos[-1:]),
         )
         for t in versions

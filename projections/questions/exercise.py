@@ -104,7 +104,7 @@ class _Delivery:
             yield about_exercises.no_settlement_cycle(terms.venue)
         yield from _unrounded(terms)
         if terms.settlement.method:
-            yield about_exercises.broker_to_broker(some_by_brokers(terms.settlement))
+            yield about_exercises.broker_to_broker(some_by_brokers(terms))
         yield from self._obligations.caveats()
 
     def _legs(self) -> Iterator[Leg]:
@@ -153,10 +153,10 @@ class _Delivery:
 
     def _is_by_brokers(self, part: str) -> bool:
         """An election's result has parts that its own day did not. They settle as the strike does."""
-        settlement = self._terms.settlement
-        if settlement.by_part is None:
-            return settlement.method is not None  # A report gives the method only for the whole.
-        methods = {each.part: each.method for each in settlement.by_part}
+        by_part = self._terms.settlement_by_part
+        if by_part is None:
+            return self._terms.settlement.method is not None  # A report gives the method only for the whole.
+        methods = {each.part: each.method for each in by_part}
         return methods.get(part, methods[STRIKE]) == "broker_to_broker"
 
     def _worth_less_payment(self) -> Decimal | None:

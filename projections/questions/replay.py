@@ -272,7 +272,7 @@ def _substance(terms: Terms | None) -> tuple[object, ...]:
 def _resettled_parts(before: Terms | None, after: Terms | None) -> tuple[str, ...] | None:
     """Those that have become delayed or regular, or have taken another method."""
     was, now = (
-        {(each.part, each.state, each.method) for each in terms.settlement.by_part or () if each.is_unusual}
+        {(each.part, each.state, each.method) for each in terms.settlement_by_part or () if each.is_unusual}
         if terms
         else set()
         for terms in (before, after)

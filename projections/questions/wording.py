@@ -4,16 +4,16 @@ from collections.abc import Iterable
 
 from ledger.model.decimals import money
 from ledger.model.memo import shown_moves
-from projections.results.terms import Proposal, Settlement, Terms, Upcoming, some_by_brokers
+from projections.results.terms import Proposal, Terms, Upcoming, some_by_brokers
 
 
 def cited(memos: Iterable[str]) -> str:
     return ", ".join(f"#{number}" for number in memos)
 
 
-def by_part(settlement: Settlement) -> str:
+def by_part(terms: Terms) -> str:
     """A line for each part, where the summary does not say it all: some go broker to broker, and others do not."""
-    return "\n".join(map(str, settlement.by_part or ())) if some_by_brokers(settlement) else ""
+    return "\n".join(map(str, terms.settlement_by_part or ())) if some_by_brokers(terms) else ""
 
 
 def when(action: Upcoming) -> str:
@@ -81,7 +81,7 @@ def described(terms: Terms) -> dict[str, str]:
             "Price": (terms.basis != "assumed" or terms.cash_settled) and terms.formula,
             "Settlement": str(terms.settlement)
             + (f", in cash{' (inferred from the code)' * bool(terms.deliverable.root)}" if terms.cash_settled else ""),
-            "By part": by_part(terms.settlement),
+            "By part": by_part(terms),
             "Exercise": terms.automatic_exercise,
             "Expirations": terms.acceleration and terms.acceleration.to and f"advanced to {terms.acceleration.to}",
             "Confirmed": terms.confirmed and f"by OCC's settlements report of {terms.confirmed}",

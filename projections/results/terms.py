@@ -43,7 +43,7 @@ class PartSettlement(Result):
 
 
 class Settlement(Result):
-    """How an exercise settles: as a summary, and in `by_part` for each part."""
+    """How an exercise settles, in summary."""
 
     NULLABLE = ("since",)
 
@@ -56,24 +56,13 @@ class Settlement(Result):
     )
     released: date | None = Field(default=None, description="The day on which the last delay ended.")
     released_by: str | None = Field(default=None, description="The memo that ended it.")
-    by_part: tuple[PartSettlement, ...] | None = Field(
-        default=None, description="Every part, unless all are regular and go through the clearing house."
-    )
 
     def _summary(self) -> str:
-        by_brokers = some_by_brokers(self)
         method = ", broker to broker" if self.method else ""
-        method += f" for {', '.join(by_brokers)}" if by_brokers else ""
         if self.state == "delayed":
             return f"delayed since {self.since} ({', '.join(self.parts or ())}): {self.reason}{method}"
         ended = f"; delay ended {self.released} by #{self.released_by}" if self.released else ""
         return f"regular{method}{ended}"
-
-
-def some_by_brokers(settlement: Settlement) -> list[str]:
-    """The parts that settle broker to broker, unless that is all of them."""
-    parts = [each.part for each in settlement.by_part or () if each.method == "broker_to_broker"]
-    return parts if len(parts) < len(settlement.by_part or ()) else []
 
 
 class Proposal(Result):
@@ -139,6 +128,9 @@ class Terms(Answer):
     currency: str | None = Field(default=None, description="Of its strikes and prices, where a memo states it.")
     deliverable: Deliverable = Field(description="What one contract delivers.")
     settlement: Settlement = Field(description="How an exercise settles.")
+    settlement_by_part: tuple[PartSettlement, ...] | None = Field(
+        default=None, description="Every part, unless all are regular and go through the clearing house."
+    )
     cash_settled: Literal[True] | None = Field(default=None, description="Only a difference in cash is paid.")
     obligations: tuple[str, ...] | None = Field(default=None, description="The ids of those that are open.")
     stale: bool | None = Field(default=None, description="While delayed: whether it has been so for implausibly long.")
@@ -191,3 +183,10 @@ class Terms(Answer):
         assumed = " (assumed)" if self.basis == "assumed" else ""
         delayed = "; settlement is delayed" if self.settlement.state == "delayed" else ""
         return f"{name} {what}{assumed}{delayed}"
+
+
+def some_by_brokers(terms: Terms) -> list[str]:
+    """The parts that settle broker to broker, unless that is all of them."""
+    every = terms.settlement_by_part or ()
+    parts = [each.part for each in every if each.method == "broker_to_broker"]
+    return parts if len(parts) < len(every) else []

@@ -12,7 +12,7 @@ from projections.tables.rows import OPEN, CaveatRow, DeliveryRow, ObligationRow,
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 7
+VERSION = 8
 """Raise it whenever the schema or the fold changes: a ledger then rebuilds its tables on the next read."""
 
 
@@ -133,7 +133,7 @@ _VIEWS = {
     + " FROM terms, json_each(terms.terms, '$.deliverable') AS part",
     "settlements": "SELECT venue, kind, terms.symbol, effective_from, effective_to, known_from, known_to, "
     + ", ".join(f"json_extract(entry.value, '$.{key}') AS {key}" for key in ("part", "state", "method", "since"))
-    + " FROM terms, json_each(terms.terms, '$.settlement.by_part') AS entry",
+    + " FROM terms, json_each(terms.terms, '$.settlement_by_part') AS entry",
 }
 # An edit by hand marks the projection, and the next read rebuilds it from the log.
 _TRIGGERS = {

@@ -21,8 +21,8 @@ def days_with_parts(contract):
     return [day for day, (state, is_new) in contract.days.items() if state.basket.shares and not is_new]
 
 
-def mismatch(settlement, true):
-    by_part = settlement.by_part
+def mismatch(terms, true):
+    settlement, by_part = terms.settlement, terms.settlement_by_part
     found = by_part and sorted((each.part, Status(each.state, each.method)) for each in by_part)
     delayed = {name for name, each in true.items() if each.state == "delayed"}
     named = set(true) if settlement.parts == ("all",) else set(settlement.parts or ())
@@ -48,7 +48,7 @@ def faults_in_parts(market, contract, day, contracts):
         true = statuses(market, contract, day, known_on)
         for symbol in [root, future_root(root)] if market.has_futures else [root]:
             terms = ask(contracts.terms, symbol, day, known_on=known_on)
-            if fault := mismatch(terms.settlement, true) if terms else "no terms":
+            if fault := mismatch(terms, true) if terms else "no terms":
                 yield f"{fault} {view}", market.seed, symbol, day
 
 

@@ -79,6 +79,7 @@ def _to_settle_from(earlier_terms: Terms | None, step: RootStep, *, is_disputed:
         earlier_terms.settlement,
         earlier_terms.currency,
         is_disputed,
+        earlier_terms.settlement_by_part,
     )
 
 

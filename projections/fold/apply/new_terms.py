@@ -39,6 +39,7 @@ def terms_after(
         currency=step.memo.currency or (was.currency if was else None),
         deliverable=settled.deliverable,
         settlement=settled.settlement,
+        settlement_by_part=settled.by_part,
         obligations=tuple(each.id for each in obligations.still_open()) if is_delayed else None,
         memos=_memos_behind(kept, obligations),
         assumed=tuple(term for term in assumed if getattr(stated, term) is None),

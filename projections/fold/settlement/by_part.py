@@ -7,11 +7,11 @@ from ledger.model.deliverable import Deliverable
 from ledger.model.memo import SettlementChange
 from projections.fold.settlement.obligation import ALL, STRIKE
 from projections.fold.settlement.parts import parts_of, renamed_parts
-from projections.results.terms import Method, PartSettlement, Settlement
+from projections.results.terms import Method, PartSettlement
 
 
 def by_part(
-    was: Settlement,
+    was: tuple[PartSettlement, ...] | None,
     before: Deliverable,
     after: Deliverable,
     statements: list[SettlementChange],
@@ -20,7 +20,7 @@ def by_part(
 ) -> tuple[PartSettlement, ...] | None:
     """None while every part is regular and goes through the clearing house."""
     renamed = renamed_parts(before, after)
-    earlier = {renamed.get(each.part, each.part): each for each in was.by_part or ()}
+    earlier = {renamed.get(each.part, each.part): each for each in was or ()}
     found = []
     for part in parts_of(after):
         # A part that is new to the deliverable settles as exercises did as a whole, which the strike shows.

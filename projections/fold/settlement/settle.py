@@ -17,7 +17,7 @@ from projections.fold.settlement.restating import Restatement
 from projections.fold.settlement.summary import reason_for, waiting_parts
 from projections.fold.steps import Role
 from projections.results.caveat import Caveat
-from projections.results.terms import Settlement
+from projections.results.terms import PartSettlement, Settlement
 
 
 class Before(NamedTuple):
@@ -28,11 +28,13 @@ class Before(NamedTuple):
     currency: str | None
     is_disputed: bool
     """The step's recap disagrees with the ledger about it."""
+    by_part: tuple[PartSettlement, ...] | None = None
 
 
 class Settled(NamedTuple):
     deliverable: Deliverable
     settlement: Settlement
+    by_part: tuple[PartSettlement, ...] | None = None
     payments: Payments | None = None
     caveats: tuple[Caveat, ...] = ()
 
@@ -55,11 +57,11 @@ def settle(obligations: Obligations, before: Before, later: LaterPayments) -> Se
     statements = [_with_known_parts(each, deliverable) for each in said]
     apply_delays(obligations, statements, before.deliverable, deliverable)
     waiting = waiting_parts(obligations.still_open())
-    parts = by_part(before.settlement, before.deliverable, deliverable, statements, waiting, obligations.day)
+    parts = by_part(before.by_part, before.deliverable, deliverable, statements, waiting, obligations.day)
     is_by_brokers = any(each.method == "broker_to_broker" for each in parts or ())
     settlement = _summary(obligations, before.settlement, statements)
-    settlement = settlement.replace(by_part=parts, method="broker_to_broker" if is_by_brokers else None)
-    return Settled(deliverable, settlement, payments, tuple(_unknown_parts(obligations, said, deliverable)))
+    settlement = settlement.replace(method="broker_to_broker" if is_by_brokers else None)
+    return Settled(deliverable, settlement, parts, payments, tuple(_unknown_parts(obligations, said, deliverable)))
 
 
 def _with_known_parts(statement: SettlementChange, deliverable: Deliverable) -> SettlementChange:
@@ -83,7 +85,7 @@ def _unknown_parts(
 def _has_nothing_to_settle(obligations: Obligations, was: Settlement) -> bool:
     """As with most splits: nothing was ever delayed, and the step leaves nothing open."""
     step, stated = obligations.step, obligations.step.stated
-    has_a_past = was.since or was.released or was.by_part or obligations.paid() or step.past_obligations
+    has_a_past = was.since or was.released or was.method or obligations.paid() or step.past_obligations
     is_determined = stated.deliverable is None or stated.deliverable.is_determined
     return is_determined and not (has_a_past or stated.paid or step.statements)
 

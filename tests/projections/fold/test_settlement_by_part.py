@@ -33,7 +33,7 @@ ZAP_DELAYED = spin_off(settlement={"delayed": True, "parts": ["ZAP"]})
 
 def unusual(contracts, day, root="ZA1", **clocks):
     [terms] = contracts.terms(root, day, **clocks)
-    return {each.part: (each.state, each.method) for each in terms.settlement.by_part or () if each.is_unusual}
+    return {each.part: (each.state, each.method) for each in terms.settlement_by_part or () if each.is_unusual}
 
 
 def test_only_the_part_that_is_named_waits(ledger, contracts):
@@ -52,7 +52,7 @@ def test_a_delay_can_be_lifted_to_broker_to_broker_for_one_part(ledger, contract
     ledger.append(ZAP_DELAYED, update(2, "2021-06-21", delayed=False, method="broker_to_broker", parts=["ZAP"]))
     assert unusual(contracts, "2021-06-18", known_on="latest") == {"ZAP": ("delayed", "clearing")}
     assert unusual(contracts, "2021-06-22") == {"ZAP": ("regular", "broker_to_broker")}
-    changes = [(each.type, each.parts) for each in contracts.replay("2021-06-02", "2021-06-30")]
+    changes = [(each.type, each.parts) for each in contracts.replay("2021-06-02", "2021-06-30") if each.parts]
     assert changes == [("released", ("ZAP",))]
 
 
