@@ -23,7 +23,7 @@ def priced(
 ) -> tuple[pl.DataFrame, pl.Series, list[str]]:
     """A table of prices, each row's place in it, and the tickers that lacked a close."""
     found, in_span = spans.of(symbols, days)
-    terms = [_terms(spans, span) if span else None for span in found]
+    terms = [terms_in(spans, span) if span else None for span in found]
     # Each span has two formulas: the usual one, and the one that a memo may give for a single expiry.
     formulas = [
         formula for each in terms for formula in ((formula_of(each), each.expiry_formula) if each else (None, None))
@@ -41,7 +41,7 @@ def priced(
     return table.select(pl.col("value").round(10, "half_away_from_zero").alias(COLUMN)), rows, lacking
 
 
-def _terms(spans: Spans, span: Span) -> Terms | None:
+def terms_in(spans: Spans, span: Span) -> Terms | None:
     """Those of the row's other columns, if they can be priced."""
     root, venue = spans.view.root(span.root), venue_of(span.venue)
     if span.venue == "OCC" and (reported := spans.overlay.reported(span.root, span.start)):

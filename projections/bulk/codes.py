@@ -17,6 +17,16 @@ def marked(code: Code, where: pl.Expr) -> pl.Expr:
     return (pl.col("codes") | where.fill_null(False).cast(MASK) * mask_of([code])).alias("codes")
 
 
+def marked_on_rows(
+    table: pl.DataFrame, rows: pl.Series, code: Code, is_marked: pl.Series
+) -> tuple[pl.DataFrame, pl.Series]:
+    """Turn the marked rows to a copy of the table that has the code. A row with no known terms has no caveat."""
+    if not is_marked.any():
+        return table, rows
+    warned = table.with_columns(marked(code, pl.col("basis") != "unknown"))
+    return pl.concat([table, warned], rechunk=True), rows + is_marked.fill_null(False).cast(rows.dtype) * len(table)
+
+
 def spelled_out(table: pl.DataFrame) -> pl.DataFrame:
     """With the columns `warning` and `caveats` in place of `codes`."""
     words = {mask: " ".join(code for code in CODES if mask & mask_of([code])) for mask in {0, *table["codes"].unique()}}

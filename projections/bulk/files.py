@@ -1,4 +1,4 @@
-"""Joining a Parquet or CSV file a batch at a time, so that its size does not matter."""
+"""Reading, joining and writing a Parquet or CSV file a batch at a time, so that its size does not matter."""
 
 import io
 from collections import Counter
@@ -17,13 +17,14 @@ from projections.bulk.after_fork import check_polars_runs
 from projections.bulk.columns import names_for
 from projections.bulk.extra import pl, register_io_source
 from projections.bulk.join import joiner_for
-from projections.bulk.quotes import scanned
+from projections.bulk.quotes import Scanned, scanned
 from projections.bulk.request import Choice, Request
 from projections.bulk.source import Source
 from projections.results.joined import Joined
 from projections.tables.session import Session
 
 _BATCH_ROWS = 500_000
+Batches = Callable[[], Iterator[pl.DataFrame]]
 
 
 def is_csv(output: Path) -> bool:
@@ -33,30 +34,49 @@ def is_csv(output: Path) -> bool:
     return output.suffix.lower() == ".csv"
 
 
+@contextmanager
+def quotes_in(source: Path, output: Path, request: Request) -> Iterator[Scanned]:
+    check_is_file(source)
+    for given in (source, request.prices):
+        with suppress(OSError, ValueError):
+            if isinstance(given, str | PathLike) and output.samefile(given):
+                raise LedgerError(f"{output} is also the input. Name another output.")
+    wanted = [names_for(request.symbol), *([] if request.on else [names_for(request.date)])]
+    with scanned(source, wanted, "Name them with --symbol and --date, or give one day with --on") as quotes:
+        yield quotes
+
+
+def write_batches(batches: Batches, empty: pl.DataFrame, partial: Path, output: Path, source: Path) -> None:
+    """`partial` is where the `output` is written before it takes its name."""
+    try:
+        with _output_file(partial) as file:
+            (_write_csv if is_csv(output) else _write_parquet)(batches, empty, file)
+    except pl.exceptions.PolarsError as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise LedgerError(
+            f"{output} cannot hold the columns of {source} ({cause}). Drop them, or use the other format."
+        ) from None
+
+
 def join_file(
     session: Session, position: int | None, choice: Choice, source: Path, output: Path, request: Request
 ) -> Joined:
     as_text, progress = is_csv(output), session.projection.progress
     check_polars_runs(on_files=True)
     joiner = session.read(lambda view: joiner_for(view, choice, as_text=as_text).detach(request), position)
-    check_is_file(source)
-    for given in (source, request.prices):
-        with suppress(OSError, ValueError):
-            if isinstance(given, str | PathLike) and output.samefile(given):
-                raise LedgerError(f"{output} is also the input. Name another output.")
-    counts, strangers, prices = Counter[str](), set[str](), joiner.prepare(request)
-    wanted = [names_for(request.symbol), names_for(request.date)]
-    with replacing(output) as partial, scanned(source, wanted, "Name them with --symbol and --date") as quotes:
+    counts, strangers = Counter[str](), set[str]()
+    with replacing(output) as partial, quotes_in(source, output, request) as quotes:
+        prices = joiner.prepare(request)
         with quotes.reading():
             job = joiner.job(Source(quotes.rows), request, prices)
             empty = job.onto(pl.DataFrame(schema=quotes.rows.collect_schema()))
-        symbol, (basis, held, warning) = job.columns.symbol, (job.names[name] for name in ("basis", "held", "warning"))
+        basis, held, warning = (job.names[name] for name in ("basis", "held", "warning"))
 
         def batches() -> Iterator[pl.DataFrame]:
             with quotes.reading():
-                for batch in _batches(quotes.rows, is_parquet=quotes.separator is None):
+                for batch in batches_of(quotes):
                     joined = job.onto(batch)
-                    unknown = joined[symbol].filter(joined[basis] == "unknown").cast(pl.String)
+                    unknown = joined[job.reader.columns.symbol].filter(joined[basis] == "unknown").cast(pl.String)
                     counts.update(
                         rows=len(joined),
                         unknown=len(unknown),
@@ -68,14 +88,7 @@ def join_file(
                         progress(counts["rows"], 0)
                     yield joined
 
-        try:
-            with _output_file(partial) as file:
-                (_write_csv if as_text else _write_parquet)(batches, empty, file)
-        except pl.exceptions.PolarsError as error:
-            cause = str(error).strip().partition("\n")[0]
-            raise LedgerError(
-                f"{output} cannot hold the columns of {source} ({cause}). Drop them, or use the other format."
-            ) from None
+        write_batches(batches, empty, partial, output, source)
     return Joined(
         output=str(output),
         rows=counts["rows"],
@@ -113,8 +126,9 @@ def _output_file(path: Path) -> Iterator[BinaryIO]:
                 raise watched.failure
 
 
-def _batches(quotes: pl.LazyFrame, is_parquet: bool) -> Iterator[pl.DataFrame]:
-    if not is_parquet:
+def batches_of(file: Scanned) -> Iterator[pl.DataFrame]:
+    quotes = file.rows
+    if file.separator is not None:
         yield from quotes.collect_batches(chunk_size=_BATCH_ROWS)
         return
     # Polars reads far ahead of a slow consumer. Asking for one slice at a time keeps memory flat.
@@ -122,13 +136,13 @@ def _batches(quotes: pl.LazyFrame, is_parquet: bool) -> Iterator[pl.DataFrame]:
         yield quotes.slice(start, _BATCH_ROWS).collect()
 
 
-def _write_csv(batches: Callable[[], Iterator[pl.DataFrame]], empty: pl.DataFrame, file: BinaryIO) -> None:
+def _write_csv(batches: Batches, empty: pl.DataFrame, file: BinaryIO) -> None:
     empty.write_csv(file)
     for batch in batches():
         batch.write_csv(file, include_header=False)
 
 
-def _write_parquet(batches: Callable[[], Iterator[pl.DataFrame]], empty: pl.DataFrame, file: BinaryIO) -> None:
+def _write_parquet(batches: Batches, empty: pl.DataFrame, file: BinaryIO) -> None:
     failures: list[BaseException] = []
     # Polars asks for each batch from a thread of its own, which has neither our decimal context nor the caller's.
     context = copy_context()

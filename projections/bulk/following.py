@@ -8,6 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
+from ledger.model.decimals import ONE, ZERO
 from ledger.model.memo import Acceleration, PriceChange
 from projections.bulk.extra import pl
 from projections.bulk.symbols import expiry_number, strike_in, strike_text
@@ -34,9 +35,12 @@ class _Step(NamedTuple):
     change: int | None = None
     accelerated_after: int | None = None
     accelerated_to: int | None = None
+    times: float = 1.0
+    less: float = 0.0
+    """With `times`, the change to strikes before any rounding."""
 
 
-_STEP = dict.fromkeys(_Step._fields, pl.Int32) | {"factor": pl.Float64}
+_STEP = dict.fromkeys(_Step._fields, pl.Int32) | dict.fromkeys(("factor", "times", "less"), pl.Float64)
 _LISTED: dict[str, pl.DataType | type[pl.DataType]] = {
     "point": pl.Int32,
     "expiry": pl.Int32,
@@ -50,6 +54,14 @@ def bounds_of(acceleration: Acceleration | None) -> tuple[int | None, int | None
     if acceleration is None or acceleration.to is None:
         return None, None
     return expiry_number(acceleration.after or acceleration.to), expiry_number(acceleration.to)
+
+
+def _as_a_line(change: PriceChange | None) -> tuple[float, float]:
+    """What a price is multiplied by, and what then comes off it."""
+    if change is None:
+        return 1.0, 0.0
+    less = -change.exact(ZERO)
+    return float(change.exact(ONE) + less), float(less)
 
 
 ACCELERATED = pl.when(pl.col("expiry") > pl.col("accelerated_after")).then("accelerated_to").otherwise("expiry")
@@ -83,12 +95,20 @@ class Follower:
 
     def to_the_end(self, series: pl.DataFrame) -> pl.DataFrame:
         """Each row's `point`, `expiry`, `right` and `strike` at its expiry, and the `quantity` that one has become."""
-        moving = series.select("point", *_SERIES, quantity=pl.lit(1.0)).with_row_index()
+        return self._followed(series.select("point", *_SERIES, quantity=pl.lit(1.0)), pl.col("expiry"))
+
+    def to_the_day(self, series: pl.DataFrame, day: date) -> pl.DataFrame:
+        """The same on that day, expired or not. The underlying's old price becomes price x `slope` - `cut`."""
+        moving = series.select("point", *_SERIES, quantity=pl.lit(1.0), slope=pl.lit(1.0), cut=pl.lit(0.0))
+        return self._followed(moving, pl.lit(expiry_number(day)))
+
+    def _followed(self, series: pl.DataFrame, last_day: pl.Expr) -> pl.DataFrame:
+        moving = series.with_row_index()
         arrived = [moving.clear()]
         while len(moving):
             points, at = encoded(moving["point"])
             steps = pl.DataFrame(list(map(self._step, points)), schema=_STEP, orient="row")
-            is_due = (steps["day"].gather(at) <= moving["expiry"]).fill_null(False)
+            is_due = moving.select(steps["day"].gather(at) <= last_day).to_series().fill_null(False)
             arrived.append(moving.filter(~is_due))
             moving = self._stepped(moving.filter(is_due).hstack(steps[at.filter(is_due)]), points).select(
                 moving.columns
@@ -112,6 +132,9 @@ class Follower:
             expiry=ACCELERATED,
             quantity=pl.col("quantity") * pl.col("factor"),
         )
+        if "slope" in moved.columns:
+            times = pl.col("times")
+            moved = moved.with_columns(slope=pl.col("slope") * times, cut=pl.col("cut") * times + pl.col("less"))
         return pl.concat([moved, passed.with_columns(point="past")], rechunk=True)
 
     def _changed(self, pairs: pl.Series) -> pl.Series:
@@ -147,7 +170,8 @@ class Follower:
             change = len(self._changes)
             self._changes.append(stated.strike)
         day = expiry_number(date.fromisoformat(row.place.day))
-        return _Step(day, to, past, float(stated.contract_factor), change, *bounds_of(stated.acceleration))
+        after, until = bounds_of(stated.acceleration)
+        return _Step(day, to, past, float(stated.contract_factor), change, after, until, *_as_a_line(stated.strike))
 
     def _point_after(self, holding: Holding, row: StepRow) -> int | None:
         try:

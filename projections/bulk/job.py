@@ -1,26 +1,25 @@
 """One request on one table: the columns to add to each batch of it, and what to tell the user afterwards."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
 from ledger.system.processes import in_parallel
 from projections.bulk import baskets, lineage
-from projections.bulk.columns import Columns
-from projections.bulk.dates import Dates
+from projections.bulk.codes import spelled_out
 from projections.bulk.extra import EXACT, pl
 from projections.bulk.lookup import COLUMNS, NUMBERS
 from projections.bulk.matchers import Matchers
 from projections.bulk.matching import Matcher, for_spreadsheets
 from projections.bulk.prices import Closes
+from projections.bulk.reading import Column, QuoteReader
 from projections.bulk.request import Request
 from projections.bulk.source import Source
-from projections.bulk.symbols import Symbols, fault_in, taken_apart
+from projections.bulk.symbols import Symbols
 from projections.caveats import about_quotes
 from projections.results.caveat import Caveat
 
 _NUMBERS = (*NUMBERS, "contract_factor", baskets.COLUMN)
-Column = Callable[[str], pl.Series]
 
 
 class Added(NamedTuple):
@@ -36,10 +35,9 @@ class Added(NamedTuple):
 class Job:
     def __init__(self, matchers: Matchers, source: Source, request: Request, prices: Closes | None) -> None:
         self._matchers, self._request, self._closes = matchers, request, prices.table if prices else None
-        self.columns = Columns(source, request, matchers.venue)
-        self.dates = Dates(source, self.columns.date, request.date_format, matchers.venue)
-        self.names = _free_names((*COLUMNS, "series", *lineage.COLUMNS, baskets.COLUMN), source.names)
-        self._said = [*self.columns.caveats, *(prices.caveats if prices else ())]
+        self.reader = QuoteReader(matchers, source, request)
+        self.names = free_names((*COLUMNS, "series", *lineage.COLUMNS, baskets.COLUMN), source.names)
+        self._said = prices.caveats if prices else []
         self._findings: dict[str, Caveat] = {}
         self._lacking: set[str] = set()
 
@@ -51,17 +49,9 @@ class Job:
         return frame.hstack(list(chain.from_iterable(in_parallel(Added.spread, self.added(frame.get_column)))))
 
     def added(self, column: Column) -> Iterator[Added]:
-        symbols, days = column(self.columns.symbol).cast(pl.String), self.dates.read(column(self.columns.date))
-        more = []
-        if self.columns.parts:
-            series = self.columns.parts.series(symbols, column)
-            symbols = series.fill_null(symbols)
-            more.append(Added(series.to_frame("series"), pl.int_range(len(series), eager=True)))
-        parsed = taken_apart(symbols)
-        matcher = self._matchers.covering(parsed)
-        if parsed.ambiguous:
-            self._findings.setdefault("strike", about_quotes.strikes_not_read(fault_in(parsed.ambiguous) or ""))
-        table, rows = matcher.rows(parsed, days)
+        parsed, days, series, matcher, table, rows = self.reader.read(column)
+        table = spelled_out(table)
+        more = [] if series is None else [Added(series.to_frame("series"), pl.int_range(len(series), eager=True))]
         confirmed = Added(*matcher.overlay.confirmed(table["agreed_until"], rows, days))
         terms, caveats = Added(table.drop("agreed_until", "caveats"), rows), Added(table.select("caveats"), rows)
         yield from map(self._finished, (terms, confirmed, *more))
@@ -101,14 +91,14 @@ class Job:
             self._findings.setdefault("merged", about_quotes.series_merged(traced.merged))
 
     def caveats(self) -> list[Caveat]:
-        return [*self._said, *self.dates.caveats(), *self._findings.values()]
+        return [*self.reader.caveats(), *self._said, *self._findings.values()]
 
     def lacking(self) -> list[str]:
         """The tickers that some row needed a close for, and had none."""
         return sorted(self._lacking)
 
 
-def _free_names(columns: Iterable[str], taken: list[Any]) -> dict[str, str]:
+def free_names(columns: Iterable[str], taken: list[Any]) -> dict[str, str]:
     names = {}
     for column in columns:
         names[column] = column

@@ -24,22 +24,23 @@ class Joiner:
     """Joins frames against one view. With `as_text`, for CSV, numbers keep the memo's own digits."""
 
     def __init__(self, view: View, choice: Choice, *, as_text: bool = False) -> None:
-        self._matchers = Matchers(view, choice, as_text=as_text)
+        self.matchers = Matchers(view, choice, as_text=as_text)
 
     def detach(self, request: Request) -> Self:
         """Read all that any rows could need, for a join that goes on after the view's transaction."""
         with without_collection():
-            self._matchers.load_all()
+            self.matchers.load_all()
+            _ = self.matchers.adjusted_roots
             if request.lineage or request.prices is not None:
-                self._matchers.snapshot.hold_all()
+                self.matchers.snapshot.hold_all()
         return self
 
     def prepare(self, request: Request) -> Closes | None:
-        venue = self._matchers.venue
+        venue = self.matchers.venue
         return None if request.prices is None else read_prices(request.prices, request.date_format, venue)
 
     def job(self, source: Source, request: Request, prices: Closes | None) -> Job:
-        return Job(self._matchers, source, request, prices)
+        return Job(self.matchers, source, request, prices)
 
     def join(self, frame: Any, request: Request) -> tuple[Any, list[Caveat]]:
         """A frame whose rows are at hand, inside the view's transaction. Also returns what to tell the user."""
@@ -61,7 +62,8 @@ class Joiner:
             said.update(job.caveats())
             return batch
 
-        job.dates.settle()
+        if job.reader.dates:
+            job.reader.dates.settle()
         schema = joined(pl.DataFrame(schema=frame.collect_schema())).schema
         return frame.map_batches(
             joined, schema=schema, streamable=True, predicate_pushdown=False, projection_pushdown=False

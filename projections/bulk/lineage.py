@@ -31,9 +31,25 @@ class _Start(NamedTuple):
 _START = dict.fromkeys(_Start._fields, pl.Int32) | {"contract_id": pl.String, "contract_factor": pl.String}
 
 
-class _Quoted(NamedTuple):
+class _InForce(NamedTuple):
     holding: Holding
     version: StoredVersion | None
+
+
+class Quoted(NamedTuple):
+    """The rows' distinct series, each once for every span that it is quoted in."""
+
+    spans: list[Span | None]
+    starts: pl.DataFrame
+    """For each span, where its series set out from."""
+    in_span: pl.Series
+    """Each row's span."""
+    series: pl.DataFrame
+    """Each one's `expiry`, `right` and `strike`."""
+    span_at: pl.Series
+    """Each series' span."""
+    rows: pl.Series
+    """Each row's series."""
 
 
 class Traced(NamedTuple):
@@ -48,22 +64,25 @@ class Traced(NamedTuple):
 class Lineage:
     def __init__(self, spans: Spans) -> None:
         self._spans, self._view = spans, spans.view
-        self._follower = Follower(spans.view, spans.hindsight)
+        self.follower = Follower(spans.view, spans.hindsight)
         self._starts: dict[Span | None, _Start] = {None: _Start()}
         self._contracts: dict[int | None, tuple[str | None, float | None]] = {None: (None, None)}
-        self._lock = threading.Lock()
+        self.lock = threading.Lock()
+
+    def quoted(self, symbols: Symbols, days: pl.Series) -> Quoted:
+        # A row dated after its expiry is of the contract that had the root on that day.
+        expiries = as_days(symbols.tails["expiry"]).fill_null(date.max).gather(symbols.tail_at)
+        last = pl.select(pl.when(expiries < days).then(expiries).otherwise(days)).to_series()
+        spans, in_span = self._spans.of(symbols, last)
+        starts = pl.DataFrame(list(map(self._start, spans)), schema=_START, orient="row")
+        tails = self._numbered(symbols.tails)
+        pairs, rows = encoded(in_span.cast(pl.Int64) * len(tails) + symbols.tail_at)
+        span_at = (pairs // max(1, len(tails))).cast(pl.UInt32)
+        return Quoted(spans, starts, in_span, tails[pairs - span_at.cast(pl.Int64) * len(tails)], span_at, rows)
 
     def of(self, symbols: Symbols, days: pl.Series) -> Traced:
-        # A row dated after its expiry is of the contract that had the root on that day.
-        expiries = _as_days(symbols.tails["expiry"]).fill_null(date.max).gather(symbols.tail_at)
-        last = pl.select(pl.when(expiries < days).then(expiries).otherwise(days)).to_series()
-        with self._lock:
-            spans, in_span = self._spans.of(symbols, last)
-            starts = pl.DataFrame(list(map(self._start, spans)), schema=_START, orient="row")
-            tails = self._numbered(symbols.tails)
-            pairs, rows = encoded(in_span.cast(pl.Int64) * len(tails) + symbols.tail_at)
-            span_at = (pairs // max(1, len(tails))).cast(pl.UInt32)
-            quoted = tails[pairs - span_at.cast(pl.Int64) * len(tails)]
+        with self.lock:
+            spans, starts, in_span, quoted, span_at, rows = self.quoted(symbols, days)
             ends = self._ends(quoted.hstack(starts.select("point", "accelerated_after", "accelerated_to")[span_at]))
         ids = ends["series_id"]
         ratio = starts["contract_factor"].cast(pl.Float64).gather(span_at) * ends["quantity"] / ends["factor"]
@@ -74,7 +93,7 @@ class Lineage:
 
     def _ends(self, series: pl.DataFrame) -> pl.DataFrame:
         """Each one's id, the `quantity` that one contract has become by then, and the `factor` of its last contract."""
-        ends = self._follower.to_the_end(
+        ends = self.follower.to_the_end(
             series.with_columns(point=pl.when(pl.col("right").is_not_null()).then("point"), expiry=ACCELERATED)
         )
         points, at = encoded(ends["point"])
@@ -83,15 +102,13 @@ class Lineage:
             (contracts["id"] + ":").gather(at),
             by_distinct(ends["expiry"], lambda expiries: expiries.cast(pl.String).str.zfill(6)),
             ends["right"].cast(pl.String),
-            pl.Series(self._follower.strikes, dtype=pl.String).gather(ends["strike"]),
+            pl.Series(self.follower.strikes, dtype=pl.String).gather(ends["strike"]),
         )
         return ends.select("quantity", factor=contracts["factor"].gather(at), series_id=pl.concat_str(pieces))
 
     def _numbered(self, tails: pl.DataFrame) -> pl.DataFrame:
         def numbers(strikes: pl.Series) -> pl.Series:
-            return pl.Series(
-                [each if each is None else self._follower.strike(each) for each in strikes], dtype=pl.Int32
-            )
+            return pl.Series([each if each is None else self.follower.strike(each) for each in strikes], dtype=pl.Int32)
 
         return tails.with_columns(pl.col("right").cast(RIGHT), strike=by_distinct(tails["strike"], numbers))
 
@@ -113,9 +130,9 @@ class Lineage:
         if quoted is None:
             return start
         after, to = bounds_of(quoted.version.acceleration if quoted.version else None)
-        return start._replace(point=self._follower.point(quoted.holding), accelerated_after=after, accelerated_to=to)
+        return start._replace(point=self.follower.point(quoted.holding), accelerated_after=after, accelerated_to=to)
 
-    def _in_force(self, span: Span, known_on: date) -> _Quoted | None:
+    def _in_force(self, span: Span, known_on: date) -> _InForce | None:
         """The contract that a quote is of, and its stored terms. As a holding does, a quote shows that it is listed."""
         root, clocks = self._view.root(span.root), (span.start.isoformat(), known_on.isoformat())
         try:
@@ -123,20 +140,20 @@ class Lineage:
         except LedgerError:
             return None
         if holding.new_listing:
-            return _Quoted(holding, None)
+            return _InForce(holding, None)
         if any(applies(fault, span.venue, span.kind, *clocks) for fault in root.caveats):
             return None
         version = root.version(span.venue, span.kind, *clocks)
         if version is None:
             is_plain = not venue_of(span.venue).is_adjusted(span.root)
-            return _Quoted(holding, None) if is_plain or is_in_force(self._view, holding, known_on) else None
+            return _InForce(holding, None) if is_plain or is_in_force(self._view, holding, known_on) else None
         is_retired = version.last_day and version.terms and version.terms.basis == "retired"
-        return None if is_retired else _Quoted(holding, version)
+        return None if is_retired else _InForce(holding, version)
 
     def _end(self, point: int | None) -> tuple[str | None, float | None]:
         """The contract at a point, and its factor there."""
         if point is not None and point not in self._contracts:
-            self._contracts[point] = self._contract_of(self._follower.points[point])
+            self._contracts[point] = self._contract_of(self.follower.points[point])
         return self._contracts[point]
 
     def _contract_of(self, holding: Holding) -> tuple[str, float]:
@@ -151,5 +168,5 @@ def _no_earlier(span: Span) -> date | None:
     return span.expiry and max(span.expiry, span.start)
 
 
-def _as_days(expiries: pl.Series) -> pl.Series:
+def as_days(expiries: pl.Series) -> pl.Series:
     return (expiries + 20_000_000).cast(pl.String).str.to_date("%Y%m%d", strict=False)

@@ -52,7 +52,7 @@ class Lookup:
     def __init__(self, view: View, choice: Choice, roots: Collection[str] | None) -> None:
         """With `roots`, the table is right for those alone."""
         self.choice = choice
-        self._known_on, self._lag, self._venue, self._kind = choice
+        self._venue, self._kind = choice.venue, choice.kind
         self._rows = partial(view.rows_about, roots)
         self._aliases, self.overlay = Aliases(view, self._venue), Overlay(view, roots, *choice)
         stored = self._aliases.added_to(self._periods("terms", "1", *_STORED, "last_day"))
@@ -83,14 +83,6 @@ class Lookup:
     def _chosen(self, frame: pl.DataFrame) -> pl.DataFrame:
         return frame.filter(pl.col("venue") == self._venue) if self._venue else frame
 
-    def _usable(self, published: pl.Series) -> pl.Series:
-        """The first row date on which each publication day counts."""
-        if self._known_on:
-            return pl.select(pl.when(published <= self._known_on).then(date.min).otherwise(FOREVER)).to_series()
-        days = published.unique() if self._lag else published.clear()
-        usable = pl.Series([first_usable(day, self._lag) for day in days], dtype=pl.Date)
-        return published.replace(days, usable) if len(days) else published
-
     def _periods(self, table: str, condition: str, *columns: str) -> pl.DataFrame:
         """A table's rows, each with the interval of row dates on which it is both known and in force."""
         names = ("venue", "kind", *_DATES, *columns)
@@ -101,8 +93,8 @@ class Lookup:
             pl.col(_DATES).str.to_date("%Y-%m-%d"), pl.col("kind").cast(pl.Enum(KINDS)).to_physical()
         )
         return frame.with_columns(
-            start=pl.max_horizontal("effective_from", self._usable(frame["known_from"])),
-            end=pl.min_horizontal("effective_to", self._usable(frame["known_to"])),
+            start=pl.max_horizontal("effective_from", usable_from(frame["known_from"], self.choice)),
+            end=pl.min_horizontal("effective_to", usable_from(frame["known_to"], self.choice)),
         ).filter(pl.col("start") < pl.col("end"))
 
     def _held(self, view: View) -> pl.DataFrame:
@@ -113,7 +105,7 @@ class Lookup:
         frame = self._chosen(
             pl.DataFrame(rows, schema=dict.fromkeys(("root", "venue", "start"), pl.String), orient="row")
         )
-        return frame.with_columns(start=self._usable(frame["start"].str.to_date("%Y-%m-%d")))
+        return frame.with_columns(start=usable_from(frame["start"].str.to_date("%Y-%m-%d"), self.choice))
 
     def defaults(self, roots: pl.Series) -> pl.DataFrame:
         """The rows of roots that the table lacks."""
@@ -218,6 +210,15 @@ class Lookup:
             agreed_until=pl.when(is_its_own).then("agreed_until_over").otherwise("agreed_until"),
             codes=pl.when(is_its_own).then((kept & ~pl.col("dropped")) | pl.col("added")).otherwise("codes"),
         ).select(table.columns)
+
+
+def usable_from(published: pl.Series, choice: Choice) -> pl.Series:
+    """The first row date on which each publication day counts."""
+    if choice.known_on:
+        return pl.select(pl.when(published <= choice.known_on).then(date.min).otherwise(FOREVER)).to_series()
+    days = published.unique() if choice.lag else published.clear()
+    usable = pl.Series([first_usable(day, choice.lag) for day in days], dtype=pl.Date)
+    return published.replace(days, usable) if len(days) else published
 
 
 def _reported(terms: Terms | None) -> tuple[str | None, ...]:

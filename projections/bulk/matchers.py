@@ -1,5 +1,7 @@
 """Reading as much of the ledger as a join needs, and keeping it for the next."""
 
+from functools import cached_property
+
 from ledger.venues import contract_code
 from projections.bulk.aliases import parts_of
 from projections.bulk.extra import pl
@@ -8,6 +10,7 @@ from projections.bulk.matching import Matcher
 from projections.bulk.request import Choice
 from projections.bulk.snapshot import Snapshot
 from projections.bulk.symbols import Symbols
+from projections.bulk.tickers import adjusted_roots
 from projections.tables.view import View
 
 
@@ -30,6 +33,16 @@ class Matchers:
         elif self._covered is not None and not keys.is_in(self._covered.implode()).all():
             return self.load_all()
         return self._matcher
+
+    def also_for(self, roots: pl.Series) -> Matcher:
+        """One that has these roots, without giving up the one in use."""
+        if self._matcher and (self._covered is None or roots.is_in(self._covered.implode()).all()):
+            return self._matcher
+        return self._made_for({root for key in roots for root in _stored_as(key)})
+
+    @cached_property
+    def adjusted_roots(self) -> pl.DataFrame:
+        return adjusted_roots(self._view, self._choice)
 
     def load_all(self) -> Matcher:
         if self._matcher is None or self._covered is not None:

@@ -5,7 +5,7 @@ from datetime import date
 from ledger.inputs.formats.spreadsheet import inert_cell
 from ledger.venues import BUILT_IN
 from projections.bulk.aliases import parts_of
-from projections.bulk.codes import marked, spelled_out
+from projections.bulk.codes import marked_on_rows
 from projections.bulk.extra import pl
 from projections.bulk.lineage import Lineage
 from projections.bulk.lookup import DAYS, EPOCH, Lookup, typed
@@ -48,25 +48,16 @@ class Matcher:
         if symbols.tails["expiry"].count():
             rows = self._with_new_listings(rows, symbols, days)
         table = pl.concat([self._table, extra], rechunk=True)
-        table, rows = self._with_former_rules(table, rows, self._rules_since(unnamed).gather(own), symbols, days)
-        return spelled_out(table), rows
+        if not (days < max(_RULES_SINCE.values())).any():
+            return table, rows
+        rules_since = self._rules_since(unnamed).gather(own).fill_null(date.min).gather(symbols.root_at)
+        return marked_on_rows(table, rows, "former_rules", days < rules_since)
 
     def _rules_since(self, unnamed: pl.Series) -> pl.Series:
         """For each code, the first day of its venue's present rules."""
         others = [None, *(parts_of(key)[1] or self._venue or "OCC" for key in unnamed)]
         venues = pl.concat([self._lookup.venues, pl.Series(others, dtype=pl.String)])
         return venues.replace_strict(_RULES_SINCE, default=None, return_dtype=pl.Date)
-
-    @staticmethod
-    def _with_former_rules(
-        table: pl.DataFrame, rows: pl.Series, since: pl.Series, symbols: Symbols, days: pl.Series
-    ) -> tuple[pl.DataFrame, pl.Series]:
-        """Turn each row from before its venue's present rules to a copy of the table that warns."""
-        if not (days < max(_RULES_SINCE.values())).any():
-            return table, rows
-        warned = table.with_columns(marked("former_rules", pl.col("basis") != "unknown"))
-        is_early = (days < since.fill_null(date.min).gather(symbols.root_at)).fill_null(False).cast(rows.dtype)
-        return pl.concat([table, warned], rechunk=True), rows + is_early * len(table)
 
     def _with_new_listings(self, rows: pl.Series, symbols: Symbols, days: pl.Series) -> pl.Series:
         """Turn each series that is too long for its root's ended contract to that row's twin."""

@@ -26,13 +26,18 @@ class PartNames(NamedTuple):
     strike: str
     unit: str | None
 
+    def unit_at(self, venue: str | None) -> str | None:
+        """Only OCC's strikes are ever given in thousandths."""
+        return self.unit or (None if venue in (None, "OCC") else "dollars")
+
 
 class Parts:
     """Each column's distinct values are read once, for the whole source, as their piece of an OCC symbol."""
 
     def __init__(self, source: Source, names: PartNames, request: Request, venue: str | None) -> None:
         expiries, rights, strikes = map(source.distinct, (names.expiry, names.right, names.strike))
-        unit = names.unit or (None if venue in (None, "OCC") else "dollars")
+        unit = names.unit_at(venue)
+        self.names = names
         self._pieces = [
             (names.expiry, expiries, _expiries(source, expiries, request.date_format, venue)),
             (names.right, rights, _rights(rights)),
@@ -82,19 +87,26 @@ def _rights(written: pl.Series) -> pl.Series:
 
 
 def _strikes(written: pl.Series, context: pl.DataFrame, unit: str | None) -> pl.Series:
+    divisor = strike_divisor(written, context, unit)
     strikes = numbers(written, context).to_list()
-    if unit is None and (given := [each for each in strikes if each]):
-        # A strike in thousandths is a whole number of cents, or of eighths before 2010.
-        is_dollars = any(each < _LEAST_THOUSANDTHS or (each % 10 and each % 125) for each in given)
-        if is_dollars == (max(given) > _MOST_DOLLARS):
-            raise BadValue(
-                written.name,
-                str(written[strikes.index(max(given))]),
-                f"could be a strike of {max(given).normalize():f} or, in thousandths, of "
-                f"{(max(given) / 1000).normalize():f}. Say which with --strike {written.name}:dollars or "
-                f"--strike {written.name}:thousandths.",
-            )
-        unit = "dollars" if is_dollars else "thousandths"
-    divisor = 1000 if unit == "thousandths" else 1
     # A computed float is off in its last places.
     return pl.Series([strike_text(round(each / divisor, 6)) if each else None for each in strikes], dtype=pl.String)
+
+
+def strike_divisor(written: pl.Series, context: pl.DataFrame, unit: str | None) -> int:
+    """1 for a column of strikes in dollars, and 1,000 for one in thousandths."""
+    strikes = numbers(written, context).to_list()
+    given = [each for each in strikes if each]
+    if unit or not given:
+        return 1000 if unit == "thousandths" else 1
+    # A strike in thousandths is a whole number of cents, or of eighths before 2010.
+    is_dollars = any(each < _LEAST_THOUSANDTHS or (each % 10 and each % 125) for each in given)
+    if is_dollars == (max(given) > _MOST_DOLLARS):
+        raise BadValue(
+            written.name,
+            str(written[strikes.index(max(given))]),
+            f"could be a strike of {max(given).normalize():f} or, in thousandths, of "
+            f"{(max(given) / 1000).normalize():f}. Say which with --strike {written.name}:dollars or "
+            f"--strike {written.name}:thousandths.",
+        )
+    return 1 if is_dollars else 1000

@@ -1,9 +1,10 @@
-"""What a join is asked for."""
+"""What a join or a back-adjustment is asked for."""
 
 import datetime
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from ledger.model.moments import Day, to_knowledge
+from ledger.model.moments import Day, to_day, to_knowledge
 from projections.lookup.clocks import check_lag
 from projections.lookup.symbols import check_kind
 
@@ -34,3 +35,18 @@ class Request(NamedTuple):
     prices: object = None
     """A frame or a file, with symbol, date and close."""
     floats: bool = False
+    on: Day | None = None
+    """The one day of a snapshot that has no column of dates."""
+
+
+class Adjusting(NamedTuple):
+    """What only a back-adjustment is asked for."""
+
+    as_of: datetime.date | None
+    every_day: bool
+    price_columns: tuple[str, ...]
+
+    @classmethod
+    def of(cls, as_of: Day | None, every_day: bool, price_columns: Iterable[str]) -> "Adjusting":
+        names = (price_columns,) if isinstance(price_columns, str) else tuple(price_columns)
+        return cls(None if as_of is None else to_day(as_of), every_day, names)

@@ -35,6 +35,18 @@ class Source:
     def column(self, name: str) -> pl.Series:
         return self._frame.select(pl.selectors.by_name(name)).collect().to_series()
 
+    def dtype(self, name: str) -> pl.DataType:
+        return self._schema[name]
+
+    def repeats(self, key: list[str], among: pl.Series) -> bool:
+        """Whether two rows have the same key, of those whose first column is among these values."""
+        rows = self._columns(key).filter(pl.first().cast(pl.String).is_in(among.implode()))
+        hashes = rows.select(pl.struct(pl.all()).hash()).collect(engine="streaming").to_series()
+        return hashes.n_unique() < len(hashes)
+
+    def _columns(self, names: list[str]) -> pl.LazyFrame:
+        return self._frame.select(pl.selectors.by_name(name) for name in names)
+
     def find(self, names: Iterable[str]) -> str | None:
         """The column with the first of these names that any has, whatever its case and punctuation."""
         for name in names:
@@ -96,6 +108,13 @@ class PandasSource(Source):
     def column(self, name: str) -> pl.Series:
         values = self._values(name)
         return _spread(name, values, _as_numbers if values.dtype.kind in "iuf" else _as_text)
+
+    def dtype(self, name: str) -> pl.DataType:
+        values = self._values(name)
+        return _as_numbers(values[:0]).dtype if values.dtype.kind in "iuf" else pl.String()
+
+    def _columns(self, names: list[str]) -> pl.LazyFrame:
+        return pl.LazyFrame(list(map(self.column, names)))
 
 
 def _spread(name: str, values: Any, convert: Callable[[Any], pl.Series]) -> pl.Series:

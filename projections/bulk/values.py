@@ -96,24 +96,30 @@ def only(column: pl.Series, is_kept: pl.Series) -> pl.Series:
 
 
 def numbers(written: pl.Series, context: pl.DataFrame) -> pl.Series:
-    """Exact and not negative. The column, or else the `context` around it, shows whether 1,250 has a decimal comma."""
-    text = cleaned(written).str.replace_all(r"^\$|[\s'’]", "")
-    if not written.dtype.is_numeric():
-        mark = _decimal_mark([text]) or _decimal_mark(context.select(pl.col(pl.String)).get_columns())
-        if mark is None:
-            is_either = text.str.contains(_EITHER) & text.str.contains(",")
-            refuse(written, is_either, "could have a decimal comma or a thousands comma. Write it without the comma.")
-        grouping = "." if mark == "," else ","
-        is_grouped = text.str.contains(rf"^[1-9]\d{{0,2}}(?:\{grouping}\d{{3}})+(?:\{mark or '.'}\d*)?$")
-        plain = pl.when(is_grouped).then(text.str.replace_all(grouping, "", literal=True)).otherwise(text)
-        text = pl.select(plain.str.replace(",", ".", literal=True) if mark == "," else plain).to_series()
+    """Exact and not negative."""
+    text = plain_digits(written, context)
     found = text.cast(FINE, strict=False)
     is_bad = text.is_not_null() & ~found.is_between(0, 10**12).fill_null(False)
     refuse(written, is_bad, "is not a price. Write a plain number, such as 52.50.")
     return found
 
 
-def _decimal_mark(columns: list[pl.Series]) -> str | None:
+def plain_digits(written: pl.Series, context: pl.DataFrame) -> pl.Series:
+    """With a decimal point and no grouping. The column, or else the `context` around it, shows what 1,250 means."""
+    text = cleaned(written).str.replace_all(r"^\$|[\s'’]", "")
+    if written.dtype.is_numeric():
+        return text
+    mark = decimal_mark([text]) or decimal_mark(context.select(pl.col(pl.String)).get_columns())
+    if mark is None:
+        is_either = text.str.contains(_EITHER) & text.str.contains(",")
+        refuse(written, is_either, "could have a decimal comma or a thousands comma. Write it without the comma.")
+    grouping = "." if mark == "," else ","
+    is_grouped = text.str.contains(rf"^[1-9]\d{{0,2}}(?:\{grouping}\d{{3}})+(?:\{mark or '.'}\d*)?$")
+    plain = pl.when(is_grouped).then(text.str.replace_all(grouping, "", literal=True)).otherwise(text)
+    return pl.select(plain.str.replace(",", ".", literal=True) if mark == "," else plain).to_series()
+
+
+def decimal_mark(columns: list[pl.Series]) -> str | None:
     shown = [
         mark
         for mark, pattern in ((",", _COMMA_SHOWN), (".", _POINT_SHOWN))

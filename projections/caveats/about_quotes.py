@@ -53,3 +53,11 @@ def series_merged(series_id: str) -> Caveat:
         "or rounding makes them one. Tell them apart by their symbols until then."
     )
     return Caveat(code="lineage", message=message)
+
+
+def tickers_not_roots(column: str, ticker: str) -> Caveat:
+    message = (
+        f"The column {column!r} holds tickers, and some rows, such as those of {ticker}, could belong to an adjusted "
+        "root. They have the caveat `ticker`. Name a column of roots or series with --symbol, if there is one."
+    )
+    return Caveat(code="ticker", message=message)

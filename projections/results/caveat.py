@@ -46,6 +46,9 @@ Code = Literal[
     "rounding",
     "file",
     "lineage",
+    "ticker",
+    "unplaced",
+    "break",
 ]
 
 CODES: tuple[Code, ...] = get_args(Code)
