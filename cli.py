@@ -176,7 +176,7 @@ def review(db: str, as_json: bool, write: Callable[[Ledger, _Report], object]) -
 JOBS = {
     "Store and review": "append read held correct retract reread schema",
     "Ask about contracts": "terms history upcoming delayed price exercise",
-    "Positions and backtests": "positions join replay export",
+    "Positions and backtests": "positions back-adjust join replay export",
     "Audit": "status gaps reconcile show log diff report",
     "Keep the ledger": "verify backup restore rebuild",
 }
@@ -334,8 +334,7 @@ def replay(db: str, as_json: bool, **question: Any) -> None:
                 console.say(contract_text.change(change))
 
 
-@command(
-    "join quotes.parquet -o joined.parquet",
+quote_options = (
     click.argument("quotes"),
     click.option("-o", "--output", required=True, metavar="FILE", help="A .parquet or .csv file."),
     click.option("--symbol", default="symbol", metavar="COLUMN", help="Of roots or series. Default: symbol."),
@@ -343,11 +342,18 @@ def replay(db: str, as_json: bool, **question: Any) -> None:
     click.option(
         "--date-format", metavar="FORMAT", help="How the dates are written, such as %m/%d/%y, or a zone for epochs."
     ),
+    click.option("--on", type=DATE, help="The day of a snapshot that has no column of dates."),
     click.option("--expiry", metavar="COLUMN", help="With --strike and --right, a series that is given in parts."),
     click.option("--strike", metavar="COLUMN", help="Add :dollars or :thousandths if it could be either."),
     click.option("--right", metavar="COLUMN", help="Of calls and puts."),
+    click.option("--prices", metavar="FILE", help="Symbol, date and close, for each basket's price."),
+)
+
+
+@command(
+    "join quotes.parquet -o joined.parquet",
+    *quote_options,
     click.option("--lineage", is_flag=True, help="Add ids that follow a series through adjustments."),
-    click.option("--prices", metavar="FILE", help="Symbol, date and close, to add each basket's price."),
     click.option("--floats", is_flag=True, help="Give numbers as floats, not exact decimals."),
     *(known_on, lag, recorded_at, venue, kind),
 )
@@ -361,6 +367,30 @@ def join(db: str, as_json: bool, **question: Any) -> None:
     )
     for remark in result.remarks():
         console.tell(remark)
+
+
+@command(
+    "back-adjust chain.csv -o adjusted.csv",
+    *quote_options,
+    click.option("--as-of", type=DATE, help="The day whose terms to use. Default: the file's last."),
+    click.option(
+        "--every-day", is_flag=True, help="Give a series that became cash a row on each day until its expiry."
+    ),
+    click.option("--price-columns", multiple=True, metavar="A,B", help="More columns to scale as prices."),
+    click.option("--known-on", type=KNOWLEDGE, default="latest", help="Use only memos by then. Default: latest."),
+    *(recorded_at, venue),
+)
+def back_adjust(price_columns: tuple[str, ...], db: str, as_json: bool, **question: Any) -> None:
+    """Put a chain of quotes in the terms of its last day, so that any backtester can follow each series."""
+    names = [name.strip() for given in price_columns for name in given.split(",")]
+    result = answer(
+        db,
+        as_json,
+        lambda contracts: contracts.back_adjust_file(price_columns=names, **question),
+        lambda done: f"Wrote {str(done).splitlines()[0]}.",
+    )
+    for warning in result.warnings:
+        console.tell(warning)
 
 
 @command("reconcile --as-of 2026-01-02", symbols, as_of, known_on, recorded_at)

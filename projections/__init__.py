@@ -14,10 +14,11 @@ if TYPE_CHECKING:
     from projections.results.book import Book, Booking, DelayedCash, Position, Skipped, Stake
     from projections.results.changes import Change, Changed, Difference
     from projections.results.exercise import Exercise, Future, Leg
-    from projections.results.joined import Joined
+    from projections.results.joined import BackAdjusted, Joined
     from projections.results.valuation import Valuation
 
 __all__ = [
+    "BackAdjusted",
     "Book",
     "Booking",
     "Caveat",

@@ -14,7 +14,7 @@ from ledger.model.decimals import Number, to_price
 from ledger.model.moments import Day, Moment, to_day
 from ledger.system.entry import entry_point, entry_points
 from ledger.venues import named
-from projections.bulk.request import Choice, Request
+from projections.bulk.request import Adjusting, Choice, Request
 from projections.fold.thresholds import LONG_DELAY
 from projections.lookup.answer import Question, look_up, only_live
 from projections.lookup.clocks import Clocks, check_order
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from projections.results.caveat import Caveat
     from projections.results.changes import Change, Difference
     from projections.results.exercise import Exercise
-    from projections.results.joined import Joined
+    from projections.results.joined import BackAdjusted, Joined
     from projections.results.valuation import Valuation
 
 _Result = TypeVar("_Result")
@@ -282,11 +282,12 @@ class Contracts:
         lineage: bool = False,
         prices: object = None,
         floats: bool = False,
+        on: Day | None = None,
     ) -> _Frame:
         """A Polars or pandas frame with the terms known and in force on each row's date added as columns."""
         from projections.bulk.join import join_frame
 
-        request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats)
+        request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats, on)
         choice, position = Choice.of(known_on, lag, venue, kind), self._session.position(recorded_at)
         return cast(_Frame, join_frame(self._session, position, choice, quotes, request))
 
@@ -309,13 +310,72 @@ class Contracts:
         lineage: bool = False,
         prices: object = None,
         floats: bool = False,
+        on: Day | None = None,
     ) -> Joined:
         """`join` from one Parquet or CSV file to another, a batch at a time."""
         from projections.bulk.files import join_file
 
-        request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats)
+        request = Request(symbol, date, date_format, expiry, strike, right, lineage, prices, floats, on)
         choice, position = Choice.of(known_on, lag, venue, kind), self._session.position(recorded_at)
         return join_file(self._session, position, choice, Path(quotes), Path(output), request)
+
+    def back_adjust(
+        self,
+        quotes: _Frame,
+        symbol: str = "symbol",
+        date: str = "date",
+        *,
+        as_of: Day | None = None,
+        every_day: bool = False,
+        price_columns: Iterable[str] = (),
+        prices: object = None,
+        known_on: Day = "latest",
+        recorded_at: Moment | None = None,
+        venue: str | None = None,
+        date_format: str | None = None,
+        on: Day | None = None,
+        expiry: str | None = None,
+        strike: str | None = None,
+        right: str | None = None,
+    ) -> _Frame:
+        """A Polars or pandas frame with every row in the terms that its contract has on the last day, or on `as_of`.
+
+        This uses hindsight, as an adjusted close does. Series that became cash get closing rows, at the end.
+        """
+        from projections.bulk.adjusting.running import adjust_frame
+
+        request = Request(symbol, date, date_format, expiry, strike, right, prices=prices, on=on)
+        choice, position = Choice.of(known_on, 0, venue, "option"), self._session.position(recorded_at)
+        adjusting = Adjusting.of(as_of, every_day, price_columns)
+        return cast(_Frame, adjust_frame(self._session, position, choice, quotes, request, adjusting))
+
+    def back_adjust_file(
+        self,
+        quotes: str | PathLike[str],
+        output: str | PathLike[str],
+        symbol: str = "symbol",
+        date: str = "date",
+        *,
+        as_of: Day | None = None,
+        every_day: bool = False,
+        price_columns: Iterable[str] = (),
+        prices: object = None,
+        known_on: Day = "latest",
+        recorded_at: Moment | None = None,
+        venue: str | None = None,
+        date_format: str | None = None,
+        on: Day | None = None,
+        expiry: str | None = None,
+        strike: str | None = None,
+        right: str | None = None,
+    ) -> BackAdjusted:
+        """`back_adjust` from one Parquet or CSV file to another, a batch at a time."""
+        from projections.bulk.adjusting.running import adjust_file
+
+        request = Request(symbol, date, date_format, expiry, strike, right, prices=prices, on=on)
+        choice, position = Choice.of(known_on, 0, venue, "option"), self._session.position(recorded_at)
+        adjusting = Adjusting.of(as_of, every_day, price_columns)
+        return adjust_file(self._session, position, choice, (Path(quotes), Path(output)), request, adjusting)
 
     def export(
         self, output: str | PathLike[str], format: str | None = None, *, recorded_at: Moment | None = None

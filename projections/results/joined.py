@@ -1,8 +1,10 @@
-"""What joining a file came to."""
+"""What joining or back-adjusting a file came to."""
+
+from datetime import date
 
 from pydantic import Field
 
-from projections.results.caveat import Answer, Caveat
+from projections.results.caveat import Answer, Caveat, Caveats, Warnings
 
 
 class Joined(Answer):
@@ -35,3 +37,23 @@ class Joined(Answer):
         if self.lacking_prices:
             lines.append(f"Some rows have no underlying_price, as a close is lacking: {', '.join(self.lacking_prices)}")
         return lines
+
+
+class BackAdjusted(Answer):
+    """The counts of a file that has been back-adjusted."""
+
+    output: str = Field(description="The file written.")
+    as_of: date = Field(description="The day whose terms the rows are now in.")
+    rows: int = Field(description="How many it has, with the closing rows.")
+    adjusted: int = Field(description="Rows that have a new label, strike or scale.")
+    settled: int = Field(description="Closing rows that were added for series that became cash.")
+    unplaced: int = Field(description="Rows that could not be placed, and are as they were.")
+    warned: int = Field(description="Rows with a caveat, the unplaced among them.")
+    warnings: Warnings = ()
+    caveats: Caveats = ()
+
+    def _summary(self) -> str:
+        return (
+            f"{self.rows:,} rows in {self.output}, in the terms of {self.as_of}: {self.adjusted:,} adjusted, "
+            f"{self.settled:,} added as settled and {self.warned:,} with a warning"
+        )
