@@ -5,7 +5,7 @@ from ledger.model.memo import SettlementChange
 from projections.fold.periods import FOREVER
 from projections.fold.settlement.obligation import ALL, CASH, STRIKE, Obligation
 from projections.fold.settlement.obligations import Obligations
-from projections.fold.settlement.parts import goes_with_the_cash, parts_of, renamed_parts
+from projections.fold.settlement.parts import goes_with_the_cash, part_meant, parts_of, renamed_parts
 from projections.fold.settlement.summary import waiting_parts
 from projections.fold.steps import PastObligation, Role
 
@@ -27,7 +27,7 @@ def apply_delays(
             _state_delay(obligations, statement, after)
     gives_its_own_end = any(each.delayed is False or each.until for each in statements)
     backdated = [] if gives_its_own_end else _put_off_until_published(obligations)
-    for past in (*obligations.step.past_obligations, *backdated):
+    for past in (*obligations.step.past_obligations, *backdated, *_lifted_later(obligations, after)):
         _keep_waiting(obligations, past)
     _name_heirs(obligations)
 
@@ -127,6 +127,21 @@ def _put_off_until_published(obligations: Obligations) -> list[PastObligation]:
     for each in waited_for:
         obligations.update(each, closed=memo.published)
     return [PastObligation((each.part,), memo.published, memo.number) for each in waited_for]
+
+
+def _lifted_later(obligations: Obligations, deliverable: Deliverable) -> list[PastObligation]:
+    """A memo of July 26 fixes the amount, and says that the delay ends on July 27. Exercises wait until the 27th."""
+    step = obligations.step
+    ended = [each for each in obligations.changed.values() if each.state == "determined"]
+    waited = {each.part for each in ended if not obligations.is_new(each)}
+    waited.update(part for past in step.past_obligations for part in past.parts)
+    later = []
+    for each in step.statements:
+        if each.says.delayed is False and each.starts and each.starts > max(obligations.day, each.memo.published):
+            named = {part_meant(words, deliverable) or words for words in each.says.parts or (ALL,)}
+            parts = waited if ALL in named else {part for part in named if waited & {part, ALL}}
+            later.append(PastObligation(tuple(sorted(parts)), each.starts, each.memo.number))
+    return later
 
 
 def _keep_waiting(obligations: Obligations, past: PastObligation) -> None:

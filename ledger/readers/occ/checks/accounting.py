@@ -5,7 +5,7 @@ Whatever is left is a doubt: the memo applies, and its answers quote the sentenc
 
 import re
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from ledger.model.decimals import ONE
@@ -217,6 +217,8 @@ def _dates(step: Step) -> Iterator[date]:
     moved = step.acceleration
     days = [step.effective, step.priced_expiry, step.recap.adjusted_on if step.recap else None]
     days += [day for each in statements_of(step) for day in (each.since, each.until)]
+    # What starts on April 1 can also be told by the last day of the old way, March 31.
+    days += [each.since - timedelta(days=1) for each in statements_of(step) if each.since and not each.delayed]
     days += [step.automatic_exercise.from_expiry] if step.automatic_exercise else []
     days += (moved.to, moved.after) if moved else ()
     days += [series.expiry for series in step.series or ()]

@@ -2,7 +2,7 @@
 
 from ledger.readers.dates import DATE
 from ledger.readers.figures import NUMBER
-from ledger.readers.occ.prose.wordings import NOT_ADJUSTED
+from ledger.readers.occ.prose.wordings import NOT_ADJUSTED, RECITES_DELIVERABLE
 from ledger.readers.wording import ANYTHING, Wording, either, up_to
 
 AMOUNT = rf"\$? ?{NUMBER}"
@@ -88,6 +88,7 @@ HARMLESS = (
         reads="Its options were halted on March 4, 2022.",
     ),
     NOT_ADJUSTED,
+    RECITES_DELIVERABLE,
 )
 
 FOLLOWS_FROM_A_TERM = Wording(

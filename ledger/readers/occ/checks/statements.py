@@ -39,7 +39,7 @@ def disagreements(reading: Reading, steps: tuple[Step, ...], sentence: Prose) ->
     yield from _prices(steps, words)
     yield from _moves(reading, words)
     # A memo that states no deliverable may recite one; only a promise to change it is a term.
-    is_aside = says.ILLUSTRATION.search(words) or says.NOT_ADJUSTED.search(words)
+    is_aside = any(each.search(words) for each in (says.ILLUSTRATION, says.NOT_ADJUSTED, says.RECITES_DELIVERABLE))
     if (stated or says.PROMISE.search(words)) and says.DELIVERS.search(words) and not is_aside:
         figures = _figures(steps, stated)
         for found in says.DELIVERED_FIGURE.all_in(words):

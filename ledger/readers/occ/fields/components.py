@@ -112,7 +112,22 @@ def read_items(
             position += 1
     if len(unread) == len(found):
         raise unread[0]
+    _check_fractions_are_of_their_kind(found, body, end)
     return _merged(found, bool(marker))._replace(unread=tuple(unread)), end
+
+
+def _check_fractions_are_of_their_kind(found: list[tuple[Component, int]], body: str, end: int) -> None:
+    """Beside 10 ZA shares, `0.5 fractional ZA warrants` is no fraction of ZA."""
+    starts = [start for _, start in found]
+
+    def is_of_a_kind(start: int) -> bool:
+        words = body[start : min((each for each in starts if each > start), default=end)]
+        return bool(re.search(rf"\b{KIND}\b", words))
+
+    common = {part.symbol for part, start in found if part.type == "security" and not is_of_a_kind(start)}
+    for part, start in found:
+        if part.type == "cash_in_lieu" and part.symbol in common and is_of_a_kind(start):
+            raise Unreadable(f"the cash in lieu names {part.symbol}, but is for another kind of security", start)
 
 
 def _item(

@@ -15,7 +15,7 @@ _REASON = re.compile(
     r"(?i),? \b(?:until|because|pending|while|(?:for )?as long as|once|when|as soon as|due to|owing to|so that|upon"
     r"|since(?= [a-z]))\b.*"
 )
-_ASIDE = re.compile(r"(?i), which [^,]*(?:,|$)")
+_ASIDE = re.compile(r"(?i), which [^,]*(?:,|$)|, (?:as |first |now )?[a-z]+ed (?:since|in|on|by|from|under) [^,]*,")
 _OPENING = re.compile(
     r"(?i)(?:(?:effective|beginning|starting|commencing|on|for|as|pursuant|under|until|because|since|after|while|having"
     r"|due|in|from|with|pending|although|therefore|accordingly|however|consequently|also|once|when|upon|now)\b[^,]*, )*"
@@ -58,9 +58,19 @@ def _main(words: str) -> str:
     return _REASON.sub("", _OPENING.sub("", undated, count=1)).rstrip(" .")
 
 
+def before_the_verb(clause: Clause) -> str:
+    return _VERB.split(clause.main, maxsplit=1)[0].strip()
+
+
+def predicate_of(clause: Clause) -> str:
+    """`are frozen`, from `The shares are frozen`. Empty if it has no verb that we know."""
+    verb = _VERB.search(clause.main)
+    return clause.main[verb.start() :] if verb else ""
+
+
 def subject_of(clause: Clause) -> str:
     """`the cash`, from `The cash is delayed`, `Settlement of the cash is delayed` or `OCC will delay the cash`."""
-    words = _VERB.split(clause.main, maxsplit=1)[0].strip()
+    words = before_the_verb(clause)
     is_impersonal = re.search(r"(?i)(?:^|\s)(?:OCC|NSCC|we|there|the delay|settlement)$", words)
     if named := _SETTLEMENT_OF.search(clause.main if is_impersonal or not words else words):
         return _HOW.sub("", _VERB.split(named["subject"], maxsplit=1)[0]).strip()

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from ledger.model.memo import SettlementChange
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.prose import wordings as says
-from ledger.readers.occ.prose.clauses import Clause, clauses_in, subject_of
+from ledger.readers.occ.prose.clauses import Clause, before_the_verb, clauses_in, subject_of
 from ledger.readers.occ.prose.events import day_after
 from ledger.readers.occ.prose.parts import ALL, Delivered, is_pronoun, parts_named
+from ledger.readers.occ.prose.unread import could_change_settlement
 
 _SECTIONS = ("delay", "settlement")
 
@@ -78,22 +79,23 @@ class _Listener:
 
     def hear(self, sentence: Prose, opening_day: date | None) -> None:
         day = opening_day or day_after(says.CLOSING_DAY, sentence.words)
-        is_understood, has_sense = True, False
+        is_understood = True
         for clause in clauses_in(sentence.words):
             if sense := _sense_of(clause):
-                has_sense = True
                 is_understood &= self._take(clause, sense, sentence, day)
                 continue
-            self._note_subject(clause)
-            if sentence.section in _SECTIONS and _is_unknown(clause, follows_a_sense=has_sense):
+            parts = self._note_subject(clause)
+            if sentence.section in _SECTIONS and could_change_settlement(clause, parts):
                 is_understood = False
         if not is_understood:
             self.heard.not_understood.append(sentence)
 
-    def _note_subject(self, clause: Clause) -> None:
+    def _note_subject(self, clause: Clause) -> tuple[str, ...] | None:
         """`The warrants are not eligible` changes nothing, but it tells who `they` are in the next sentence."""
-        named = parts_named(subject_of(clause), self._setting.delivered, self._setting.roots)
+        subject = subject_of(clause)
+        named = parts_named(subject, self._setting.delivered, self._setting.roots)
         self._last_parts = named or self._last_parts
+        return self._last_parts if is_pronoun(subject) else named
 
     def _take(self, clause: Clause, sense: Sense, sentence: Prose, day: date | None) -> bool:
         """Keeps what the clause changes. False if it changes something, but of what cannot be told."""
@@ -103,11 +105,23 @@ class _Listener:
         parts, since = self._last_parts, day_after(says.SINCE, clause.words) or day
         if not self._is_news(clause, sense, since):
             return True
+        if self._leaves_earlier_exercises(clause, sense):
+            # The ledger keeps a method with each exercise, but releases all that wait for a part together.
+            return sense is not Sense.DELAYED
         if parts is None or says.EXCEPT.search(clause.main):
             return False
+        if sense is Sense.DELAYED and says.UNTIL_FRACTION.search(clause.words) and parts != ALL:
+            # Shares that wait for cash in lieu are released with it.
+            parts = tuple(dict.fromkeys((*parts, "cash")))
         changes = _changes(clause, sense, SettlementChange(parts=parts, since=since), self._setting.published)
         self.heard.said.extend(Said(change, sentence) for change in changes)
         return True
+
+    def _leaves_earlier_exercises(self, clause: Clause, sense: Sense) -> bool:
+        """After a change, `Exercises made before that day still settle broker to broker` does not undo it."""
+        if sense is Sense.LIFTED or not says.EARLIER_EXERCISES.search(before_the_verb(clause)):
+            return False
+        return bool(says.STILL.search(clause.main)) or any(each.change.method for each in self.heard.said)
 
     def _is_news(self, clause: Clause, sense: Sense, since: date | None) -> bool:
         """An open fraction always delays the cash, and shares settle through NSCC unless a memo has said otherwise."""
@@ -146,12 +160,6 @@ def _method(main: str) -> Sense | None:
         return Sense.BY_BROKERS
     is_through_clearing = says.THROUGH_CLEARING.search(main) and not says.NOT_THROUGH_CLEARING.search(main)
     return Sense.THROUGH_CLEARING if is_through_clearing else None
-
-
-def _is_unknown(clause: Clause, follows_a_sense: bool) -> bool:
-    """`The ZB shares are frozen` may change settlement. `Members must notify OCC` does not."""
-    is_about_it = says.SETTLES if follows_a_sense else says.BEARS_ON_SETTLEMENT
-    return bool(is_about_it.search(clause.main)) and not says.is_boilerplate(clause.words)
 
 
 def _changes(clause: Clause, sense: Sense, about: SettlementChange, published: date) -> Iterator[SettlementChange]:

@@ -36,6 +36,7 @@ SOMEDAY = Wording(
     r"\b(?:once|when|as soon as|upon(?! (?:an? |the )?(?:exercise|assignment))|after the|at that time|then)\b",
     reads="Settlement resumes once the amount is known.",
 )
+OPENS_WITH_SOMEDAY = Wording(r"^(?:once|when|upon|after|as soon as|at that time)\b", reads="Once known, it is paid.")
 _FROM = r"(?:from|effective|beginning|starting|commencing|as of|on (?:and|or) after)"
 _BUSINESS = r"(?: (?:on|with|at|as|of|the|open(?:ing)?|start|business|trade|date|exercises|activity|for|from))*"
 OPENING_DAY = Wording(rf"^(?:{_FROM}){_BUSINESS},? {DAY}", reads="Effective at the opening on May 6, 2016, it ends.")
@@ -95,6 +96,9 @@ STILL = Wording(
     r"\b(?:continue|remain|still)", needs="continue|remain|still", reads="The ZB component will remain delayed."
 )
 FRACTION = Wording(r"in[ -]lieu|fraction", reads="until the cash in lieu is determined")
+UNTIL_FRACTION = Wording(
+    r"\b(?:until|pending|await\w*|while)\b.*(?:in[ -]lieu|fraction)", reads="until the cash in lieu is determined"
+)
 EXCEPT = Wording(r"\b(?:except|other than|apart from|excluding)\b", reads="All is delayed except the cash.")
 CATCHES_UP = Wording(
     r"\b(?:exercis|assign|activity|matur).*\bwill (?:now )?(?:be )?settled? on (?:DAY|\w+ \d|\d)",
@@ -109,14 +113,6 @@ OF_SETTLEMENT = Wording(
     reads="The ZB component is delayed.",
     not_this="The vote is delayed.",
 )
-SETTLES = Wording(r"\bsettle|\bdeliver|\bdelay|\bheld\b|\bfrozen|\bblock|\bwait", reads="They settle in kind.")
-BEARS_ON_SETTLEMENT = Wording(
-    r"\b(?:settle|deliver|delay|exercis|assign|component|portion|share|stock|cash|warrant|right|preferred|note[sd]"
-    r"|unit|strike|pa(?:y|id)|obligation|securit|NSCC|broker|hold|held|frozen|suspen|restrict|process)",
-    r"^(?:they|it|everything|nothing)\b|(?-i:\b(?!OCC|DAY)[A-Z]{2,6}\d?\b.* [a-z]+)",
-    reads="The ZB shares are frozen.",
-    not_this="This memo is fictional.",
-)
 PROCEDURE = Wording(
     r"\b(?:delivery advice|reports?|reported|margin\w*|notify|contact\w*|questions?)\b",
     r"\b(?:customary|usual|standard) .{0,30}procedures\b|\bthis determination\b|\bin writing\b",
@@ -127,54 +123,12 @@ SETTLES_SO = Wording(
     reads="Under the usual procedures, they will settle broker to broker.",
     not_this="OCC will margin them until they settle.",
 )
-BOILERPLATE = {
-    "the deliverable stays": Wording(
-        r"\bdeliverable\b.{0,40}\b(?:remains? (?:the |\d)|unchanged|not change)", reads="The deliverable is unchanged."
-    ),
-    "procedure": PROCEDURE,
-    "instructions to members": Wording(
-        r"\b(?:members?|firms?|holders?|customers?|exercisers|assignees)\b.{0,60}"
-        r"\b(?:should|advised|asked|reminded|encouraged|urged|responsible|(?:must|required to|need to)(?! settle))\b",
-        r"\bOCC (?:will|shall) (?:require|inform|provide|identify|match|pair)\b|\b(?:opposite|other|contra)[ -]side\b",
-        r"\barrange|\binstructions?\b|^(?:please|see|refer)\b|\binability to\b",
-        reads="Members are responsible for arranging delivery.",
-    ),
-    "exercises are accepted": Wording(
-        r"\bexercis.*\b(?:accepted|permitted|allowed|unrestricted|not (?:be )?(?:restricted|affected))",
-        r"\b(?:accept|process|permit|allow)\w* (?:\S+ ){0,3}exercis|\bno (?:exercise )?restrictions?\b",
-        r"\bnot .{0,30}\brestrictions?\b|\b(?:can|may|able to) (?:still )?(?:be )?exercise|\bremain exercisable",
-        r"\bby[ -]ex|\bautomatic|\bthreshold",
-        reads="OCC will go on accepting exercises.",
-    ),
-    "a later memo": Wording(
-        r"\b(?:memos?|memorandum|notice|announce\w*)\b|\bnot (?:yet )?(?:known|been determined)|\bunknown\b",
-        r"^(?:once|when|upon|after|as soon as|at that time)\b",
-        reads="A later memo will give the settlement date.",
-    ),
-    "why NSCC cannot settle": Wording(
-        r"\b(?:in)?eligib|\b(?:NSCC|DTC|National Securities)\b.*\b(?:accept|chill|exit)|\baccepted .{0,30}NSCC",
-        r"\btrad(?:e|es|ing)\b|\b(?:is|are|be|been|not|yet) (?:un|de)?listed\b",
-        reads="The shares are not eligible at NSCC.",
-    ),
-    "allocation": Wording(r"\ballocat|\bpercentages\b|\bany other purpose", reads="The allocation is for NSCC only."),
-    "cash settles at OCC": Wording(
-        r"\b(?:through|via) OCC\b|\bcash settlement system|\bdifference between\b|\bcollect\b",
-        reads="Settlement takes place through OCC's cash settlement system.",
-    ),
-    "who pays the cash, once it is known": Wording(
-        r"\b(?:pays?|owes?|delivers?|due)\b.*\b(?:once|when|after)\b.*\b(?:set|known|determined|fixed|priced)\b",
-        reads="The assigned firm pays it when the amount is fixed.",
-    ),
-    "expiry": Wording(r"\baccelerat|\bexpir", reads="The rights expire next month."),
-    "disclaimer": Wording(r"\bunofficial|\bsummary\b|\bBy-?Laws\b|\bfictional", reads="This summary is unofficial."),
-}
-"""What OCC says under a settlement heading without changing how anything settles."""
-
-
-def is_boilerplate(words: str) -> bool:
-    return any(wording.search(words) for wording in BOILERPLATE.values())
-
-
+EARLIER_EXERCISES = Wording(
+    r"\b(?:exercis|assign|activity|obligation)\w*\b.*\b(?:before|prior to|through DAY|up to|already)\b",
+    r"\b(?:earlier|prior|previous) (?:\S+ )?(?:exercis|assign|activity|obligation)",
+    reads="Exercises made before that day",
+    not_this="Exercises made on or after that day",
+)
 RESTRICTS_SETTLEMENT = Wording(
     r"^(?=.*\b(?:exercis|assign))(?=.*\b(?:settle|deliver|paid))(?!.*\b(?:adjust|threshold|by exception))"
     r".*\b(?:not|nothing|cannot|until|directly)\b",
@@ -320,6 +274,19 @@ ADJUSTED_ON = Wording(
     rf"\bon\s({DATE}),{ANYTHING}were\sadjusted",
     needs="adjust",
     reads=("The options were adjusted on November 12, 2021.", "On May 8, 2017, ZA options were adjusted."),
+)
+
+RECITES_DELIVERABLE = Wording(
+    r"^(?!.*\b(?:will|shall|now|instead|correct\w*)\b).*"
+    r"\b(?:(?:ha(?:ve|s|d)|previously|formerly|currently) (?:been )?(?:deliver|call)|deliverable (?:was|has been)).*",
+    needs="deliver|call",
+    reads="ZA1 has delivered 100 ZA and $375.00 since March 18, 2015.",
+    not_this="ZA1 has delivered 100 ZA, and will now deliver 50.",
+)
+SAME_TERMS = Wording(
+    r"\b(?:same|identical) (?:new |adjusted )?(?:deliverable|terms|amount|cash|adjustment)",
+    r"\b(?:deliverable|terms|amount|adjustment)\b.{0,60}\b(?:the same|identical|also appl|appl\w+ (?:also|equally))",
+    reads=("ZA2D futures have the same new deliverable.", "These terms also apply to ZA2D."),
 )
 
 # Terms said again in prose, which must agree with the fields.

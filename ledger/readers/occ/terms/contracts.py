@@ -103,8 +103,13 @@ def _reconcile_with_header(in_body: list[Contract], header: list[Contract], find
     for contract in in_body:
         if counterpart := stated.get((contract.kind, contract.origin)):
             _reconcile(counterpart, contract, findings)
-        elif header:
+        elif header and not any(_is_named_by_new_root(contract, each) for each in header):
             findings.add(f"{contract.origin} is adjusted, but the header does not name it", contract.start)
+
+
+def _is_named_by_new_root(body: Contract, header: Contract) -> bool:
+    """An update is headed ZB1, and repeats the terms in which ZA1 changed to ZB1."""
+    return not header.moves and (header.kind, header.origin) == (body.kind, body.final)
 
 
 def _only_in_header(
@@ -114,7 +119,9 @@ def _only_in_header(
     covered = {(contract.kind, contract.origin) for contract in in_body}
     unclaimed, placed = _unclaimed(blocks, in_body), []
     for contract in header:
-        if (contract.kind, contract.origin) in covered:
+        if (contract.kind, contract.origin) in covered or any(
+            _is_named_by_new_root(each, contract) for each in in_body
+        ):
             continue
         of_its_kind = [block for block in unclaimed if block.kind == contract.kind]
         fitting = of_its_kind or [block for block in unclaimed if block.kind is None]

@@ -1,6 +1,7 @@
 """The terms that a contract takes from prose: recap, cash in lieu paid, settlement and acceleration."""
 
 import re
+from datetime import date
 
 from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Acceleration
@@ -93,19 +94,20 @@ def _is_implied(draft: Draft, said: Said) -> bool:
 def _without_history(reading: Reading, draft: Draft, said: list[Said]) -> list[Said]:
     """Beside a payment, a determination or a new delay, what `has been delayed` is history."""
     if "paid" in draft.terms:
-        return [each for each in said if _is_news_beside_payment(each)]
+        return [each for each in said if _is_news_beside_payment(each, reading.published)]
     recited = [each for each in said if each.change.delayed and wordings.HAS_BEEN_DELAYED.search(each.sentence.words)]
     current = [each for each in said if each not in recited]
     return current if reading.is_determination or any(each.change.delayed for each in current) else said
 
 
-def _is_news_beside_payment(said: Said) -> bool:
+def _is_news_beside_payment(said: Said, published: date) -> bool:
     """A memo that fixes cash in lieu exists to end the delay of the cash, and need not say so."""
     change = said.change
+    is_for_a_security = change.parts not in (("all",), ("cash",))
     if change.delayed:
-        is_for_a_security = change.parts not in (("all",), ("cash",))
-        return is_for_a_security or bool(wordings.STILL.search(said.sentence.words))
-    return bool(change.method) or change.parts not in (("all",), ("cash",))
+        waited_for_this = wordings.UNTIL_FRACTION.search(said.sentence.words)
+        return (is_for_a_security and not waited_for_this) or bool(wordings.STILL.search(said.sentence.words))
+    return bool(change.method) or is_for_a_security or (change.since or published) > published
 
 
 def _add_acceleration(reading: Reading, draft: Draft, sentences: list[Prose]) -> None:

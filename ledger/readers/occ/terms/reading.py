@@ -16,6 +16,7 @@ from ledger.readers.occ.prose.formulas import Stated
 from ledger.readers.occ.prose.parts import Delivered
 from ledger.readers.occ.prose.recitals import Payment, Recited
 from ledger.readers.occ.prose.settlement import Heard, Setting, settlement_in
+from ledger.readers.occ.prose.wordings import SAME_TERMS
 from ledger.readers.occ.terms.contracts import Contract, roots_of
 
 
@@ -97,7 +98,14 @@ class Reading:
         is_paid_alike = (
             len(pieces) == 1 and self.payments and all(contract.origin in each.roots for each in self.payments)
         )
-        return own or [piece for piece in pieces if not piece.roots or is_trailing or is_paid_alike]
+        is_shared = is_trailing or is_paid_alike or (len(pieces) == 1 and contract.origin in self._said_to_be_alike)
+        return own or [piece for piece in pieces if not piece.roots or is_shared]
+
+    @cached_property
+    def _said_to_be_alike(self) -> set[str]:
+        """ZA2D, from `ZA2D futures have the same deliverable`."""
+        alike = (each.words for each in self.outline.sentences if SAME_TERMS.search(each.words))
+        return {root for words in alike if " not " not in words for root in split_roots(words)}
 
     def _headed_by(self, contract: Contract) -> set[str | None]:
         """A root can be one contract's old name and another's new, so the headings are read all one way."""
