@@ -140,6 +140,9 @@ def _lifted_later(obligations: Obligations, deliverable: Deliverable) -> list[Pa
         if each.says.delayed is False and each.starts and each.starts > max(obligations.day, each.memo.published):
             named = {part_meant(words, deliverable) or words for words in each.says.parts or (ALL,)}
             parts = waited if ALL in named else {part for part in named if waited & {part, ALL}}
+            if ALL in waited and parts >= set(parts_of(deliverable)) - {CASH, STRIKE}:
+                # The strike is paid against the shares, so it waits while all of them do.
+                parts = parts | {STRIKE}
             later.append(PastObligation(tuple(sorted(parts)), each.starts, each.memo.number))
     return later
 
@@ -163,3 +166,11 @@ def _name_heirs(obligations: Obligations) -> None:
         if closed.state == "determined" and closed.type != "fraction":
             heirs = new if closed.outcome is not None else [each for each in new if each.type == "delay"]
             obligations.update(closed, heirs=tuple(each.id for each in heirs))
+        elif closed.state == "determined" and (later := [each.id for each in new if _outlasts(each, closed)]):
+            obligations.update(closed, heirs=tuple(later))
+
+
+def _outlasts(delay: Obligation, fraction: Obligation) -> bool:
+    """The memo that pays the fraction releases the cash only on a later day."""
+    is_that_memos = delay.awaited_memo == fraction.closed_by and delay.part in (CASH, ALL)
+    return is_that_memos and (delay.until or FOREVER) > (fraction.closed or FOREVER)

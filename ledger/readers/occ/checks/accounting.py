@@ -110,6 +110,7 @@ class _Known:
         self._dates = {memo.published, *(day for step in memo.steps for day in _dates(step))}
         for piece in (*outline.header.named("date"), *outline.named("date", "new_expiry")):
             self._dates.update([piece.value.day] if piece.value.firm else dates_in(piece.value.words))
+        self._dates.update(_days_of_adjustment(reading))
         self._money = {each for step in memo.steps for amount in _money(step) for each in _scaled(amount, step)}
         self._numbers = self._money | {
             each for step in memo.steps for count in _counts(step) for each in _scaled(count, step)
@@ -188,6 +189,13 @@ class _Known:
             r"\W{1,2}[A-Z]{2}", words[found.end() :]
         )
         return not is_among_capitals or bool(_NAMES_SYMBOL.search(words, 0, found.start()))
+
+
+def _days_of_adjustment(reading: Reading) -> Iterator[date]:
+    """A memo that pays a fraction may say when the fraction arose, without a recap."""
+    for sentence in reading.outline.sentences if reading.payments else ():
+        for found in says.ADJUSTED_ON.all_in(sentence.words):
+            yield from (day for day in dates_in(found[0]) if day < reading.published)
 
 
 def _scaled(figure: Decimal, step: Step) -> tuple[Decimal, ...]:

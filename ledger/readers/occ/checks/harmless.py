@@ -87,6 +87,13 @@ HARMLESS = (
         needs="halted|delisted|trading",
         reads="Its options were halted on March 4, 2022.",
     ),
+    Wording(
+        rf"\b(?:fees?|tax(?:es)?|withholding) of {AMOUNT}(?=.*\b(?:net|leav\w+)\b.*\d)",
+        rf"{AMOUNT} (?:\w+ ){{0,3}}fees?\b(?=.*\b(?:net|leav\w+)\b.*\d)",
+        needs="fee|tax|withholding",
+        reads="There is a fee of $0.05, leaving $27.35.",
+        not_this="There is a fee of $0.05.",
+    ),
     NOT_ADJUSTED,
     RECITES_DELIVERABLE,
 )

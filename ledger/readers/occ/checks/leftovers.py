@@ -58,6 +58,7 @@ def check_text(reading: Reading, steps: tuple[Step, ...], actions: set[Action]) 
             _check_stray_items(reading, passage)
             _check_unknown_fields(reading, passage)
     _check_strike_table_is_used(reading, steps)
+    _check_price_changes_have_figures(reading, steps)
     _check_sentences_agree(reading, steps)
     _check_flags_are_known(reading, steps)
 
@@ -160,6 +161,12 @@ def _check_strike_table_is_used(reading: Reading, steps: tuple[Step, ...]) -> No
     repeats_each_strike = len({cell.value for cell in cells}) * 2 <= len(cells)
     if len(cells) > 1 and not repeats_each_strike:
         reading.findings.add("there is a strike table, but strikes are not said to change", cells[0].start)
+
+
+def _check_price_changes_have_figures(reading: Reading, steps: tuple[Step, ...]) -> None:
+    if any(step.effective for step in steps):
+        for piece in reading.price_changes_to_come:
+            reading.findings.add("the memo has a firm date, but does not say by how much prices change", piece.start)
 
 
 def _check_sentences_agree(reading: Reading, steps: tuple[Step, ...]) -> None:

@@ -108,7 +108,7 @@ def _check_dividend(reading: Reading, contract: Contract, steps: list[Step]) -> 
     cuts = [c.by for step in steps if (c := price_change(step)) and c.operation == "subtract"]
     deliverables = [step.deliverable for step in steps if step.deliverable is not None]
     cash = [each.cash for each in deliverables if each.cash]
-    if not (cuts or cash or not all(each.is_described for each in deliverables)):
+    if not (cuts or cash or reading.price_changes_to_come or not all(each.is_described for each in deliverables)):
         reading.findings.add("the dividend neither reduces strikes nor joins the deliverable", contract.start)
     if OCC.is_adjusted(contract.origin):
         return

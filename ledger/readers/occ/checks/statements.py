@@ -5,6 +5,7 @@ These are the plain contradictions. Accounting makes a doubt of any other figure
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 
 from ledger.model.decimals import ONE
@@ -51,11 +52,18 @@ def disagreements(reading: Reading, steps: tuple[Step, ...], sentence: Prose) ->
         if wording.search(words) and not any(getattr(step, term) for step in steps):
             yield f"the prose changes the {term.replace('_', ' ')}, but the terms do not"
     days = {step.effective for step in steps}
-    if None not in days and reading.contracts and says.IN_DOUBT.search(words) and days.isdisjoint(dates_in(words)):
+    is_in_doubt = None not in days and reading.contracts and says.IN_DOUBT.search(words)
+    if is_in_doubt and days.isdisjoint(_new_days(reading, sentence)):
         yield "the prose puts the action or its date in doubt"
     is_about_shares = is_all_fixed and sentence.section != "background" and any(each.securities for each in stated)
     if is_about_shares and says.ADDS_TO_DELIVERABLE.search(words):
         yield "the prose changes the deliverable in a way that the terms do not"
+
+
+def _new_days(reading: Reading, sentence: Prose) -> list[date]:
+    """`The split is postponed. The ex-date is now April 29.` The new day is in that sentence or the next."""
+    following = next((each.words for each in reading.outline.sentences if each.start > sentence.start), "")
+    return [*dates_in(sentence.words), *(dates_in(following) if says.RESCHEDULED.search(following) else ())]
 
 
 def _prices(steps: tuple[Step, ...], words: str) -> Iterator[str]:

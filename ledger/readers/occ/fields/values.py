@@ -16,6 +16,7 @@ from ledger.readers.findings import Unreadable
 from ledger.readers.occ.fields.roots import VERB
 from ledger.readers.occ.fields.unlisted import KIND
 from ledger.readers.occ.layout.sentences import statement_end
+from ledger.readers.occ.prose.wordings import AMOUNT_TO_COME
 
 _UNCHANGED = r"(?i:no\schanges?|unchanged|not\s(?:be\s)?(?:chang|adjust)\w+|(?:remains?|stays?)\sthe\ssame|none)"
 _UNKNOWN = r"(?i:to\sbe\s(?:determined|announced|provided)|TBD|TBA|N/A|not\s(?:yet\s)?available|\?{2,})"
@@ -116,6 +117,11 @@ _MORE_THAN_A_CHANGE = re.compile(
 PriceChanges = tuple[tuple[date | None, PriceChange | None], ...]
 
 
+def _is_to_come(body: str, start: int, end: int, limit: int) -> bool:
+    """`Will be reduced by the final amount`, with no figure in the next sentence either."""
+    return bool(AMOUNT_TO_COME.search(body[start:end])) and not PRICE_CHANGE.search(body, start, min(limit, end + 300))
+
+
 def read_price_changes(body: str, start: int, limit: int, places: int) -> tuple[PriceChanges, int] | None:
     """One statement about strikes or settlement prices, or a list of dated ones."""
     changes: list[tuple[date | None, PriceChange | None]] = []
@@ -127,6 +133,8 @@ def read_price_changes(body: str, start: int, limit: int, places: int) -> tuple[
         if example := _BEFORE_AND_AFTER.match(body, end, limit):
             end = example.end()
         change = _price_change(" ".join(body[begin:end].split()), places, begin)
+        if change is False and _is_to_come(body, begin, end, limit):
+            change = None
         for _ in range(0 if dated else 3):
             # A sentence can name the prices before the next one says what happens to them.
             if change is False and end + 1 < limit:

@@ -13,9 +13,15 @@ _JOINT = re.compile(r"(?i); (?:and |however, )?|,? (?:but|whereas) |, (?:and|whi
 _ENDS_A_SENSE = re.compile(r"(?i)(?:NSCC\)?|basis|delayed|settlement|broker|usual)$")
 _REASON = re.compile(
     r"(?i),? \b(?:until|because|pending|while|(?:for )?as long as|once|when|as soon as|due to|owing to|so that|upon"
-    r"|since(?= [a-z]))\b.*"
+    r"|since(?= [a-z])(?! DAY| that da| then))\b.*"
 )
-_ASIDE = re.compile(r"(?i), which [^,]*(?:,|$)|, (?:as |first |now )?[a-z]+ed (?:since|in|on|by|from|under) [^,]*,")
+_ASIDE = re.compile(
+    r", (?i:which) [^,]*(?:,|$)"
+    # Between a subject and its verb, unless it adds to the subject or takes from it.
+    r"|, (?!and |or |as well|plus|together|along|but |except|other than|apart|excluding)[a-z](?:[^,]|, \d{4})*,"
+    r"(?= (?:will|shall|is|are|has|have|remains?|continues?|settles?)\b)"
+)
+_INCLUDING = re.compile(r"(?i),? including (?:[^,]|, \d{4})*(?:,|$)")
 _OPENING = re.compile(
     r"(?i)(?:(?:effective|beginning|starting|commencing|on|for|as|pursuant|under|until|because|since|after|while|having"
     r"|due|in|from|with|pending|although|therefore|accordingly|however|consequently|also|once|when|upon|now)\b[^,]*, )*"
@@ -56,6 +62,11 @@ def _parts_clauses(before: str, joint: re.Match[str]) -> bool:
 def _main(words: str) -> str:
     undated = _ASIDE.sub("", ANY_DATE.sub("DAY", words.strip()))
     return _REASON.sub("", _OPENING.sub("", undated, count=1)).rstrip(" .")
+
+
+def without_inclusions(clause: Clause) -> str:
+    """In `exercises, including those made since June 24, will settle so`, June 24 is not when that starts."""
+    return _INCLUDING.sub("", clause.words)
 
 
 def before_the_verb(clause: Clause) -> str:

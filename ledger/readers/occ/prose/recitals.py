@@ -22,7 +22,8 @@ _STANDING_MEMOS = {"23988"}
 _MOST_RECAPS = 30
 """Reading one is slow. The figures of any further ones in a passage are left to accounting."""
 _RECAP = Cued(
-    r"(?=[DCHdch])(?i:(?:(?:deliverable|contract)\b[^.:$]{0,70}?\b(?:became|was|is|has\sbeen|consist(?:s|ed)\sof|deliver(?:s|ed))"
+    r"(?=[DCHdch])(?i:(?:(?:deliverable|contract)\b[^.:$]{0,100}?"
+    r"\b(?:became|was|is|has\sbeen|to\sbe|consist(?:s|ed)\sof|deliver(?:s|ed))"
     r"|\b(?:has|have)\scalled\sfor)"
     rf"(?:\sas\sfollows|\scurrently|\sthen)?)\s?:?\s(?={ITEM_START})",
     needs="deliverable|contract|called",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledger.model.memo import SettlementChange
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.prose import wordings as says
-from ledger.readers.occ.prose.clauses import Clause, before_the_verb, clauses_in, subject_of
+from ledger.readers.occ.prose.clauses import Clause, before_the_verb, clauses_in, subject_of, without_inclusions
 from ledger.readers.occ.prose.events import day_after
 from ledger.readers.occ.prose.parts import ALL, Delivered, is_pronoun, parts_named
 from ledger.readers.occ.prose.unread import could_change_settlement
@@ -102,7 +102,7 @@ class _Listener:
         subject = subject_of(clause)
         if not is_pronoun(subject):
             self._last_parts = parts_named(subject, self._setting.delivered, self._setting.roots)
-        parts, since = self._last_parts, day_after(says.SINCE, clause.words) or day
+        parts, since = self._last_parts, _own_day(clause, sense) or day
         if not self._is_news(clause, sense, since):
             return True
         if self._leaves_earlier_exercises(clause, sense):
@@ -134,12 +134,18 @@ class _Listener:
         return sense is not Sense.NOTHING_NEW
 
 
+def _own_day(clause: Clause, sense: Sense) -> date | None:
+    """A delay covers the exercises `from April 3 through April 13`. Its lifting does not start on April 3."""
+    words = without_inclusions(clause)
+    return day_after(says.SINCE, says.PERIOD.regex.sub("", words) if sense is Sense.LIFTED else words)
+
+
 def _sense_of(clause: Clause) -> Sense | None:
     main = clause.main
     if says.CONDITIONAL.search(re.sub(r"(?i)\bshould\b", "", main)) or says.NOT_DELAYED.search(main):
         return Sense.NOTHING_NEW if not says.BY_BROKERS.search(main) or says.CONDITIONAL.search(main) else _method(main)
     is_only_procedure = says.PROCEDURE.search(main) and not says.SETTLES_SO.search(main)
-    if says.CATCHES_UP.search(main) or is_only_procedure:
+    if says.CATCHES_UP.search(main) or is_only_procedure or says.NSCC_ACCEPTS.search(main):
         return None
     if says.LIFTED.search(main) and not says.STAYS_DELAYED.search(main):
         sense: Sense | None = Sense.LIFTED

@@ -4,7 +4,7 @@ Most such clauses only describe the ordinary course, in endless wordings. So it 
 """
 
 from ledger.readers.occ.prose import wordings as says
-from ledger.readers.occ.prose.clauses import Clause, predicate_of
+from ledger.readers.occ.prose.clauses import Clause, before_the_verb, predicate_of
 from ledger.readers.wording import Wording, up_to
 
 _HOLDS_UP = Wording(
@@ -17,7 +17,7 @@ _HOLDS_UP = Wording(
 _ANOTHER_WAY = Wording(
     r"\bbroker|\b(?:directly|bilateral\w*|outside|ex-clearing|instead|in kind|in place of|physical\w*|buy-?ins?)\b",
     r"\bbetween (?:the )?(?:clearing )?(?:members|firms|parties)|\b(?:separately|manually|due bills?)\b",
-    r"\b(?:settle|deliver|pa(?:y|id))\w*\b.*\b(?:DAY|later|early|next (?:week|month)|T ?\+ ?(?:[4-9]|\d\d))",
+    r"\b(?:settle|deliver|pa(?:y|id))\w*\b.*\b(?:(?-i:DAY)|later|early|next (?:week|month)|T ?\+ ?(?:[4-9]|\d\d))",
     r"\b(?:settlement|delivery) (?:date|day|cycle|period)\b.*\b(?:chang|mov|exten|shorten)",
     reads=("Members will deliver directly.", "The warrants will be delivered next month."),
     not_this="Put exercisers will then owe that cash.",
@@ -45,6 +45,7 @@ _ORDINARY = Wording(
     r"\b(?:known|unknown|determin|fixed|final|set|priced|confirm|calculat|comput|equal|represent|round)",
     r"\b(?:accept|permit|allow|process|exercis|unrestricted|clear|availab|transferable|eligib)",
     r"\b(?:trad(?:e|es|ed|ing)|(?:un|de)?listed|quoted|halted|ticker|symbol|CUSIP|market)\b|\$",
+    r"\b(?:through|via|by) (?:OCC|NSCC)\b",
     reads=("have now been credited", "is unchanged", "are not listed"),
     not_this="are subject to a lien",
 )
@@ -54,12 +55,16 @@ def could_change_settlement(clause: Clause, parts: tuple[str, ...] | None) -> bo
     """`The ZB shares are frozen` could, and `OCC will settle the cash` could not. `parts` are its subject's."""
     if _OF_SOMETHING_ELSE.search(clause.main) or says.OPENS_WITH_SOMEDAY.search(clause.words):
         return False
-    if _HOLDS_UP.search(clause.main) or _ANOTHER_WAY.search(clause.main):
+    predicate = predicate_of(clause)
+    # With no verb left, what was cut as a reason may have held the rest of the sentence.
+    words = clause.main if predicate else clause.words
+    if _HOLDS_UP.search(words):
         return True
+    if _ANOTHER_WAY.search(words):
+        return not says.EARLIER_EXERCISES.search(before_the_verb(clause))
     if not parts:
         return False
     is_a_security = not {"all", "cash", "strike"}.issuperset(parts)
     if is_a_security and _IN_CASH.search(clause.main):
         return True
-    predicate = predicate_of(clause)
     return bool(predicate) and not _ORDINARY.search(predicate)

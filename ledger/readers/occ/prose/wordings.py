@@ -39,13 +39,17 @@ SOMEDAY = Wording(
 OPENS_WITH_SOMEDAY = Wording(r"^(?:once|when|upon|after|as soon as|at that time)\b", reads="Once known, it is paid.")
 _FROM = r"(?:from|effective|beginning|starting|commencing|as of|on (?:and|or) after)"
 _BUSINESS = r"(?: (?:on|with|at|as|of|the|open(?:ing)?|start|business|trade|date|exercises|activity|for|from))*"
-OPENING_DAY = Wording(rf"^(?:{_FROM}){_BUSINESS},? {DAY}", reads="Effective at the opening on May 6, 2016, it ends.")
+OPENING_DAY = Wording(
+    rf"^(?:{_FROM}|on(?= {DATE},? OCC will)){_BUSINESS},? {DAY}",
+    reads=("Effective at the opening on May 6, 2016, it ends.", "On May 6, 2016, OCC will end it."),
+)
 CLOSING_DAY = Wording(rf", {_FROM}{_BUSINESS} {DAY}\W*$", reads="It ends, effective May 6, 2016.")
 ON_DAY = Wording(rf"\bon {DAY}", reads="The delay ends on May 6, 2016.")
 SINCE = Wording(
     rf"\b(?:{_FROM}|since|between){_BUSINESS} {DAY}",
     reads="Effective March 16, 2022, exercises settle broker to broker.",
 )
+PERIOD = Wording(rf"\bfrom {DATE},? (?:through|to) {DATE}", reads="from May 6, 2016 through May 9, 2016")
 UNTIL = Wording(rf"\b(?:to|through|until|and)(?: and including)? {DAY}", reads="from May 6, 2016 through May 9, 2016")
 AFTER = Wording(rf"\b(?:after|later than|beyond) {DAY}", reads="Series that expire after 6-19-2015")
 
@@ -75,6 +79,7 @@ LIFTED = Wording(
     rf"no longer {up_to(3)}(?:delay|defer)",
     r"\bdelay\w*\b.{0,80}\b(?:lifted|ended|ends|will end|removed|is over|released)\b",
     rf"\b(?:lift|end|remov|releas)\w* {up_to(2)}delay",
+    r"\bwill (?:settle|pay|deliver) (?:the|all) (?:delayed|deferred)\b",
     rf"\bsettlement\b.{{0,80}}\bresum|\bresum\w+ {up_to(2)}settlement",
     needs="delay|defer|resum",
     reads="ZA futures are no longer subject to delayed settlement, effective March 10, 2017.",
@@ -153,6 +158,12 @@ AS_USUAL = Wording(r"\b(?:as usual|as before|continues? to|still)\b", reads="ZB 
 NOT_BY_BROKERS = Wording(
     r"\bnot (?:be |currently |yet |subject to |settled? |on a )*broker", reads="They will not settle broker to broker."
 )
+NSCC_ACCEPTS = Wording(
+    r"^(?!.*\bsettle).*\bNSCC\)? (?:\w+ ){0,3}accept",
+    reads="NSCC will again accept the shares.",
+    not_this="NSCC will again accept them for settlement.",
+)
+"""The reason for a change, which another sentence must state."""
 BACK_TO_CLEARING = Wording(
     r"(?:no longer|cease to|stop) (?:be |settl\w+ |subject to |required? |to |on an? |as |via |through |by )*broker",
     rf"\b(?:end|lift|discontinu|terminat|remov)\w* (?:the |from )?{BROKER_TO_BROKER}",
@@ -179,8 +190,10 @@ TAKEN_OUT = Wording(
 )
 STAYS_AS_IT_IS = Wording(
     r"\bnot (?:be |been |being |yet )*(?:remov|exclu|suspend|restor|reinstat|return)",
-    r"\b(?:policy|threshold|out[ -]of[ -]the[ -]money)",
-    reads="They will not be removed.",
+    r"\b(?:policy|out[ -]of[ -]the[ -]money)",
+    r"^(?!.*\b(?:at|with|using|under) (?:the|a|an|its) (?:\S+ ){0,4}threshold).*\bthreshold",
+    reads=("They will not be removed.", "The threshold is suspended."),
+    not_this="They are again subject to it at the usual threshold.",
 )
 FROM_EXPIRY = Wording(
     rf"{DAY},? (?:\w+ )?expir\w+",
@@ -256,6 +269,15 @@ IN_DOUBT = Wording(
     needs="postponed|tentative|will not take|moved|obtained|withdrawn|disregard",
     reads="The reverse split has been postponed.",
 )
+
+RESCHEDULED = Wording(r"\b(?:now|new|revised|rescheduled|instead)\b", reads="The ex-date is now May 6, 2016.")
+AMOUNT_TO_COME = Wording(
+    r"^[^\d]*\b(?:reduced|divided|adjusted)\b[^\d]*\b(?:amount|dividend|distribution|ratio|to be determined)\b[^\d]*$",
+    r"^(?:to be (?:determined|announced)|TBD)\W*$",
+    reads="Will be reduced by the final amount of the dividend",
+    not_this="Will be reduced by the dividend, $1.50",
+)
+"""A change of prices that has no figure yet."""
 
 # Earlier memos.
 
@@ -341,7 +363,9 @@ WITHOUT_FIGURES = {
         reads="Positions will be doubled.",
     ),
     "settlement": Wording(
-        r"\bNSCC\b.{0,20}\bno longer accept", needs="nscc", reads="NSCC will no longer accept these exercises."
+        r"\bNSCC\b.{0,20}\b(?:no longer|again) accept",
+        needs="nscc",
+        reads="NSCC will no longer accept these exercises.",
     ),
     "series": Wording(
         rf"\bapplies only to {up_to(2)}series", needs="applies only", reads="This applies only to the January series."

@@ -16,7 +16,7 @@ from ledger.readers.occ.prose.formulas import Stated
 from ledger.readers.occ.prose.parts import Delivered
 from ledger.readers.occ.prose.recitals import Payment, Recited
 from ledger.readers.occ.prose.settlement import Heard, Setting, settlement_in
-from ledger.readers.occ.prose.wordings import SAME_TERMS
+from ledger.readers.occ.prose.wordings import AMOUNT_TO_COME, SAME_TERMS
 from ledger.readers.occ.terms.contracts import Contract, roots_of
 
 
@@ -51,6 +51,17 @@ class Reading:
         """By its subject, or by a flag such as Settlement Update."""
         titles = (self.outline.subject, *(f"flag - {flag}" for flag in self.outline.flags))
         return any("settlement" in actions_in(title) for title in titles)
+
+    @cached_property
+    def price_changes_to_come(self) -> list[Piece]:
+        """`Strike Prices: Will be reduced by the final amount`, which only a memo with no date may say."""
+        pieces = self.outline.named("strike", "settlement_price")
+        return [
+            piece
+            for piece in pieces
+            if AMOUNT_TO_COME.search(self.text.body[piece.start : piece.end])
+            and not any(change for _, change in piece.value)
+        ]
 
     def settlement(self, contract: Contract) -> Heard:
         """What the contract's prose says about settlement. Contracts of one block are often told the same."""
