@@ -24,6 +24,7 @@ from ledger.readers.occ.terms.steps import merged, steps_of
 from ledger.venues import OCC
 
 _LIGHT: set[Action] = {"settlement", "acceleration"}
+_NEED_TERMS: set[Action] = {"merger", "distribution", "rights", "split", "reverse_split", "stock_dividend"}
 
 
 def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) -> Memo:
@@ -49,9 +50,17 @@ def interpreted(memo: Memo, text: Text, outline: Outline, findings: Findings) ->
 def _announced_actions(outline: Outline) -> set[Action]:
     """Those of the subject and flags. A bare "Contract Adjustment" is a merger if the prose speaks of one."""
     actions = {*subject.actions_in(outline.subject), *(action for flag in outline.flags for action in _flagged(flag))}
+    if _is_only_a_settlement_update(outline):
+        return actions - _NEED_TERMS
     if "adjustment" in actions and any(re.search(r"(?i)\bmerger\b", each.words) for each in outline.sentences):
         return actions - {"adjustment"} | {"merger"}
     return actions
+
+
+def _is_only_a_settlement_update(outline: Outline) -> bool:
+    """A Settlement Update with no terms keeps the subject of its adjustment, and does not announce that again."""
+    is_flagged = any("settlement" in _flagged(flag) for flag in outline.flags)
+    return is_flagged and not outline.has_terms and not outline.named("new_symbols")
 
 
 def _implied_action(outline: Outline, first: Step) -> Action:

@@ -59,6 +59,27 @@ def statements(text):
         ("The warrants are not eligible at NSCC. OCC will delay their settlement.", [f"{WARRANTS} delayed"]),
         ("ZINP shares will settle broker to broker under the usual procedures.", ["ZINP broker to broker"]),
         ("ZINP is no longer delayed and will settle through NSCC.", ["ZINP no longer delayed through clearing"]),
+        (
+            "Beginning April 12, 2023, the preferred share component, including exercises held since March 1, 2023, "
+            "will settle broker to broker.",
+            ["ZINP broker to broker from 2023-04-12"],
+        ),
+        ("The ZINP shares, because NSCC refuses them, will settle broker to broker.", ["ZINP broker to broker"]),
+        (
+            "NSCC will again accept the shares. ZIN1 exercises will once more settle through NSCC. Obligations from "
+            "earlier exercises are to be completed directly between the Members.",
+            ["all through clearing"],
+        ),
+        (
+            "Regular settlement of the ZINP component will begin on April 12, 2023, including deliveries that were "
+            "delayed from March 1, 2023.",
+            ["ZINP no longer delayed from 2023-04-12"],
+        ),
+        (
+            "On April 12, 2023, OCC will settle the delayed cash of exercises "
+            "from April 3, 2023 through April 11, 2023.",
+            ["cash no longer delayed from 2023-04-12"],
+        ),
         ("ZIN1 exercises will now settle through NSCC.", ["all through clearing"]),
         (
             "NSCC no longer accepts ZIN1 activity for settlement. As a result, all ZIN1 exercise and assignment "
@@ -90,6 +111,12 @@ def test_a_description_is_kept_when_the_memo_lists_no_deliverable():
         "The ZINP component will be settled in cash by OCC.",
         "The preferred shares are frozen for now.",
         "Settlement is delayed except for the cash.",
+        "The warrants are frozen until further notice.",
+        "The warrants are subject to a lien.",
+        "OCC will withhold the cash.",
+        "The warrants will be delivered next month.",
+        "Members will deliver the warrants directly to each other.",
+        "Exercises made before today remain delayed.",
     ],
 )
 def test_what_is_not_understood_is_quoted(sentence):
@@ -137,6 +164,7 @@ def test_an_unlisted_security_keeps_its_own_cusip():
             "ZIN Zinnia Tools Inc. 04/11/2023\nZOA Zoar Mining Corp. 04/12/2023",
             {"ZIN": (False, 11), "ZOA": (False, 12)},
         ),
+        ("ZIN options will once more be subject to ex-by-ex at the usual $0.01 threshold.", {"ZIN": (True, 10)}),
         ("Trading has resumed, and ZIN options are again subject to exercise by exception.", {"ZIN": (True, 10)}),
     ],
 )
@@ -163,3 +191,20 @@ ZIN1 was adjusted on March 1, 2023. Its deliverable became 1) 60 ZIN Shares, and
 OCC now knows the rate, which is {ratio} shares for each share.
 New Deliverable Per Contract: 63 Zinnia Tools Inc. (ZIN) Common Shares{END}"""
     assert bool(read(text.encode()).doubts) == is_doubted
+
+
+def test_shares_that_wait_for_cash_in_lieu_go_with_the_cash():
+    item = "Cash in lieu of 0.5 fractional ZOA shares\nDelayed Settlement\n"
+    prose = "OCC will delay settlement of the ZOA component until the cash in lieu is determined."
+    assert statements(MERGER.format(story="", item=item + prose)) == ["ZOA, cash delayed"]
+
+
+def test_a_fraction_of_warrants_is_not_a_fraction_of_shares():
+    item = "4 Zoar Mining Corp. Warrants\n3) Cash in lieu of 0.5 fractional ZOA warrants"
+    memo = read((MERGER.format(story="", item=item) + END).encode())
+    assert "another kind of security" in memo.problems[0].message
+
+
+def test_a_settlement_update_may_keep_the_subject_of_its_adjustment():
+    head = f"{HEAD}Zinnia Tools Inc. - Rights Distribution\nOption Symbol: ZIN1\n* * * Settlement Update * * *\n"
+    assert clean(head + "The ZINR component is no longer delayed.").actions == ("settlement",)

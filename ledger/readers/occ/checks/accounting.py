@@ -14,7 +14,7 @@ from ledger.model.memo import Memo, Problem, Step, price_change, statements_of
 from ledger.readers.dates import ANY_DATE, MONTH, dates_in
 from ledger.readers.doubts import IN_WORDS, MOST_DOUBTS, agrees, doubt_about
 from ledger.readers.figures import NUMBER, evaluate, number
-from ledger.readers.occ.checks.harmless import ABOUT_CONTRACTS, FOLLOWS_FROM_A_TERM, HARMLESS, NARRATIVE
+from ledger.readers.occ.checks.harmless import ABOUT_CONTRACTS, FOLLOWS_FROM_A_TERM, HARMLESS, NARRATIVE, RECALLS
 from ledger.readers.occ.fields.outline import Prose
 from ledger.readers.occ.layout.labels import SYMBOL_LABELS
 from ledger.readers.occ.prose import wordings as says
@@ -107,6 +107,7 @@ class _Known:
 
     def __init__(self, reading: Reading, memo: Memo) -> None:
         outline, body = reading.outline, reading.text.body
+        self._published = memo.published
         self._dates = {memo.published, *(day for step in memo.steps for day in _dates(step))}
         for piece in (*outline.header.named("date"), *outline.named("date", "new_expiry")):
             self._dates.update([piece.value.day] if piece.value.firm else dates_in(piece.value.words))
@@ -134,12 +135,17 @@ class _Known:
         self._roots = roots
         self._symbols = {*map(bare, re.findall(r"[A-Z\d]+(?:[./][A-Z]\b)?", words)), *re.findall(r"[A-Z\d]+", words)}
         self._symbols |= {*roots, *map(OCC.ticker, roots), *ACRONYMS}
+        # The fold warns if a statement names a part that the contract lacks.
+        statements = [each for step in memo.steps for each in statements_of(step)]
+        self._symbols |= {bare(part) for each in statements for part in each.parts or ()}
 
     def left_over(self, sentence: Prose) -> Iterator[str]:
         words = sentence.words
         if not _MAY_HAVE_FIGURE.search(words):
             return
         unknown = [found for found in _FIGURE.finditer(words) if not self._accounts_for(found, words)]
+        if RECALLS.search(words):
+            unknown = [found for found in unknown if not self._is_history(found)]
         if not unknown:
             return
         covered = [(start - sentence.start, end - sentence.start) for start, end in self._read]
@@ -149,6 +155,9 @@ class _Known:
         for found in unknown:
             if not any(start <= found.start() < end for start, end in covered):
                 yield found[0]
+
+    def _is_history(self, found: re.Match[str]) -> bool:
+        return found.lastgroup == "symbol" or any(day < self._published for day in dates_in(found[0]))
 
     def _is_near(self, words: str) -> bool:
         return any(abs((day - known).days) <= 7 for day in dates_in(words) for known in self._dates)

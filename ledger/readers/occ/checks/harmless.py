@@ -2,12 +2,13 @@
 
 from ledger.readers.dates import DATE
 from ledger.readers.figures import NUMBER
-from ledger.readers.occ.prose.wordings import NOT_ADJUSTED, RECITES_DELIVERABLE
+from ledger.readers.occ.prose.wordings import NOT_ADJUSTED, RECITES_DELIVERABLE, SYMBOL
 from ledger.readers.wording import ANYTHING, Wording, either, up_to
 
 AMOUNT = rf"\$? ?{NUMBER}"
 REFERENCE = r"\d+[A-Z]?(?:\.\d+)?(?:\(\w{1,3}\))*"
 LIST_OF = r"(?:(?:, |,? and |,? or |/)#?{0})*"
+BEFORE_THE_NET = r"(?=.*\b(?:net|leav\w+)\b.*\d)"
 
 HARMLESS = (
     Wording(
@@ -88,11 +89,26 @@ HARMLESS = (
         reads="Its options were halted on March 4, 2022.",
     ),
     Wording(
-        rf"\b(?:fees?|tax(?:es)?|withholding) of {AMOUNT}(?=.*\b(?:net|leav\w+)\b.*\d)",
-        rf"{AMOUNT} (?:\w+ ){{0,3}}fees?\b(?=.*\b(?:net|leav\w+)\b.*\d)",
-        needs="fee|tax|withholding",
-        reads="There is a fee of $0.05, leaving $27.35.",
+        rf"\b(?:fees?|tax(?:es)?|withh\w+|charge[ds]?|deduct\w+)(?: of| is| was)? {AMOUNT}{BEFORE_THE_NET}",
+        rf"{AMOUNT} {up_to(3)}fees?\b{BEFORE_THE_NET}",
+        needs="fee|tax|withh|charge|deduct",
+        reads=("There is a fee of $0.05, leaving $27.35.", "It has charged $0.05, for a net $27.35."),
         not_this="There is a fee of $0.05.",
+    ),
+    Wording(
+        rf"(?:{AMOUNT} difference|\bdifference of {AMOUNT})(?=.*\b(?:already|previously|earlier)\b)",
+        needs="difference",
+        reads="OCC will collect the $0.18 difference on exercises already settled.",
+    ),
+    Wording(
+        rf"\bincluding\b[^,]*\b(?:delayed|held|made|deferred) (?:since|from) {DATE}",
+        needs="including",
+        reads="It covers all, including those delayed since June 24, 2021.",
+    ),
+    Wording(
+        rf"{SYMBOL} (?:rights|warrants) (?:will |have )?(?:lapse|expire)",
+        needs="lapse|expire",
+        reads="The ZAR rights lapse today.",
     ),
     NOT_ADJUSTED,
     RECITES_DELIVERABLE,
@@ -107,9 +123,18 @@ FOLLOWS_FROM_A_TERM = Wording(
 )
 """Harmless within a week of a date that the terms state."""
 
+RECALLS = Wording(
+    r"^(?!.*\b(?:will|shall|now|instead|correct\w*)\b)(?=.*\bmemo)"
+    r".*\b(?:became|dates? (?:from|back)|arose|resulted|created|adjusted|changed|renamed)\b",
+    needs="memo",
+    reads="ZA options became ZB1 on October 2, 2018 (see memo #76002).",
+    not_this="Memo #76002 left out ZB.",
+)
+"""Its symbols and its past days are those of the memo that it cites."""
+
 NARRATIVE = Wording(
     r"\b(?:announc|declar|vot|approv|consummat|acqui|merg|elect|tender|subscri|bankrupt|reorgani[sz]|convert|distribut)\w*",
-    r"\b(?:each|every|per|a) (?:\w+ ){0,3}share\b",
+    r"\b(?:each|every|per|a) (?:\w+ ){0,3}share\b|\beach (?:right|warrant)\b",
     r"\b(?:meeting|(?:share|stock|unit)?holders|record date|payable|ex-\w+|when[ -]issued|trad(?:e|es|ing)"
     r"|(?:de)?listed|exchange|board|plan|offer|dividend|split|rights|warrants|transaction|bought)\b",
     r"(?-i:\([A-Z][A-Z.]{0,6}\))",
@@ -119,7 +144,7 @@ NARRATIVE = Wording(
 """Above a memo's terms, the issuer's own story is background, unless it speaks of the contracts."""
 
 ABOUT_CONTRACTS = Wording(
-    r"\b(?:options?|futures|contracts?|deliverables?|strikes?|multiplier|assignments?|OCC)\b",
+    r"\b(?:options?|futures|contracts?|deliverables?|strikes?|multiplier|assignments?|OCC(?! (?:information )?memo))\b",
     r"\bexercises?\b(?! price| of (?:the )?rights)",
     reads="Each contract will also deliver 3 ZB.",
     not_this="Shareholders will vote on March 1, 2017.",

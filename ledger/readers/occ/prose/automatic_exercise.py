@@ -20,6 +20,7 @@ _AFTER_A_LIST = re.compile(
     r"(?<=[\w).]) (?=(?:The|These|Those|Options|Symbols|Holders|Members) [a-z]|Effective (?!Date)"
     r"|(?:Removed|Restored|Returned|Reinstated)(?::| from| to| From| To))"
 )
+_ONCE_MORE = re.compile(r"(?i)\bonce (?:more|again)\b")
 _POINTS_TO_A_LIST = re.compile(r"(?i)\b(?:following|below|these|listed|table)\b|:")
 _REASON = re.compile(r"(?i)\b(?:until|once|when|because|due to|following the)\b[^,:]*")
 _PROSE = re.compile(r"\b(?:is|are|will|shall|must|has|have|was|were|should|may|remains?)\b")
@@ -53,7 +54,7 @@ def rulings_in(sentences: list[Prose]) -> list[Ruling]:
 def _stretches(sentences: list[Prose]) -> Iterator[tuple[str, Prose]]:
     """A list has no full stop, so it is parted from the words after it."""
     for sentence in sentences:
-        for stretch in _AFTER_A_LIST.split(sentence.words):
+        for stretch in _AFTER_A_LIST.split(_ONCE_MORE.sub("again", sentence.words)):
             if not says.SUPPOSES.search(stretch):
                 yield from ((clause.words, sentence) for clause in clauses_in(stretch))
 

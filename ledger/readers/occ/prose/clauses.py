@@ -12,8 +12,8 @@ _VERB = re.compile(
 _JOINT = re.compile(r"(?i); (?:and |however, )?|,? (?:but|whereas) |, (?:and|while|so) |(?P<weak> and )")
 _ENDS_A_SENSE = re.compile(r"(?i)(?:NSCC\)?|basis|delayed|settlement|broker|usual)$")
 _REASON = re.compile(
-    r"(?i),? \b(?:until|because|pending|while|(?:for )?as long as|once|when|as soon as|due to|owing to|so that|upon"
-    r"|since(?= [a-z])(?! DAY| that da| then))\b.*"
+    r"(?i),? \b(?:until|because|pending|while|(?:for )?as long as|once(?! more| again)|when|as soon as"
+    r"|due to|owing to|so that|upon|since(?= [a-z])(?! DAY| that da| then))\b.*"
 )
 _ASIDE = re.compile(
     r", (?i:which) [^,]*(?:,|$)"
@@ -31,7 +31,7 @@ _SETTLEMENT_OF = re.compile(
     r"(?i)\b(?:settlement|delivery|payment|delay)(?: obligations?)? (?:of|for|on|in)\b"
     r"(?! (?:the )?(?:settlement|delivery)| a broker| DAY| cash through) (?P<subject>.+)"
 )
-_ACTS_ON = re.compile(r"(?i)\b(?:delay|defer|postpon|suspend|settl(?=e\b)|lift|resum|hold(?:ing)? back)\w* ")
+_ACTS_ON = re.compile(r"(?i)\b(?:delay|defer|postpon|suspend|settl(?=e\b)|lift|releas|resum|hold(?:ing)? back)\w* ")
 _HOW = re.compile(r"(?i) (?:through|via|on a|broker|no longer|effective|from|beginning)\b.*")
 
 

@@ -184,7 +184,7 @@ def _changes(clause: Clause, sense: Sense, about: SettlementChange, published: d
 
 def _lift(clause: Clause, about: SettlementChange) -> Iterator[SettlementChange]:
     """`Having been delayed since March 8, they are no longer delayed, effective March 10` tells both ends."""
-    words, day = clause.words, about.since
+    words, day = without_inclusions(clause), about.since
     if begun := says.DELAYED_SINCE.search(words):
         rest = words[: begun.start()] + words[begun.end() :]
         first_day, other_day = day_after(says.DELAYED_SINCE, words), day_after(says.SINCE, rest)

@@ -33,7 +33,8 @@ SUPPOSES = Wording(
     not_this="Members should note that settlement is delayed.",
 )
 SOMEDAY = Wording(
-    r"\b(?:once|when|as soon as|upon(?! (?:an? |the )?(?:exercise|assignment))|after the|at that time|then)\b",
+    r"\b(?:once(?! more| again)|when|as soon as|upon(?! (?:an? |the )?(?:exercise|assignment)))\b",
+    r"\b(?:after the|at that time|then)\b",
     reads="Settlement resumes once the amount is known.",
 )
 OPENS_WITH_SOMEDAY = Wording(r"^(?:once|when|upon|after|as soon as|at that time)\b", reads="Once known, it is paid.")
@@ -81,7 +82,8 @@ LIFTED = Wording(
     rf"\b(?:lift|end|remov|releas)\w* {up_to(2)}delay",
     r"\bwill (?:settle|pay|deliver) (?:the|all) (?:delayed|deferred)\b",
     rf"\bsettlement\b.{{0,80}}\bresum|\bresum\w+ {up_to(2)}settlement",
-    needs="delay|defer|resum",
+    r"\b(?:regular|normal) settlement\b.{0,80}\b(?:begin|start|commence)s?\b",
+    needs="delay|defer|resum|regular|normal",
     reads="ZA futures are no longer subject to delayed settlement, effective March 10, 2017.",
 )
 DELAYED_SINCE = Wording(
@@ -114,7 +116,8 @@ CATCHES_UP = Wording(
 """The exercises that waited are settled. It is no news in a memo that ends the delay in another way."""
 
 OF_SETTLEMENT = Wording(
-    r"\bsettle|\bbroker|\bNSCC|\bthe delay\b|^delivery\b|\b(?:component|portion|exercises)\b.*\bde(?:lay|fer)",
+    r"\bsettle|\bbroker|\bNSCC|\bthe delay(?:ed cash)?\b|^delivery\b",
+    r"\b(?:component|portion|exercises)\b.*\bde(?:lay|fer)",
     reads="The ZB component is delayed.",
     not_this="The vote is delayed.",
 )
@@ -169,7 +172,8 @@ BACK_TO_CLEARING = Wording(
     rf"\b(?:end|lift|discontinu|terminat|remov)\w* (?:the |from )?{BROKER_TO_BROKER}",
     rf"\b(?:rather than|instead of) (?:on a )?{BROKER_TO_BROKER}",
     rf"{BROKER_TO_BROKER}\b.{{0,60}}\b(?:will end|ends|ended|lifted|cease|terminated|discontinued)",
-    r"\b(?:resum|again|revert|return)\w*\b.{0,60}\b(?:NSCC|National Securities)|\bNSCC\b.{0,40}\b(?:again|resum)",
+    r"\b(?:resum|again|once more|revert|return)\w*\b.{0,60}\b(?:NSCC|National Securities)",
+    r"\bNSCC\b.{0,40}\b(?:again|resum)",
     reads="Exercises will again settle through NSCC.",
 )
 
