@@ -16,7 +16,7 @@ from ledger.readers.findings import Unreadable
 from ledger.readers.occ.fields.roots import VERB
 from ledger.readers.occ.fields.unlisted import KIND
 from ledger.readers.occ.layout.sentences import statement_end
-from ledger.readers.occ.prose.wordings import AMOUNT_TO_COME
+from ledger.readers.wording import Wording
 
 _UNCHANGED = r"(?i:no\schanges?|unchanged|not\s(?:be\s)?(?:chang|adjust)\w+|(?:remains?|stays?)\sthe\ssame|none)"
 _UNKNOWN = r"(?i:to\sbe\s(?:determined|announced|provided)|TBD|TBA|N/A|not\s(?:yet\s)?available|\?{2,})"
@@ -113,6 +113,13 @@ _MORE_THAN_A_CHANGE = re.compile(
     r"(?i)^ per contract|(?<![\d/])\d/\d(?![\d/])|\beighth|\brounded (?:down|up)\b|\btruncat\w+"
     r"|\b(?:then|and) (?:divided|multiplied|reduced|increased) by"
 )
+AMOUNT_TO_COME = Wording(
+    r"^[^\d]*\b(?:reduced|divided|adjusted)\b[^\d]*\b(?:amount|dividend|distribution|ratio|to be determined)\b[^\d]*$",
+    r"^(?:to be (?:determined|announced)|TBD)\W*$",
+    reads="Will be reduced by the final amount of the dividend",
+    not_this="Will be reduced by the dividend, $1.50",
+)
+"""A change of prices that has no figure yet."""
 
 PriceChanges = tuple[tuple[date | None, PriceChange | None], ...]
 

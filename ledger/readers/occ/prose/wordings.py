@@ -275,13 +275,6 @@ IN_DOUBT = Wording(
 )
 
 RESCHEDULED = Wording(r"\b(?:now|new|revised|rescheduled|instead)\b", reads="The ex-date is now May 6, 2016.")
-AMOUNT_TO_COME = Wording(
-    r"^[^\d]*\b(?:reduced|divided|adjusted)\b[^\d]*\b(?:amount|dividend|distribution|ratio|to be determined)\b[^\d]*$",
-    r"^(?:to be (?:determined|announced)|TBD)\W*$",
-    reads="Will be reduced by the final amount of the dividend",
-    not_this="Will be reduced by the dividend, $1.50",
-)
-"""A change of prices that has no figure yet."""
 
 # Earlier memos.
 

@@ -12,11 +12,12 @@ from ledger.readers.occ.fields.outline import Outline, Prose
 from ledger.readers.occ.fields.roots import split_roots
 from ledger.readers.occ.fields.scanner import Piece
 from ledger.readers.occ.fields.subject import actions_in
+from ledger.readers.occ.fields.values import AMOUNT_TO_COME
 from ledger.readers.occ.prose.formulas import Stated
 from ledger.readers.occ.prose.parts import Delivered
 from ledger.readers.occ.prose.recitals import Payment, Recited
 from ledger.readers.occ.prose.settlement import Heard, Setting, settlement_in
-from ledger.readers.occ.prose.wordings import AMOUNT_TO_COME, SAME_TERMS
+from ledger.readers.occ.prose.wordings import SAME_TERMS
 from ledger.readers.occ.terms.contracts import Contract, roots_of
 
 
