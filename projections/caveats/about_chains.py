@@ -21,7 +21,7 @@ def more_breaks(count: int) -> Caveat:
 def series_merged(count: int, example: str) -> Caveat:
     message = (
         f"Two series land on one key on the same day, as at {example} ({count:,} in all), because rounding or a "
-        "consolidation makes them one. All their rows are kept, with the caveat `lineage`. `as_traded` tells them apart."
+        "consolidation makes them one. All rows are kept, with the caveat `lineage`. `as_traded` tells them apart."
     )
     return Caveat(code="lineage", message=message)
 

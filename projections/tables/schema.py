@@ -12,7 +12,7 @@ from projections.tables.rows import OPEN, CaveatRow, DeliveryRow, ObligationRow,
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 8
+VERSION = 9
 """Raise it whenever the schema or the fold changes: a ledger then rebuilds its tables on the next read."""
 
 

@@ -56,7 +56,7 @@ def in_its_type(text: pl.Series, dtype: pl.DataType) -> pl.Series:
 
 
 class SeriesSpelling:
-    """OCC's spelling, with the padding or the prefix that the column has. Any other spelling becomes OCC's plain one."""
+    """OCC's spelling, with the padding or the prefix that the column has. Any other becomes OCC's plain one."""
 
     def __init__(self, sample: pl.Series) -> None:
         self._prefix = "O:" if sample.str.starts_with("O:").any() else ""

@@ -61,7 +61,7 @@ _SOURCE = {
 
 class Placed(NamedTuple):
     series: pl.DataFrame
-    """For each series in each span: `root`, `expiry`, `right`, `strike` as quoted, with `quoted` as their key; its final
+    """For each series in each span: `root`, `expiry`, `right`, `strike` as quoted, with the key `quoted`; its final
     `contract` (null if it cannot be placed), `new_strike` and `key`; the `scale` of its prices; and the `weight` and
     `constant` that give its underlying price from the stock's, before `slope` and `cut` adjust that."""
     rows: pl.Series

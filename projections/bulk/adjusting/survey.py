@@ -99,7 +99,7 @@ def _labelled(contracts: list[FinalContract], spans: pl.DataFrame | None) -> pl.
 
 
 def _distinct_labels(contracts: pl.DataFrame) -> pl.Series:
-    """ZCE is renamed ZCN in 2025, and another company was ZCN in 2018. That one becomes ZCN~1, if both are quoted then."""
+    """ZCE is renamed ZCN in 2025. Another company was ZCN in 2018, so where both are quoted that one is ZCN~1."""
     labels = contracts["label"].to_list()
     sharing = contracts.drop_nulls("last").filter(pl.col("label").is_duplicated())
     for (root,), group in sharing.sort("last", "first", descending=True).group_by("label"):
