@@ -106,9 +106,6 @@ class ExerciseObligations:
         for stay in stays:
             yield from caveats.of_held_memos(self._view, stay.key, self._clocks)
             yield from of_lacking_since(self._view, stay.key, self._clocks.as_of, Clocks(until, known_on))
-        if is_open:
-            by_now = caveats.from_the_fold(self._view, stays[-1].key, Clocks(known_on, known_on))
-            yield from (each for each in by_now if each.code == "long_delay")
         for day in closings:
             key = next(stay.key for stay in reversed(stays) if stay.since <= day)
             on_that_day = caveats.from_the_fold(self._view, key, Clocks(date.fromisoformat(day), known_on))
