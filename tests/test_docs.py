@@ -89,7 +89,7 @@ def test_the_duckdb_query_agrees_with_the_join(checkout, run):
 
 
 def test_every_command_is_documented():
-    assert set(re.findall(r"^\| `([a-z]+)[ `].*\|$", text_of("docs/commands.md"), re.M)) >= set(cli.caledger.commands)
+    assert set(re.findall(r"^\| `([a-z-]+)[ `].*\|$", text_of("docs/commands.md"), re.M)) >= set(cli.caledger.commands)
 
 
 def test_every_public_name_is_documented():
