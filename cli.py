@@ -28,6 +28,7 @@ try:
     from projections.display import console
     from projections.display import contracts as contract_text
     from projections.display import memos as memo_text
+    from projections.display.fitting import fitted
     from projections.fold.thresholds import LONG_DELAY
     from projections.tables.collector import spare_young_objects
 
@@ -120,7 +121,7 @@ def printed(found: _Answer, as_json: bool, text: Callable[[_Answer], str]) -> No
     if as_json:
         console.say_json(found)
     else:
-        console.say(text(found))
+        console.say(fitted(text(found)))
 
 
 def with_caveats(contracts: Contracts, clocks: dict[str, Any]) -> Contracts:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ledger import __version__ as __version__
 from projections.api import Contracts
 from projections.results.caveat import Caveat
-from projections.results.terms import PartSettlement, Proposal, Settlement, Terms, Upcoming
+from projections.results.terms import IfHeld, PartSettlement, Proposal, Settlement, Terms, Upcoming
 
 if TYPE_CHECKING:
     from projections.books.portfolio import Portfolio
@@ -31,6 +31,7 @@ __all__ = [
     "Future",
     "Gap",
     "Holdings",
+    "IfHeld",
     "Joined",
     "Leg",
     "PartSettlement",

@@ -19,6 +19,7 @@ from projections.fold.thresholds import LONG_DELAY
 from projections.lookup.answer import Question, look_up, only_live
 from projections.lookup.clocks import Clocks, check_order
 from projections.lookup.context import turning_days
+from projections.lookup.if_held import as_results, if_held, past_retirement
 from projections.lookup.relatives import around
 from projections.lookup.symbols import asked_root, roots_of
 from projections.questions.delayed import delayed
@@ -110,7 +111,11 @@ class Contracts:
         price = None if settlement_price is None else to_price(settlement_price, "the future")
 
         def query(view: View, clocks: Clocks) -> list[Terms]:
-            found = look_up(view, Question(parsed, clocks, since, venue, kind, price))
+            question = Question(parsed, clocks, since, venue, kind, price)
+            found = look_up(view, question)
+            if held := if_held(view, question, found[0]):
+                # This is not kept warm, as it changes with other roots' days too.
+                return [found[0].replace(if_held=as_results(held))]
             if is_plain:
                 days = {day for terms in found for day in turning_days(view, terms, clocks.as_of)}
                 self._session.keep_warm((symbol, venue, kind), clocks.as_of, found.copy(), days)
@@ -169,19 +174,15 @@ class Contracts:
         kind: str | None = None,
     ) -> Valuation:
         """The underlying price, from the prices of the securities delivered; for a series, its moneyness too."""
-        from projections.questions import price as pricing
+        from projections.questions.price import price
 
-        day = Clocks.of(as_of, known_on, recorded_at).as_of
-        found = self.terms(
-            symbol,
-            day,
-            known_on=known_on,
-            recorded_at=recorded_at,
-            held_since=held_since,
-            venue=venue,
-            kind=kind,
+        parsed, since = named(symbol, venue, kind), None if held_since is None else to_day(held_since)
+        return self._ask(
+            lambda view, clocks: price(view, Question(parsed, clocks, since, venue, kind), prices),
+            as_of,
+            known_on,
+            recorded_at,
         )
-        return pricing.value(only_live(found), prices, day)
 
     def exercise(
         self,
@@ -206,9 +207,12 @@ class Contracts:
         price = None if settlement_price is None else to_price(settlement_price, symbol)
 
         def query(view: View, clocks: Clocks) -> Exercise:
-            found = look_up(view, Question(parsed, Clocks(day, clocks.known_on), since, venue))
+            question = Question(parsed, Clocks(day, clocks.known_on), since, venue)
+            listed = look_up(view, question)
+            found = past_retirement(view, question, listed)
             futures = [terms for terms in found if terms.kind == "future"]
-            return exercise(view, only_live(futures or found), day, contracts, clocks.known_on, price)
+            result = exercise(view, only_live(futures or found), day, contracts, clocks.known_on, price)
+            return result.replace(if_held=as_results(if_held(view, question, listed[0])))
 
         return self._ask(query, as_of, known_on, recorded_at)
 

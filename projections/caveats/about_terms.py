@@ -112,3 +112,11 @@ def part_unknown(memo: str, words: str, deliverable: Deliverable) -> Caveat:
 def unvalued(root: str, names: str) -> Caveat:
     message = f"{root} also delivers {names}, which has no ticker and so no price. The memo's formula leaves it out."
     return Caveat(code="unvalued", message=message)
+
+
+def answered_for_successor(retired: Terms, now: Terms) -> Caveat:
+    message = (
+        f"{retired.symbol} was retired on {retired.moved_on}, so this answer is for what it became: "
+        f"{now.series or now.symbol}."
+    )
+    return Caveat(code="retired", memo=retired.memos[-1], message=message)

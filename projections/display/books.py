@@ -5,8 +5,8 @@ from typing import TextIO
 
 from ledger.inputs.formats.spreadsheet import inert_cell, write_csv
 from ledger.model.decimals import money, trimmed
-from projections.display.console import table
-from projections.display.contracts import assumption, card, with_warnings
+from projections.display.contracts import after_if_held, assumption, card, with_warnings
+from projections.display.fitting import table
 from projections.questions.wording import cited
 from projections.results.book import Book, DelayedCash, Position, Skipped, Stake
 from projections.results.exercise import Exercise, Leg
@@ -60,11 +60,8 @@ def exercise(result: Exercise) -> str:
         ("Related", " ".join(result.related)),
         *(("Warning", warning) for warning in result.warnings),
     ]
-    return card(
-        f"{result.contracts} {result.series or result.symbol}, {result.side}, {verb} on "
-        f"{result.on}{assumption(result.basis)}",
-        rows,
-    )
+    title = f"{result.contracts} {result.series or result.symbol}, {result.side}, {verb} on {result.on}"
+    return after_if_held(result.if_held, card(title + assumption(result.basis), rows))
 
 
 def _stake(stake: Stake, currency: str | None) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -39,13 +39,6 @@ def say_json_list(items: Iterable[object]) -> None:
         sys.stdout.write(f"{separator}{json.dumps(jsonable(item))}")
         separator = ",\n"
     print("[]" if separator == "[\n" else "\n]")
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    from tabulate import tabulate
-
-    cells = [["" if cell is None else one_line(cell) for cell in row] for row in rows]
-    return str(tabulate(cells, header, disable_numparse=True))
 
 
 @contextmanager

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from projections.display.console import one_line, table
-from projections.questions.wording import brings, cited, described, factors, moves, when
-from projections.results.terms import Terms, Upcoming, some_by_brokers
+from projections.display.console import one_line
+from projections.display.fitting import table
+from projections.questions.wording import announced, brings, cited, described, factors, moves, when
+from projections.results.terms import IfHeld, Terms, Upcoming, some_by_brokers
 
 if TYPE_CHECKING:
     from projections.results.changes import Change, Difference
@@ -23,7 +24,14 @@ def assumption(basis: str) -> str:
 def _card(terms: Terms) -> str:
     rows = described(terms)
     title = f"{terms.symbol}  {terms.venue} {terms.kind}, {rows.pop('Basis')}"
-    return card(title, ((label, line) for label, value in rows.items() for line in value.split("\n")))
+    text = card(title, ((label, line) for label, value in rows.items() for line in value.split("\n")))
+    return after_if_held(terms.if_held, text)
+
+
+def after_if_held(held: Iterable[IfHeld] | None, text: str) -> str:
+    """A holder who asks by the symbol that they bought must not miss this, so it comes first."""
+    sentences = [one_line(line) for each in held or () for line in str(each).splitlines()]
+    return "\n".join([*sentences, "", text]) if sentences else text
 
 
 def differences(found: list["Difference"]) -> str:
@@ -124,7 +132,8 @@ def change(each: "Change") -> str:
         what = "held for review" if each.type == "held" else "no longer in force"
     else:
         what = summary(each.after) if each.type == "terms_changed" else str(each.after.settlement)
-        if each.type == "terms_changed" and each.parts and each.after.settlement.since != each.date:
+        settlement = each.after.settlement
+        if each.type == "terms_changed" and each.parts and each.date not in (settlement.since, settlement.released):
             what += f"; settlement {each.after.settlement}"
     return one_line(f"{each.date} {each.type} {each.symbol} {each.kind} {cited(filter(None, [each.memo]))}: {what}")
 
@@ -153,13 +162,11 @@ def price(value: "Valuation") -> str:
             ("By exception", by_exception and f"exercise {by_exception}"),
         ]
     rows += [("Contracts", value.contracts not in (None, 1) and f"{value.contracts} for each one held")]
-    return card(
-        title,
-        [
-            *rows,
-            ("Currency", value.currency),
-            ("Memos", cited(value.memos)),
-            ("Related", " ".join(value.related)),
-            *(("Warning", warning) for warning in value.warnings),
-        ],
-    )
+    rows += [
+        ("Currency", value.currency),
+        ("Memos", cited(value.memos)),
+        *(("Upcoming", announced(each)) for each in value.upcoming),
+        ("Related", " ".join(value.related)),
+        *(("Warning", warning) for warning in value.warnings),
+    ]
+    return after_if_held(value.if_held, card(title, rows))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from projections.display.console import table
+from projections.display.fitting import table
 from projections.questions.wording import cited
 from projections.results.audit import Holdings, Reconciled, Status
 

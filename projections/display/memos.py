@@ -5,7 +5,8 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from ledger.intake.decide import Outcome
-from projections.display.console import one_line, table
+from projections.display.console import one_line
+from projections.display.fitting import table
 
 if TYPE_CHECKING:
     from ledger.intake.dossier import Dossier, LogEntry

@@ -9,14 +9,40 @@ from ledger.model.decimals import ZERO, Number, cents, to_price
 from ledger.model.deliverable import Formula, bare
 from ledger.venues import venue_of
 from projections.caveats import about_exercises, about_terms
-from projections.results.terms import Terms
+from projections.lookup.answer import Question, look_up, only_live
+from projections.lookup.if_held import Held, if_held, past_retirement
+from projections.results.terms import IfHeld, Terms
 from projections.results.valuation import Valuation
+from projections.tables.view import View
 
 
-def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
+def price(view: View, question: Question, prices: Mapping[str, Number]) -> Valuation:
+    quoted = {bare(symbol.upper()): to_price(each, symbol) for symbol, each in prices.items()}
+    listed, as_of = look_up(view, question), question.clocks.as_of
+    valuation = _value(only_live(past_retirement(view, question, listed)), quoted, as_of)
+    held = tuple(_valued(each, quoted, as_of) for each in if_held(view, question, listed[0]))
+    return valuation.replace(if_held=held or None)
+
+
+def _valued(held: Held, quoted: Mapping[str, Decimal], as_of: date) -> IfHeld:
+    try:
+        lacking = _lacking(_formula(held.terms, as_of), quoted)
+    except LedgerError:
+        return held.as_result()  # Its deliverable shows why it has no price.
+    if lacking:
+        return held.as_result().replace(needs=tuple(lacking))
+    value = _value(held.terms, quoted, as_of)
+    about_the_price = (each for each in value.caveats if each.code in ("unvalued", "instruction"))
+    return held.as_result().replace(intrinsic_value=value.intrinsic_value).with_caveats(*about_the_price)
+
+
+def _lacking(formula: Formula, quoted: Mapping[str, Decimal]) -> list[str]:
+    return [symbol for symbol in formula.weights if bare(symbol) not in quoted]
+
+
+def _value(terms: Terms, quoted: Mapping[str, Decimal], as_of: date) -> Valuation:
     formula = _formula(terms, as_of)
-    quoted = {bare(symbol.upper()): to_price(price, symbol) for symbol, price in prices.items()}
-    if lacking := [symbol for symbol in formula.weights if bare(symbol) not in quoted]:
+    if lacking := _lacking(formula, quoted):
         options = " ".join(f"--price {symbol}=..." for symbol in lacking)
         raise LedgerError(f"{terms.symbol} = {formula} needs the price of {' and '.join(lacking)}. Add {options}")
     exact, multiplier = formula.at(quoted), terms.multiplier or ZERO
@@ -33,6 +59,7 @@ def value(terms: Terms, prices: Mapping[str, Number], as_of: date) -> Valuation:
         deliverable_value=cents(exact * multiplier),
         memos=terms.memos,
         contracts=terms.contracts,
+        upcoming=tuple(each for each in terms.upcoming if (each.effective or date.min) <= (terms.expiry or date.max)),
     ).with_caveats(*terms.caveats)
     if terms.expired:
         valuation = valuation.with_caveats(about_terms.expired(terms.expiry))

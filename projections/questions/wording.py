@@ -36,6 +36,10 @@ def brings(action: Upcoming) -> str:
     return "; ".join(dict.fromkeys(filter(None, steps)))
 
 
+def announced(action: Upcoming) -> str:
+    return f"#{action.memo} ({when(action)}): {moves(action)}, {brings(action)}".removesuffix(", ")
+
+
 def factors(terms: Terms | Proposal) -> str:
     changes = (
         terms.contract_factor and f"positions times {terms.contract_factor:f}",
@@ -90,9 +94,7 @@ def described(terms: Terms) -> dict[str, str]:
         }
     rows |= {
         "Memos": cited(terms.memos),
-        "Upcoming": "\n".join(
-            f"#{each.memo} ({when(each)}): {moves(each)}, {brings(each)}".removesuffix(", ") for each in terms.upcoming
-        ),
+        "Upcoming": "\n".join(map(announced, terms.upcoming)),
         "Related": " ".join(terms.related),
         "Warnings": "\n".join(terms.warnings),
     }

@@ -37,6 +37,7 @@ Code = Literal[
     "unspecified",
     "former_rules",
     "expired",
+    "retired",
     "out_of_the_money",
     "needs_price",
     "unvalued",

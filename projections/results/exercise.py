@@ -11,7 +11,7 @@ from ledger.model.memo import Right
 from ledger.model.result import Result
 from projections.results.caveat import Answer, Caveats, Warnings
 from projections.results.fields import Basis, Confirmed, ContractId, Memos, Related, SeriesSymbol
-from projections.results.terms import BySecurity
+from projections.results.terms import BySecurity, IfHelds
 
 LegType = Literal[
     "strike", "settlement_price", "security", "unlisted", "cash", "cash_in_lieu", "pending", "net_cash", "future"
@@ -97,6 +97,7 @@ class Exercise(Answer):
     warnings: Warnings = ()
     caveats: Caveats = ()
     related: Related
+    if_held: IfHelds = None
 
     def _summary(self) -> str:
         pays, receives = (" + ".join(map(str, legs)) or "nothing" for legs in (self.pay, self.receive))

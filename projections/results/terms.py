@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from ledger.model.decimals import cents, money
 from ledger.model.deliverable import Deliverable, Figure, Formula
 from ledger.model.memo import Acceleration, AutomaticExercise, Kind, PriceChange, Right, shown_moves
 from ledger.model.result import FrozenDict, Result
@@ -111,6 +112,39 @@ class Upcoming(Answer):
         return f"#{self.memo}: {shown_moves(self.symbols)} on {self.effective or 'no date yet'}"
 
 
+class IfHeld(Answer):
+    """What one contract of the series asked about has become, if it was held through an adjustment."""
+
+    before: date = Field(description="The adjustment's day. This is for a contract that was held before it.")
+    series: str = Field(description="The OCC symbol that it now has.")
+    contracts: Figure = Field(description="How many each one has become.")
+    deliverable: Deliverable = Field(description="What each of those delivers.")
+    intrinsic_value: Figure | None = Field(default=None, description="In `price`: of each of those, if prices allow.")
+    needs: tuple[str, ...] | None = Field(default=None, description="In `price`: the tickers whose prices it lacks.")
+    memos: Memos = ()
+    warnings: Warnings = ()
+    caveats: Caveats = ()
+
+    def _summary(self) -> str:
+        each = "each " * (self.contracts != 1)
+        words = (
+            f"If you held this before {self.before:%B} {self.before.day}, {self.before.year}, you now have "
+            f"{self.contracts:f} {self.series}, {each}delivering {self.deliverable}"
+        )
+        if self.needs:
+            return f"{words}. For its worth, add the price of {' and '.join(self.needs)}."
+        if self.intrinsic_value is None:
+            return f"{words}."
+        in_all = money(cents(self.intrinsic_value * self.contracts), self.deliverable.currency or "USD")
+        worth = f"{in_all} in the money{' in all' * bool(each)}" if self.intrinsic_value else "not in the money"
+        return f"{words}: {worth}."
+
+
+IfHelds = Annotated[
+    tuple[IfHeld, ...] | None, Field(description="For each adjustment that the series could have been held through.")
+]
+
+
 class Terms(Answer):
     """One contract's terms on one day. Keys from `series` on are set when a series or a holding is asked for."""
 
@@ -174,6 +208,7 @@ class Terms(Answer):
     expired: bool | None = Field(default=None, description="Whether the expiry is before the as-of day.")
     contracts: Figure | None = Field(default=None, description="How many each contract held has become.")
     settlement_price: Figure | None = Field(default=None, description="A future's price, carried through adjustments.")
+    if_held: IfHelds = None
 
     def _summary(self) -> str:
         name = self.series or self.symbol

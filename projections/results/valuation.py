@@ -7,6 +7,7 @@ from pydantic import Field
 from ledger.model.memo import Right
 from projections.results.caveat import Answer, Caveats, Warnings
 from projections.results.fields import Basis, Confirmed, ContractId, Memos, Related, SeriesSymbol
+from projections.results.terms import IfHelds, Upcoming
 
 
 class Valuation(Answer):
@@ -39,6 +40,8 @@ class Valuation(Answer):
     exercise_by_exception: bool | None = Field(
         default=None, description="Whether it would be exercised with no instruction."
     )
+    upcoming: tuple[Upcoming, ...] = Field(default=(), description="The actions announced for it and not yet in force.")
+    if_held: IfHelds = None
 
     def _summary(self) -> str:
         priced = f"{self.symbol} is at {self.price}" + (" (an estimate)" if self.estimate else "")
