@@ -137,8 +137,12 @@ def doubts_of(answer):
 
 
 def ask_upcoming(contracts, question):
-    found = contracts.upcoming(**clocks(question), symbols=[question["symbol"]])
-    return {"memos": [each.memo for each in found]}, [warning for each in found for warning in each.warnings]
+    """The command also says on stderr that a memo is held or lacking, even when it lists nothing."""
+    asked = {"symbols": [question["symbol"]], "as_of": None, "known_on": None, "recorded_at": None} | clocks(question)
+    found = contracts.upcoming(**asked)
+    warnings = [warning for each in found for warning in each.warnings]
+    warnings += [caveat.message for caveat in contracts._caveats(**asked) if caveat.code in ("held", "lacking")]
+    return {"memos": [each.memo for each in found]}, list(dict.fromkeys(warnings))
 
 
 ASK = {"terms": ask_terms, "exercise": ask_exercise, "price": ask_price, "upcoming": ask_upcoming}
