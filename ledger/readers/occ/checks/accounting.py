@@ -201,10 +201,11 @@ class _Known:
 
 
 def _days_of_adjustment(reading: Reading) -> Iterator[date]:
-    """A memo that pays a fraction may say when the fraction arose, without a recap."""
-    for sentence in reading.outline.sentences if reading.payments else ():
-        for found in says.ADJUSTED_ON.all_in(sentence.words):
-            yield from (day for day in dates_in(found[0]) if day < reading.published)
+    """A memo may say when its contracts were adjusted before, or when a fraction arose, without a recap."""
+    for sentence in reading.outline.sentences:
+        for wording in (says.ADJUSTED_BEFORE, says.ADJUSTED_ON) if reading.payments else (says.ADJUSTED_BEFORE,):
+            for found in wording.all_in(sentence.words):
+                yield from (day for day in dates_in(found[0]) if day < reading.published)
 
 
 def _scaled(figure: Decimal, step: Step) -> tuple[Decimal, ...]:

@@ -106,9 +106,9 @@ HARMLESS = (
         reads="It covers all, including those delayed since June 24, 2021.",
     ),
     Wording(
-        rf"{SYMBOL} (?:rights|warrants) (?:will |have )?(?:lapse|expire)",
+        rf"(?:{SYMBOL} (?:rights|warrants)|(?:rights|warrants) \({SYMBOL}\)) (?:will |have )?(?:lapse|expire)",
         needs="lapse|expire",
-        reads="The ZAR rights lapse today.",
+        reads=("The ZAR rights lapse today.", "The Zeta Rights (ZAR) expire today."),
     ),
     NOT_ADJUSTED,
     RECITES_DELIVERABLE,

@@ -22,11 +22,14 @@ _STANDING_MEMOS = {"23988"}
 _MOST_RECAPS = 30
 """Reading one is slow. The figures of any further ones in a passage are left to accounting."""
 _RECAP = Cued(
-    r"(?=[DCHdch])(?i:(?:(?:deliverable|contract)\b[^.:$]{0,100}?"
+    r"(?=[DCHPFWdchpfw])(?i:(?:(?:deliverable|contract)\b[^.:$]{0,100}?"
     r"\b(?:became|was|is|has\sbeen|to\sbe|consist(?:s|ed)\sof|deliver(?:s|ed))"
-    r"|\b(?:has|have)\scalled\sfor)"
+    r"|\b(?:has|have)\scalled\sfor"
+    # These say by themselves that the list is of earlier terms.
+    r"|\b(?P<earlier>(?:currently|presently|previously|formerly|w(?:as|ere)\sadjusted\b[^.:$]{0,100}?\sto)"
+    r"\s(?:deliver(?:s|ed)?|call(?:s|ed)?\sfor))(?=:?\s\(?1\)))"
     rf"(?:\sas\sfollows|\scurrently|\sthen)?)\s?:?\s(?={ITEM_START})",
-    needs="deliverable|contract|called",
+    needs="deliver|contract|call",
 )
 _PAYMENT = Cued(
     rf"(?=[\d.$])(?:(?P<quantity>{NUMBER})\s?[xX*]\s?\$\s?(?P<price>{NUMBER})|\$(?P<price_first>{NUMBER})\s?[xX*]\s?"
@@ -89,7 +92,8 @@ def recaps_in(
             subject = body[max(passage.start, body.rfind("\n", 0, found.start()), found.start() - 80) : found.end()]
             adjusted = set(filter(OCC.is_adjusted, split_roots(subject)))
             is_anothers = bool(adjusted) and adjusted.isdisjoint(roots) and any(map(OCC.is_adjusted, roots))
-            if found.start() < since or not (is_anothers or ADJUSTED_ON.search(before) or CITATION.search(before)):
+            is_earlier = found["earlier"] or ADJUSTED_ON.search(before) or CITATION.search(before)
+            if found.start() < since or not (is_anothers or is_earlier):
                 continue
             try:
                 items, since = read_items(body, found.end(), limit, tickers, inline=True)

@@ -52,9 +52,18 @@ def settlement_in(sentences: list[Prose], setting: Setting) -> Heard:
     listener = _Listener(setting)
     for sentence, day in _with_opening_days(sentences):
         is_in_question = sentence.section in _SECTIONS or says.OF_SETTLEMENT.search(sentence.words)
-        if is_in_question and sentence.section != "disclaimer" and not says.SUPPOSES.search(sentence.words):
+        if is_in_question and sentence.section != "disclaimer" and not _only_supposes(sentence.words):
             listener.hear(sentence, day)
     return listener.heard
+
+
+def _only_supposes(words: str) -> bool:
+    """`Because it is not known whether NSCC will take them, OCC will delay them` is firm. Only its reason is open."""
+    if not says.SUPPOSES.search(words):
+        return False
+    if says.SUPPOSES.search(says.OPEN_QUESTION.regex.sub("", words)):
+        return True
+    return any(says.SUPPOSES.search(clause.main) for clause in clauses_in(words))
 
 
 def _with_opening_days(sentences: list[Prose]) -> Iterator[tuple[Prose, date | None]]:

@@ -32,6 +32,7 @@ SUPPOSES = Wording(
     reads="Should a Member be unable to deliver, settlement is delayed.",
     not_this="Members should note that settlement is delayed.",
 )
+OPEN_QUESTION = Wording(r"\bwhether ", needs="whether", reads="OCC will decide whether settlement is delayed.")
 SOMEDAY = Wording(
     r"\b(?:once(?! more| again)|when|as soon as|upon(?! (?:an? |the )?(?:exercise|assignment)))\b",
     r"\b(?:after the|at that time|then)\b",
@@ -111,7 +112,14 @@ CATCHES_UP = Wording(
     r"\b(?:exercis|assign|activity|matur).*\bwill (?:now )?(?:be )?settled? on (?:DAY|\w+ \d|\d)",
     r"\b(?:exercis|assign|activity|matur).*\bperiod of\b|\bOCC will (?:now|then) (?:require|settle|collect)",
     r"\bcash\b.*\b(?:no longer (?:has to |needs to )?waits?|released)|\beach (?:\S+ ){0,2}contract\b.*\$",
-    reads="Exercises that were held back will settle on June 23, 2015.",
+    rf"^(?!.*\b(?:not|no|until|broker|directly|instead|later|outside|hold|held|{HOLD_UP})\b)"
+    rf".*\b(?:pay|settle|deliver|receive) {up_to(2)}cash\b.*\b(?:exercis|assign|activity|matur)"
+    rf".*\b(?:from|between) (?:DAY|{DATE}),? (?:through|to|and) (?:DAY|{DATE})\W*$",
+    reads=(
+        "Exercises that were held back will settle on June 23, 2015.",
+        "Members must pay the cash for activity from May 6, 2016 through May 9, 2016.",
+    ),
+    not_this="Members must not pay the cash for activity from May 6, 2016 through May 9, 2016.",
 )
 """The exercises that waited are settled. It is no news in a memo that ends the delay in another way."""
 
@@ -293,6 +301,12 @@ ADJUSTED_ON = Wording(
     rf"\bon\s({DATE}),{ANYTHING}were\sadjusted",
     needs="adjust",
     reads=("The options were adjusted on November 12, 2021.", "On May 8, 2017, ZA options were adjusted."),
+)
+ADJUSTED_BEFORE = Wording(
+    rf"(?:, |\(|\b(?:first|last|previously|originally|initially|already|earlier) )adjusted {up_to(3)}{DATE}",
+    needs="adjusted",
+    reads=("ZA1 options, first adjusted on May 8, 2017, change again.", "ZA1 options (adjusted May 8, 2017) change."),
+    not_this="The options will be adjusted on May 8, 2017.",
 )
 
 RECITES_DELIVERABLE = Wording(
