@@ -7,7 +7,7 @@ from projections.fold.settlement.obligation import ALL, CASH, STRIKE, Obligation
 from projections.fold.settlement.obligations import Obligations
 from projections.fold.settlement.parts import goes_with_the_cash, part_meant, parts_of, renamed_parts
 from projections.fold.settlement.summary import waiting_parts
-from projections.fold.steps import PastObligation, Role
+from projections.fold.steps import PastObligation, Role, Statement
 
 
 def lifts_a_delay(statement: SettlementChange, obligations: Obligations) -> bool:
@@ -137,7 +137,8 @@ def _lifted_later(obligations: Obligations, deliverable: Deliverable) -> list[Pa
     waited.update(part for past in step.past_obligations for part in past.parts)
     later = []
     for each in step.statements:
-        if each.says.delayed is False and each.starts and each.starts > max(obligations.day, each.memo.published):
+        is_release = each.says.delayed is False or (ALL in waited and _says_when_settling_begins(each, obligations))
+        if is_release and each.starts and each.starts > max(obligations.day, each.memo.published):
             named = {part_meant(words, deliverable) or words for words in each.says.parts or (ALL,)}
             parts = waited if ALL in named else {part for part in named if waited & {part, ALL}}
             if ALL in waited and parts >= set(parts_of(deliverable)) - {CASH, STRIKE}:
@@ -145,6 +146,17 @@ def _lifted_later(obligations: Obligations, deliverable: Deliverable) -> list[Pa
                 parts = parts | {STRIKE}
             later.append(PastObligation(tuple(sorted(parts)), each.starts, each.memo.number))
     return later
+
+
+def _says_when_settling_begins(statement: Statement, obligations: Obligations) -> bool:
+    """Everything waited for an election. Its result says "from July 27, ZB will settle through NSCC", so not before."""
+    own = [each for each in obligations.step.statements if each.memo.number == obligations.memo.number]
+    if statement not in own or statement.says.method != "clearing" or statement.says.delayed is not None:
+        return False
+    # The memo may lift the delay in so many words, or have the part settle broker to broker in the meantime.
+    named = set(statement.says.parts or (ALL,))
+    sooner = [each.says for each in own if each.says.delayed is False or each.says.method == "broker_to_broker"]
+    return not any(ALL in named or (named | {ALL}) & set(each.parts or (ALL,)) for each in sooner)
 
 
 def _keep_waiting(obligations: Obligations, past: PastObligation) -> None:
