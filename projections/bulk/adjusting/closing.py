@@ -1,6 +1,6 @@
 """A series that became cash is no longer quoted, so its trade would vanish with its loss. It gets a closing row."""
 
-from datetime import date
+from datetime import date, timedelta
 from itertools import permutations, product
 
 from ledger.errors import LedgerError
@@ -10,7 +10,7 @@ from projections.bulk.extra import pl
 
 _SECONDS_A_DAY = 86_400
 _NAMED_MONTHS = ("%d %b %Y", "%d-%b-%Y", "%d%b%Y", "%b %d, %Y", "%B %d, %Y", "%d %B %Y", "%d-%b-%y", "%d %b %y")
-_CLOSED = {"key": pl.Int64, "last": pl.Date, "expiry": pl.Date, "value": pl.Float64, "underlying": pl.Float64}
+_CLOSED = ("key", "last", "since", "expiry", "value", "underlying")
 
 
 def series_to_close(series: pl.DataFrame, contracts: list[FinalContract], strikes: pl.Series) -> pl.DataFrame:
@@ -25,10 +25,14 @@ def series_to_close(series: pl.DataFrame, contracts: list[FinalContract], strike
 
 
 def closing_days(closed: pl.DataFrame, every_day: pl.Series | None) -> pl.DataFrame:
-    """A row for each with its expiry as `day`; and with `every_day`, one for each of those since its last quote."""
+    """A row for each with its expiry as `day`; and with `every_day`, one for each of those since its last quote.
+
+    None comes before the day on which it became cash, as its final value was not yet known.
+    """
     rows = [closed.with_columns(day="expiry")]
     if every_day is not None and len(closed):
-        first, end = every_day.search_sorted(closed["last"], "right"), every_day.search_sorted(closed["expiry"], "left")
+        starts = closed.select(pl.max_horizontal(pl.col("last") + timedelta(days=1), "since")).to_series()
+        first, end = every_day.search_sorted(starts, "left"), every_day.search_sorted(closed["expiry"], "left")
         between = closed.filter(first < end).with_columns(
             day=pl.int_ranges(first.filter(first < end), end.filter(first < end))
         )
