@@ -46,11 +46,16 @@ def quotes_in(source: Path, output: Path, request: Request) -> Iterator[Scanned]
         yield quotes
 
 
-def write_batches(batches: Batches, empty: pl.DataFrame, partial: Path, output: Path, source: Path) -> None:
+def write_batches(
+    batches: Batches, empty: pl.DataFrame, partial: Path, output: Path, source: Path, separator: str = ","
+) -> None:
     """`partial` is where the `output` is written before it takes its name."""
     try:
         with _output_file(partial) as file:
-            (_write_csv if is_csv(output) else _write_parquet)(batches, empty, file)
+            if is_csv(output):
+                _write_csv(batches, empty, file, separator)
+            else:
+                _write_parquet(batches, empty, file)
     except pl.exceptions.PolarsError as error:
         cause = str(error).strip().partition("\n")[0]
         raise LedgerError(
@@ -136,10 +141,10 @@ def batches_of(file: Scanned) -> Iterator[pl.DataFrame]:
         yield quotes.slice(start, _BATCH_ROWS).collect()
 
 
-def _write_csv(batches: Batches, empty: pl.DataFrame, file: BinaryIO) -> None:
-    empty.write_csv(file)
+def _write_csv(batches: Batches, empty: pl.DataFrame, file: BinaryIO, separator: str) -> None:
+    empty.write_csv(file, separator=separator)
     for batch in batches():
-        batch.write_csv(file, include_header=False)
+        batch.write_csv(file, include_header=False, separator=separator)
 
 
 def _write_parquet(batches: Batches, empty: pl.DataFrame, file: BinaryIO) -> None:

@@ -84,7 +84,7 @@ def adjust_file(
                 if (closing := chain.closing_rows()) is not None:
                     yield closing
 
-        write_batches(batches, empty, partial, output, source)
+        write_batches(batches, empty, partial, output, source, quotes.separator or ",")
     return BackAdjusted(
         output=str(output),
         as_of=chain.last_day,
