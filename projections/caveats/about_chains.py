@@ -57,9 +57,13 @@ def no_underlying_price(roots: list[str]) -> Caveat:
 
 def unplaced(count: int, symbols: list[str]) -> Caveat:
     examples = f", such as those of {', '.join(symbols)}" if symbols else ""
-    message = f"{count:,} rows could not be placed{examples}. They are as they were, and have `warning`."
+    message = f"{_rows(count)} could not be placed{examples}. Such rows are as they were, and have `warning`."
     return Caveat(code="unplaced", message=message)
 
 
 def some_warned(count: int) -> Caveat:
-    return Caveat(code="file", message=f"{count:,} rows are marked in the column `warning`, and `caveats` says why.")
+    return Caveat(code="file", message=f"The column `warning` marks {_rows(count)}, and `caveats` says why.")
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"

@@ -1,5 +1,6 @@
 """New values in a column's own type and spelling. A cell that does not change is left exactly as it was."""
 
+from ledger.errors import LedgerError
 from projections.bulk.extra import EXACT, pl
 from projections.bulk.values import cleaned, decimal_mark, plain_digits, refuse
 
@@ -9,8 +10,10 @@ _PLACES = 10
 class Numbers:
     """One column of numbers. A column of whole numbers or short decimals is widened if it must hold fractions."""
 
-    def __init__(self, dtype: pl.DataType, sample: pl.DataFrame, *, is_count: bool, needs_fractions: bool) -> None:
-        self._sample, self._is_count = sample, is_count
+    def __init__(
+        self, name: str, dtype: pl.DataType, sample: pl.DataFrame, *, is_count: bool, needs_fractions: bool
+    ) -> None:
+        self._name, self._sample, self._is_count = name, sample, is_count
         self.dtype: pl.DataType = dtype
         if needs_fractions and not is_count and dtype.is_integer():
             self.dtype = pl.Float64()
@@ -33,9 +36,18 @@ class Numbers:
     def written(self, values: pl.Series) -> pl.Series:
         rounded = values.round(0 if self._is_count or self.dtype.is_integer() else _PLACES, "half_away_from_zero")
         if self.dtype.is_numeric():
-            return rounded.cast(self.dtype)
+            return self._fitted(rounded)
         text = rounded.cast(pl.String).str.strip_suffix(".0")
         return text.str.replace(".", ",", literal=True) if self._has_comma else text
+
+    def _fitted(self, values: pl.Series) -> pl.Series:
+        found = values.cast(self.dtype, strict=False)
+        if len(too_large := values.filter(found.is_null()).drop_nulls()):
+            raise LedgerError(
+                f"The column {self._name!r} is of the type {self.dtype}, which cannot hold the adjusted value "
+                f"{too_large[0]:,}. Give it a wider type."
+            )
+        return found
 
     def with_values(self, cells: pl.Series, at: pl.Series, values: pl.Series) -> pl.Series:
         return replaced(cells.cast(self.dtype), at, self.written(values))

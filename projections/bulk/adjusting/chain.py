@@ -42,6 +42,11 @@ class Chain:
     ) -> None:
         self._matchers, self._source, self._prices = matchers, source, prices
         self._request, self._adjusting = request, adjusting
+        if all(name in source.names for name in ADDED):
+            raise LedgerError(
+                f"The table has the columns {', '.join(ADDED)}, so it has been back-adjusted already, and its prices "
+                "would be scaled twice. Start from the quotes as they were traded."
+            )
         self.reader = QuoteReader(matchers, source, request, takes_best=True)
         columns = self.reader.columns
         self.roles = Roles(source, columns, request, adjusting.price_columns, matchers.venue)
@@ -126,6 +131,11 @@ class Chain:
         marks = spelled_out(codes.to_frame("codes"))
         added = marks.with_columns(as_traded=rewritten.as_traded, settled=False).select(ADDED)
         result = rewritten.frame.hstack(added.rename(self.names))
+        if len(self._closed):
+            # An Enum of dates has no value for a closing row's day.
+            result = result.with_columns(
+                (pl.selectors.enum() & pl.selectors.by_name(self.reader.columns.date or [])).cast(pl.Categorical)
+            )
         self._note_unplaced(batch)
         self.counts.update(rows=len(result), adjusted=rewritten.changed, warned=int(marks["warning"].sum()))
         if len(self._closed):

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any
 
 from projections.bulk.extra import pl
@@ -46,18 +47,29 @@ def _like(own: Any, was: pl.Series, now: pl.Series) -> Any:
         is_widened = now.dtype != was.dtype
         return pandas.Series(now.to_numpy()).astype("float64" if is_widened else own.dtype).array
     if isinstance(own.dtype, pandas.CategoricalDtype):
-        return pandas.Categorical(_array(now))
+        return pandas.Categorical(list(_like(own.astype(object), was, now)), ordered=own.dtype.ordered)
     # Objects such as Decimals came over as text. Each changed one goes back as what the column holds.
     values, at = own.to_numpy(dtype=object, copy=True), now.ne_missing(was).arg_true()
-    kind = next((type(each) for each in values if isinstance(each, Decimal | float | str) and each == each), str)
-    values[at.to_numpy()] = [None if text is None else kind(text) for text in now.gather(at)]
+    example = next((each for each in values if not pandas.isna(each)), "")
+    values[at.to_numpy()] = [None if text is None else _cell_like(example, text) for text in now.gather(at)]
     return pandas.Series(values, dtype=own.dtype).array
+
+
+def _cell_like(example: object, text: str) -> object:
+    if isinstance(example, Decimal):
+        return Decimal(text)
+    if isinstance(example, Integral) and text.removeprefix("-").isdigit():
+        return int(text)
+    return float(text) if isinstance(example, Real) else text
 
 
 def _as_dates(own: Any, was: pl.Series, now: pl.Series) -> Any:
     """Only the closing rows have new days. Dates and times came over as text that opens with the day."""
     import pandas
 
+    if isinstance(own.dtype, pandas.CategoricalDtype):
+        days = _as_dates(own.astype(own.dtype.categories.dtype), was, now)
+        return pandas.Categorical(days, ordered=own.dtype.ordered)
     at = now.ne_missing(was).arg_true().to_list()
     if not isinstance(own.iloc[at[0]], date | pandas.Period):
         return _like(own, was, now)

@@ -49,6 +49,7 @@ class Rewriter:
         }
         self._numbers = {
             name: Numbers(
+                name,
                 source.dtype(name),
                 source.sample,
                 is_count=roles.of[name] is Role.COUNT,
