@@ -394,12 +394,25 @@ def back_adjust(price_columns: tuple[str, ...], db: str, as_json: bool, **questi
         console.tell(warning)
 
 
-@command("reconcile --as-of 2026-01-02", symbols, as_of, known_on, recorded_at)
-def reconcile(symbols: tuple[str, ...], db: str, as_json: bool, **clocks: Any) -> None:
-    """Compare deliverables with OCC's settlements report. Exits 1 if any differs."""
+@command(
+    "reconcile --as-of 2026-01-02",
+    symbols,
+    click.option(
+        "--against",
+        metavar="FILE",
+        help="A vendor's JSON, or a CSV of root, symbol and quantity. Its own day is the default for --as-of.",
+    ),
+    as_of,
+    known_on,
+    recorded_at,
+)
+def reconcile(symbols: tuple[str, ...], against: str | None, db: str, as_json: bool, **clocks: Any) -> None:
+    """Compare deliverables with OCC's settlements report, or a vendor's records. Exits 1 if any differs."""
     from projections.display import evidence
 
-    found = answer(db, as_json, lambda contracts: contracts.reconcile(*symbols, **clocks), evidence.reconciled)
+    file = None if against is None else document(against)
+    text = evidence.reconciled if file is None else evidence.reconciled_records
+    found = answer(db, as_json, lambda contracts: contracts.reconcile(*symbols, against=file, **clocks), text)
     sys.exit(1 if any(each.status == "differs" for each in found) else 0)
 
 

@@ -414,13 +414,31 @@ class Contracts:
         )
 
     def reconcile(
-        self, *symbols: str, as_of: Day | None = None, known_on: Day | None = None, recorded_at: Moment | None = None
+        self,
+        *symbols: str,
+        against: File | None = None,
+        as_of: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
     ) -> list[Reconciled]:
-        """Each root's deliverable against the latest settlements report by `as_of`, on that report's day."""
+        """Each root's deliverable against the latest settlements report by `as_of`, on that report's day.
+
+        With `against`, against that file of a vendor's records: on `as_of`, else on the file's own day, else today.
+        """
         from projections.questions.reconcile import reconcile
+        from projections.records.reading import read_records
+        from projections.records.reconcile import reconcile_records
 
         roots = roots_of(symbols)
-        return self._ask(lambda view, clocks: reconcile(view, clocks, roots), as_of, known_on, recorded_at)
+        if against is None:
+            return self._ask(lambda view, clocks: reconcile(view, clocks, roots), as_of, known_on, recorded_at)
+        file = read_records(against)
+        return self._ask(
+            lambda view, clocks: reconcile_records(view, clocks, roots, file, is_day_given=as_of is not None),
+            next(iter(file.days), None) if as_of is None else as_of,
+            known_on,
+            recorded_at,
+        )
 
     def status(self, *, known_on: Day = "latest", recorded_at: Moment | None = None) -> Status:
         """What the ledger holds for each venue, and its head hash."""

@@ -1,7 +1,8 @@
-"""The ledger's status, and its reconciliation with a report, as text."""
+"""The ledger's status, and its reconciliation with a report or a vendor's records, as text."""
 
 from collections import Counter
 
+from projections.display.console import one_line
 from projections.display.fitting import table
 from projections.questions.wording import cited
 from projections.results.audit import Holdings, Reconciled, Status
@@ -23,9 +24,29 @@ def status(found: Status) -> str:
 
 
 def reconciled(found: list[Reconciled]) -> str:
+    return _compared(found, "Report", f"Report of {found[0].report}")
+
+
+def reconciled_records(found: list[Reconciled]) -> str:
+    return "\n".join([_compared(found, "File", f"Compared as of {found[0].report}"), *_warnings(found)])
+
+
+def _warnings(found: list[Reconciled]) -> list[str]:
+    """Each once, after the roots that it is about, unless that is all of them."""
+    roots: dict[str, list[str]] = {}
+    for each in found:
+        for warning in each.warnings:
+            roots.setdefault(one_line(warning), []).append(each.symbol)
+    return [
+        f"Warning: {warning}" if len(about) == len(found) else f"Warning: {', '.join(about)}: {warning}"
+        for warning, about in roots.items()
+    ]
+
+
+def _compared(found: list[Reconciled], other_side: str, title: str) -> str:
     rows = [
         (each.symbol, each.status.replace("_", " "), each.ledger, each.reported, cited(each.memos)) for each in found
     ]
     counts = Counter(row[1] for row in rows)
     tally = ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
-    return f"{table(('Symbol', 'Status', 'Ledger', 'Report', 'Memos'), rows)}\nReport of {found[0].report}: {tally}"
+    return f"{table(('Symbol', 'Status', 'Ledger', other_side, 'Memos'), rows)}\n{title}: {tally}"

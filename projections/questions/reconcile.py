@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
+from projections.lookup.answer import terms_by_memos
 from projections.lookup.clocks import IN_FORCE, Clocks
 from projections.lookup.reports import weighed
 from projections.lookup.symbols import occ_option
@@ -19,10 +20,19 @@ def reconcile(view: View, clocks: Clocks, roots: Collection[str]) -> list[Reconc
     if (day := view.evidence.latest_report(min(clocks))) is None:
         raise LedgerError(f"The ledger has no settlements report by {min(clocks)}. Append one, or check the dates.")
     on_the_day = Clocks(day, clocks.known_on)
+    return [_with_ledgers_caveats(view, each, on_the_day) for each in _compared(view, on_the_day, roots)]
+
+
+def _with_ledgers_caveats(view: View, found: Reconciled, clocks: Clocks) -> Reconciled:
+    terms = terms_by_memos(view, occ_option(found.symbol), clocks)
+    return found.with_caveats(*terms.caveats) if terms else found
+
+
+def _compared(view: View, on_the_day: Clocks, roots: Collection[str]) -> list[Reconciled]:
     if roots:
         return [reconciled(view, root, on_the_day) or _in_neither(view, root, on_the_day) for root in sorted(roots)]
     select = f"SELECT symbol FROM terms WHERE venue = 'OCC' AND kind = 'option' AND basis = 'memo' AND {IN_FORCE}"
-    listed = set(view.evidence.reported_roots(day))
+    listed = set(view.evidence.reported_roots(on_the_day.as_of))
     named = {root for (root,) in view.tables.execute(select, on_the_day.parameters)}
     found = filter(None, (reconciled(view, root, on_the_day) for root in sorted(listed | named)))
     return [each for each in found if each.symbol in listed or each.status != "agrees"]

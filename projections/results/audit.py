@@ -34,17 +34,20 @@ class Gap(Result):
         return f"{self.type.replace('_', ' ')} #{self.memo}: {self.detail}"
 
 
-class Reconciled(Result):
-    """One root on the day of a settlements report."""
+class Reconciled(Answer):
+    """One root on the day of a settlements report, or of a vendor's records."""
 
     symbol: str = Field(description="The root.")
     status: Agreement = Field(description="How the ledger stands to the report.")
-    report: date = Field(description="The report's day.")
+    report: date = Field(description="The report's day, or the day with which a vendor's records were compared.")
     ledger: Deliverable | None = Field(default=None, description="What the memos say that it delivers.")
     reported: Deliverable | None = Field(
-        default=None, description="What the report says; absent if it is left out or incomplete."
+        default=None,
+        description="What the report says; absent if it is left out or incomplete. Of a vendor, the parts it states.",
     )
     memos: Memos = ()
+    warnings: Warnings = ()
+    caveats: Caveats = ()
 
     def _summary(self) -> str:
         return f"{self.symbol} on {self.report}: {self.status.replace('_', ' ')}"
