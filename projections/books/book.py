@@ -17,6 +17,8 @@ def carry_file(view: View, file: BookFile, held_since: date | None, clocks: Cloc
     rows = file.lines(held_since)
     if file.layout.actions:
         book = net(view, rows, clocks).replace(layout=file.layout.name)
+        if file.layout.blind_spot:
+            book = book.with_caveats(about_books.blind_spot(file.layout.blind_spot))
         return book.with_caveats(about_books.held_since_unused()) if held_since else book
     if file.has_plain_dates and held_since is None:
         return net_plain(view, rows, clocks).replace(layout="plain trades").with_caveats(about_books.read_as_trades())

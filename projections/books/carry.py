@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO, trimmed
+from ledger.model.deliverable import Deliverable, Pending
 from ledger.venues import Named, venue_of
 from projections.books.lines import Line, refusal
 from projections.books.rounding import allocate
@@ -21,6 +22,7 @@ from projections.lookup.symbols import guess_caveats, keys_for
 from projections.lookup.unknown import unknown_contract
 from projections.results.book import Book, Booking, Position, Skipped, Stake
 from projections.results.caveat import Caveat
+from projections.results.terms import Settlement
 from projections.tables.rows import Place, StepRow
 from projections.tables.view import View
 
@@ -31,6 +33,8 @@ class Lot:
     first: Holding
     now: Holding
     bookings: list[Booking] = field(default_factory=list)
+    is_on_brokers_word: bool = False
+    """The broker moved it to this series, so it is held even if the ledger has no terms for it."""
 
 
 def carry(view: View, rows: Iterable[tuple[Line | Skipped, date]], clocks: Clocks) -> Book:
@@ -167,9 +171,33 @@ def _stake(holding: Holding) -> Stake:
     )
 
 
+def _without_terms(lot: Lot, clocks: Clocks) -> Position:
+    now = lot.now
+    return Position(
+        **dict(_stake(now)),
+        account=lot.line.account,
+        line=lot.line.number,
+        venue=now.venue,
+        kind=now.kind,
+        contract_id=now.contract_id,
+        related=(),
+        expired=(now.expiry or date.max) < clocks.as_of,
+        multiplier=None,
+        deliverable=Deliverable((Pending(description="no memo gives it"),)),
+        assumed=("settlement",),
+        basis="assumed",
+        settlement=Settlement(state="regular"),
+        old=_stake(lot.first),
+        memos=now.memos,
+        bookings=tuple(lot.bookings),
+    ).with_caveats(*now.caveats)
+
+
 def _position(view: View, lot: Lot, clocks: Clocks) -> Position:
     now = lot.now
     terms = terms_of_holding(view, now, clocks, is_followed=True)
+    if terms is None and lot.is_on_brokers_word:
+        return _without_terms(lot, clocks)
     if terms is None:
         raise unknown_contract(view, [now.key], clocks)
     unrounded = [about_exercises.rounding_unknown(now.quantity, now.venue)] if now.quantity % 1 else []

@@ -7,18 +7,20 @@ from decimal import Decimal
 
 from ledger.errors import LedgerError
 from ledger.model.decimals import ZERO
+from projections.books.cancellations import without_cancelled
 from projections.books.carry import book_of, lot_of
 from projections.books.delayed_cash import delayed_cash
 from projections.books.lines import Line, refusal, uncounted
-from projections.books.open_lots import Key, Move, OpenLots, key_of
+from projections.books.open_lots import Key, OpenLots, key_of
+from projections.books.reorganising import Reorganiser
+from projections.books.tally import Tally
 from projections.caveats import about_books
 from projections.lookup.clocks import Clocks
 from projections.results.book import Book, DelayedCash, Skipped
-from projections.results.caveat import Caveat
 from projections.tables.view import View
 
 TOO_LATE = "after the as-of date"
-_AGREES = "an adjustment that agrees with the ledger's"
+_EARLIER = "Export it from before the opening trade"
 _BOOKED_WITHIN = timedelta(days=5)
 """How far from its day a broker may book an adjustment or an assignment: a long weekend, and a day."""
 _ENDINGS = ("assignment", "exercise", "expiry")
@@ -27,15 +29,17 @@ _ORDER = ("open", "close", *_ENDINGS)
 
 
 def net(view: View, rows: Iterable[Line | Skipped], clocks: Clocks) -> Book:
-    history = _History(view, clocks)
+    skipped: list[Skipped] = []
     days: dict[date, list[Line]] = defaultdict(list)
-    for row in rows:
+    for row in without_cancelled(rows):
         if isinstance(row, Skipped):
-            history.skipped.append(row)
+            skipped.append(row)
         elif (day := _day_of(view, row, clocks)) > clocks.as_of:
-            history.skipped.append(uncounted(row, TOO_LATE))
+            skipped.append(uncounted(row, TOO_LATE))
         else:
             days[day].append(row)
+    last_traded = {key_of(row.account, row): day for day in sorted(days) for row in days[day] if row.event in _ORDER}
+    history = _History(view, clocks, skipped, last_traded)
     for day in sorted(days):
         history.take(day, days[day])
     return history.book()
@@ -73,52 +77,72 @@ def _day_of(view: View, line: Line, clocks: Clocks) -> date:
     return booked
 
 
+def _turn(line: Line) -> tuple[int, bool]:
+    return _ORDER.index(line.event), bool(line.closes)
+
+
 class _History:
-    def __init__(self, view: View, clocks: Clocks) -> None:
-        self._view, self._clocks, self._open = view, clocks, OpenLots(view, clocks)
-        self.skipped: list[Skipped] = []
+    def __init__(self, view: View, clocks: Clocks, skipped: list[Skipped], last_traded: dict[Key, date]) -> None:
+        self._view, self._clocks, self._tally = view, clocks, Tally(view, clocks, skipped)
+        self._reorganiser = Reorganiser(view, clocks, self._tally, last_traded)
         self._cash: list[DelayedCash] = []
-        self._moved: dict[Key, Move] = {}
-        self._caveats: dict[Key, list[Caveat]] = defaultdict(list)
+        self._named: dict[tuple[str, str], Key] = {}
+        """The series that each of an account's broker ids last stood for."""
 
     def take(self, day: date, lines: list[Line]) -> None:
-        moves = self._advance(day)
-        self._check([line for line in lines if line.event in _REORGANISATIONS], [m for m in moves if m.on == day], day)
+        self._reorganiser.take(day, [line for line in lines if line.event in _REORGANISATIONS])
+        for line in (each for each in lines if each.event == "cancel"):
+            cause = "it cancels a trade that is not in the file, so it is not counted. Export from an earlier day"
+            self._tally.report(line, cause, key_of(line.account, line))
         # How many each side of a series can still close: what it began the day with, and what it opened since.
         room: dict[tuple[Key, bool], Decimal] = {}
-        for line in sorted((each for each in lines if each.event in _ORDER), key=lambda each: _ORDER.index(each.event)):
+        for line in sorted((each for each in lines if each.event in _ORDER), key=_turn):
             try:
+                self._check_name(line, day)
                 self._trade(line, day, room)
             except LedgerError as error:
-                self._report(line, str(error), key_of(line.account, line))
+                self._tally.report(line, str(error), key_of(line.account, line))
 
-    def _advance(self, day: date) -> list[Move]:
-        moves = self._open.advance(day)
-        self._moved |= {move.old: move for move in moves if move.old != move.new}
-        for new, caveats in [(move.new, list(self._caveats.get(move.old, ()))) for move in moves]:
-            self._caveats[new] += caveats
-        return moves
-
-    def _report(self, line: Line, cause: str, *doubted: Key) -> None:
-        self.skipped.append(refusal(line.number, cause))
-        for key in doubted:
-            self._caveats[key].append(about_books.row_refused(line.number, cause))
+    def _check_name(self, line: Line, day: date) -> None:
+        """Where an adjustment leaves no row, a later trade's name for the series is the only sign of it."""
+        key = key_of(line.account, line)
+        move = self._tally.moved.get(key)
+        if line.habits.may_keep_old_root and line.event == "open" and move and self._tally.open.held(move.new):
+            for doubted in (key, move.new):
+                self._tally.caveats[doubted].append(
+                    about_books.old_name(line.number, str(key.series), str(move.new.series))
+                )
+        if not line.broker_id:
+            return
+        old = self._named.get((line.account, line.broker_id), key)
+        self._named[line.account, line.broker_id] = key
+        if old != key and (held := self._tally.open.held(old)):
+            caveat = about_books.no_memo(line.number, str(old.series), str(key.series), day)
+            self._tally.caveats[old].append(caveat)
+            self._tally.caveats[key] += self._tally.caveats[old]
+            self._tally.without_memo.add(key)
+            if old.strike == key.strike:  # With another strike, the count may have changed too.
+                self._tally.open.add(key, held, line, day)
+                self._tally.open.add(old, -held, line, day)
 
     def _trade(self, line: Line, day: date, room: dict[tuple[Key, bool], Decimal]) -> None:
         stated = key = key_of(line.account, line)
         quantity, happened = line.quantity, day
-        if line.event != "open" and key not in self._open.lots and (move := self._moved.get(key)):
+        if line.event != "open" and key not in self._tally.open.lots and (move := self._tally.moved.get(key)):
             is_accelerated = move.new.series._replace(expiry=key.series.expiry) == key.series
             if is_accelerated or (line.event in _ENDINGS and day - move.on <= _BOOKED_WITHIN):
                 # The broker still uses the name that the series had.
                 key, quantity = move.new, quantity * move.now / move.was
                 happened = min(day, key.series.expiry) if is_accelerated else move.on - timedelta(days=1)
-        held = self._open.held(key)
+        held = self._tally.open.held(key)
         room.setdefault((key, True), max(held, ZERO))
         room.setdefault((key, False), max(-held, ZERO))
         if line.event == "expiry":
             quantity = -abs(quantity) if held > 0 else abs(quantity)
         if line.event == "open":
+            if line.closes and not room[key, quantity < 0]:
+                cause = f"it closes some {key.series} and opens the rest, but the history has none open. {_EARLIER}"
+                self._tally.report(line, cause, key)
             room[key, quantity > 0] += abs(quantity)
         else:
             closed = min(abs(quantity), abs(held) if line.event == "expiry" else room[key, quantity < 0])
@@ -128,88 +152,25 @@ class _History:
                     f"it closes {abs(quantity):f} {key.series}, but the history has {closed:f} open. Export it from "
                     "before the opening trade, or append the memo that adjusted the series"
                 )
-                self._report(line, cause, key, *([self._moved[key].new] if key in self._moved else []))
+                self._tally.report(
+                    line, cause, key, *([self._tally.moved[key].new] if key in self._tally.moved else [])
+                )
+                if line.event == "close" and key not in self._tally.moved:
+                    missing = (abs(quantity) - closed).copy_sign(-quantity)
+                    self._tally.unopened[key].append((missing, self._tally.skipped[-1], self._tally.caveats[key][-1]))
             quantity = closed.copy_sign(quantity)
-        self._open.add(key, quantity, line, day)
+        self._tally.open.add(key, quantity, line, day)
         if line.event in ("assignment", "exercise"):
             try:
                 self._cash += delayed_cash(self._view, line, stated.series, happened, self._clocks.known_on)
             except LedgerError as error:
-                self._report(line, f"it is counted, but whether it left cash delayed is not known. {error}")
-
-    def _check(self, lines: list[Line], moves: list[Move], day: date) -> None:
-        """The ledger has made the day's adjustments already, so the broker's rows count only where they differ."""
-        booked: dict[Key, Decimal] = defaultdict(Decimal)
-        made: dict[Key, Decimal] = defaultdict(Decimal)
-        sources: dict[Key, Line] = {}
-        for line in lines:
-            key = key_of(line.account, line)
-            if line.event == "adjustment":
-                booked[key] += line.quantity
-                sources[key] = line
-            else:
-                self._check_notice(line, key, moves, day)
-        for move in moves:
-            if source := sources.get(move.old) or sources.get(move.new):
-                made[move.old] -= move.was
-                made[move.new] += move.now
-                sources = {move.old: source, move.new: source} | sources
-        for key, line in sources.items():
-            if difference := booked[key] - made[key]:
-                self._report(line, self._dispute(line, key, booked[key], made[key], day), key)
-                self._follow(line, key, difference, day, is_old=self._is_old(line, key, day))
-            elif key == key_of(line.account, line):
-                self.skipped.append(uncounted(line, _AGREES))
-
-    def _check_notice(self, line: Line, key: Key, moves: list[Move], day: date) -> None:
-        """It may give the old contracts, the new ones, or those added."""
-        sizes = [(m.was, m.now, m.now - m.was) for m in moves if key in (m.old, m.new)]
-        if any(abs(size) == abs(line.quantity) for each in sizes for size in each):
-            self.skipped.append(uncounted(line, _AGREES))
-            return
-        cause = (
-            f"the broker adjusts {abs(line.quantity):f} {key.series} on {day}, and the ledger makes no such adjustment "
-            "to what the history has open. The row is not counted. Append the memo, or export from an earlier day"
-        )
-        stem = line.root.rstrip("0123456789")
-        akin = [each for each in self._open.lots if each.account == key.account and each.series.root.startswith(stem)]
-        self._report(line, cause, key, *akin)
-
-    def _is_old(self, line: Line, key: Key, day: date) -> bool:
-        """Whether the row closes. Where the broker does not say, the ledger knows which root was left behind."""
-        if key != key_of(line.account, line):
-            return False
-        if line.closes is not None:
-            return line.closes
-        rows = self._view.root(line.root).departures("OCC", "option", self._clocks.known_on.isoformat())
-        return any(row.effective == day.isoformat() and row.new_symbol != line.root for row in rows)
-
-    def _adjusts(self, root: str, day: date) -> bool:
-        rows = self._view.root(root).known_steps("OCC", "option", self._clocks.known_on.isoformat())
-        return any(row.effective == day.isoformat() for row in rows)
-
-    def _dispute(self, line: Line, key: Key, booked: Decimal, made: Decimal, day: date) -> str:
-        start = f"the broker's adjustment books {booked:+f} {key.series} on {day}"
-        if not self._adjusts(line.root, day):
-            return f"{start}, and the ledger lacks it. The broker is followed. Append the memo"
-        return (
-            f"{start}, where the ledger gives {made:+f}. The broker is followed. Check the memo, and that the history "
-            "starts before the opening trade"
-        )
-
-    def _follow(self, line: Line, key: Key, difference: Decimal, day: date, *, is_old: bool) -> None:
-        held = self._open.held(key)
-        if is_old:
-            # Closing what the history never opened leaves nothing, not the opposite position.
-            difference = min(abs(difference), abs(held)).copy_sign(difference) if held * difference < 0 else ZERO
-        try:
-            self._open.add(key, difference, line, day)
-        except LedgerError as error:
-            self._report(line, str(error), key)
+                self._tally.report(line, f"it is counted, but whether it left cash delayed is not known. {error}")
 
     def book(self) -> Book:
-        self._advance(self._clocks.as_of)
-        for key, lot in self._open.lots.items():
-            lot.now = lot.now.with_caveats(*self._caveats.get(key, ()))
-        lots = self._open.in_order()
-        return book_of(self._view, lots, self.skipped, self._clocks).replace(delayed_cash=tuple(self._cash))
+        self._tally.advance(self._clocks.as_of)
+        for key, lot in self._tally.open.lots.items():
+            lot.now = lot.now.with_caveats(*self._tally.caveats.get(key, ()))
+            lot.is_on_brokers_word = key in self._tally.without_memo
+        lots = self._tally.open.in_order()
+        skipped = [each for each in self._tally.skipped if not (each.refused and each in self._tally.withdrawn)]
+        return book_of(self._view, lots, skipped, self._clocks).replace(delayed_cash=tuple(self._cash))

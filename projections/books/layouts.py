@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Literal, NamedTuple
 
 from projections.books.cells import DATE
-from projections.books.lines import Event
+from projections.books.lines import Event, Habits
 
 
 class Action(NamedTuple):
@@ -15,6 +15,8 @@ class Action(NamedTuple):
     sign: Literal[1, -1] | None = None
     """Bought or sold. Without it, the quantity has its own sign."""
     closes: bool | None = None
+    habits: Habits | None = None
+    """Where they are not the layout's."""
 
 
 class Layout(NamedTuple):
@@ -26,7 +28,7 @@ class Layout(NamedTuple):
     title: str | None = None
     sections: Literal["none", "titled", "prefixed", "flex"] = "none"
     section: str = ""
-    """The one that holds the positions."""
+    """The one that holds the rows to read."""
     account: str | None = None
     """Finds the account in a line outside the table."""
     titles_name_accounts: bool = False
@@ -37,6 +39,19 @@ class Layout(NamedTuple):
     actions: tuple[Action, ...] = ()
     """Only a trade history has them."""
     action_columns: str = "action"
+    option_actions: str | None = None
+    """Finds an action that only an option has, so that its row is never taken for shares."""
+    respelling: tuple[str, str] | None = None
+    """A pattern and its replacement, which turn the broker's own spelling of a series into a known one."""
+    levels: tuple[str, ...] = ()
+    """Where a trade is repeated at several levels of detail, those that can be counted, the best first."""
+    habits: Habits = Habits()
+    blind_spot: str | None = None
+    """What every reader of such a file must be told that it leaves out."""
+    trades: "Layout | None" = None
+    """How the same file is read if it has no positions."""
+    refusal: str | None = None
+    """Why no such file can be read, and what to export instead."""
 
     @property
     def may_hold_trades(self) -> bool:
@@ -81,6 +96,57 @@ _FLEX_COLUMNS = {
     "multiplier": "multiplier",
     "date": "reportdate",
 }
+_FLEX_TRADE_COLUMNS = _FLEX_COLUMNS | {"date": "tradedate datetime", "direction": "buysell", "brokerid": "conid"}
+_IBKR_CODES = (
+    Action(r".*\b(tradecancel|ca)\b", "cancel"),
+    Action(r".*\ba\b", "assignment"),
+    Action(r".*\b[am]?ex\b", "exercise"),
+    Action(r".*\bep\b", "expiry"),
+    Action(r"(?!tradecorrect)(?=.*\bo\b).*\bc\b", "open", closes=True),
+    Action(r"(?!tradecorrect).*\bc\b", "close"),
+    Action(r"(?!tradecorrect)", "open"),
+)
+_ETRADE_ACTIONS = (
+    Action("bought to (close|cover)$", "close", 1),
+    Action("sold to close$", "close", -1),
+    Action("bought( to open)?$", "open", 1),
+    Action("sold( to open| short)?$", "open", -1),
+    Action("option assign(ed|ment)$", "assignment", 1),
+    Action("option exercised?$", "exercise", -1),
+    Action("option expir(ed|ation)$", "expiry"),
+    Action(f".*(reorg|adjustment|split|merger|name change|{_REORGANISED})", "notice"),
+)
+
+_IBKR_TRADES = Layout(
+    "IBKR activity statement trades",
+    ("header symbol",),
+    {"date": "datetime tradedate date"},
+    sections="prefixed",
+    section="Trades",
+    account=r"^Account Information Data Account (?!Type|Capabilities|Alias)(\S+)",
+    is_american=False,
+    actions=_IBKR_CODES,
+    action_columns="code",
+    levels=("order", "trade"),
+    blind_spot=(
+        "It has no open positions, so its trades are netted. They do not show what was held before the file starts, "
+        "and an adjustment can leave no row. To be sure, export it with Open Positions."
+    ),
+)
+_FLEX_TRADES = _IBKR_TRADES._replace(
+    name="IBKR Flex CSV trades",
+    headers=(
+        *("clientaccountid", "conid assetclass", "levelofdetail", "currencyprimary", "header trnt"),
+        *("opencloseindicator", "assetclass ibcommission"),
+    ),
+    columns=_FLEX_TRADE_COLUMNS,
+    sections="flex",
+    section="TRNT",
+    account=r"^BOA (\S+)",
+    action_columns="transactiontype opencloseindicator notescodes notes code buysell",
+    levels=("execution", "order"),
+)
+FLEX_XML_TRADES = _FLEX_TRADES._replace(name="IBKR Flex XML trades", headers=())
 
 PLAIN = Layout(
     "plain",
@@ -93,12 +159,13 @@ FLEX_XML = Layout("IBKR Flex XML", (), _FLEX_COLUMNS, is_american=False)
 BROKERS = (
     Layout(
         "IBKR Flex CSV",
-        ("clientaccountid", "conid assetclass", "levelofdetail", "currencyprimary", "header post"),
+        (*_FLEX_TRADES.headers, "header post"),
         _FLEX_COLUMNS,
         title=r"^BO[FS] ",
         sections="flex",
         section="POST",
-        account=r"^BOA (\S+)",
+        trades=_FLEX_TRADES,
+        account=_FLEX_TRADES.account,
         dated=r"^BOF .* \d+ [\d/-]{6,10} ([\d/-]{6,10}) ",
         is_american=False,
     ),
@@ -107,7 +174,8 @@ BROKERS = (
         ("header symbol",),
         sections="prefixed",
         section="Open Positions",
-        account=r"^Account Information Data Account (?!Type|Capabilities|Alias)(\S+)",
+        trades=_IBKR_TRADES,
+        account=_IBKR_TRADES.account,
         dated=rf"^Statement Data Period .*?({DATE})$",
         is_american=False,
     ),
@@ -120,6 +188,14 @@ BROKERS = (
         section="Options",
         account=r"^Account Statement for (\S+)",
         dated=rf"^Account Statement for .* through ({DATE})",
+    ),
+    Layout(
+        "thinkorswim Position Statement",
+        ("instrument qty days",),
+        refusal=(
+            "gives no roots, so an adjusted series cannot be told from a standard one. Export the Account Statement "
+            "instead"
+        ),
     ),
     Layout(
         "Tastytrade history",
@@ -135,7 +211,7 @@ BROKERS = (
             Action("receive deliver (expiration|.*due to expiration)", "expiry"),
             *(
                 Action(f"receive deliver (?=.*{_REORGANISED}).*{words}", "adjustment", sign, event == "close")
-                for words, event, sign, _ in _OPENS_AND_CLOSES
+                for words, event, sign, *_ in _OPENS_AND_CLOSES
             ),
             *(
                 each._replace(words=f"receive deliver (?=.*(acat|transfer)).*{each.words}")
@@ -164,6 +240,7 @@ BROKERS = (
         "Fidelity history",
         ("rundate action symbol quantity",),
         {"date": "rundate", "category": ""},  # Its types are Cash and Margin.
+        habits=Habits(unseen_side="short"),
         actions=(
             Action("you bought closing", "close", 1),
             Action("you sold closing", "close", -1),
@@ -172,6 +249,7 @@ BROKERS = (
             Action("assigned", "assignment", 1),
             Action("exercised", "exercise", -1),
             Action("expired", "expiry"),
+            Action("distribution cash dist", "notice", habits=Habits(lowers_strike=True, unseen_side="short")),
             Action("distribution", "notice"),
             Action("reverse split|merger|name changed", "adjustment"),
             Action("transferred|transfer of assets|journaled|(buy|sell) cancel", "open"),
@@ -182,6 +260,7 @@ BROKERS = (
         ("activitydate instrument description transcode quantity",),
         {"date": "activitydate", "symbol": "instrument"},
         action_columns="transcode",
+        habits=Habits(unseen_side="long"),
         actions=(
             Action("bto$", "open", 1),
             Action("sto$", "open", -1),
@@ -192,6 +271,41 @@ BROKERS = (
             Action("oexp$", "expiry"),
             Action("oca$", "notice"),
             Action("occ$", "cash"),
+        ),
+    ),
+    Layout(
+        "E*Trade history",
+        ("activitytradedate activitytype description symbol quantity",),
+        {"date": "activitytradedate", "category": ""},
+        account=r"^Account Activity for (.*?)(?: from .*)?$",
+        actions=_ETRADE_ACTIONS,
+        action_columns="activitytype",
+        option_actions=r"to (open|close)$|^option ",
+        # Its symbol is the stock's. The description has PUT ZA 06/17/22 40.000.
+        respelling=(r"^(CALL|PUT) (\S+) (\d\d?/\d\d?/\d{2,4}) ([\d.,]+)(?: .*)?$", r"\2 \3 \4 \1"),
+        habits=Habits(may_keep_old_root=True),
+    ),
+    Layout(
+        "E*Trade classic history",
+        ("transactiondate transactiontype securitytype symbol quantity",),
+        {"date": "transactiondate", "category": ""},  # Its types can be blank or 0, so the symbol and the sign decide.
+        account=r"^For Account:? (\S+)",
+        actions=(*_ETRADE_ACTIONS, Action("0?$", "open")),
+        action_columns="transactiontype",
+        option_actions=r"to (open|close)$|^option ",
+        habits=Habits(may_keep_old_root=True),
+    ),
+    Layout(
+        "Webull orders",
+        ("symbol side status filled totalqty filledtime",),
+        {"date": "filledtime", "quantity": "filled"},  # A cancelled order can be part filled.
+        actions=(Action("buy$", "open", 1), Action("(sell|short)$", "open", -1)),
+        action_columns="side",
+        respelling=(r" 00:00:00 [A-Z]{3} ", " "),
+        habits=Habits(may_keep_old_root=True),
+        blind_spot=(
+            "Webull's orders show no expiries, assignments, exercises or adjustments, and do not say whether they open "
+            "or close. A position may be gone, or be the close of one from before the file. Check your account."
         ),
     ),
     Layout(
@@ -240,5 +354,9 @@ HOLDING_HEADINGS = frozenset(
     ("markprice", "positionvalue", "costbasisprice", "openprice", "percentofnav", "side", "fifopnlunrealized")
 )
 """Only the positions have these, among the sections of a Flex file."""
+FLEX_TRADE_HEADINGS = frozenset(("tradedate", "buysell", "opencloseindicator", "ibcommission"))
+"""Only the trades have these, among them."""
+IBKR_MOVEMENTS = frozenset(("Corporate Actions", "Transfers", "CORP", "TRFR", "CorporateAction", "Transfer"))
+"""The sections, codes and XML elements that move contracts without a trade."""
 VALUATION_HEADINGS = frozenset(("marketvalue", "currentvalue", "costbasis", "lastprice", "averagecost", "shares"))
 """These suggest some broker's list, in which a bare ticker is shares."""

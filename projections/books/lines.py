@@ -9,9 +9,21 @@ from ledger.model.memo import Kind, Right
 from ledger.model.symbols import Series
 from projections.results.book import Skipped
 
-Event = Literal["open", "close", "assignment", "exercise", "expiry", "adjustment", "notice", "cash"]
+Event = Literal["open", "close", "assignment", "exercise", "expiry", "adjustment", "notice", "cancel", "cash"]
 """What a history's row does. An `adjustment` is a signed half of the broker's close-and-open pair, and a `notice` only
-tells of one. `cash` moves no contracts."""
+tells of one, unless it has another half. A `cancel` undoes another row. `cash` moves no contracts."""
+Side = Literal["long", "short"]
+
+
+class Habits(NamedTuple):
+    """What is known, and not known, of how a broker books an adjustment."""
+
+    lowers_strike: bool = False
+    """Of the two rows, the one with the higher strike is the old series."""
+    unseen_side: Side | None = None
+    """No real pair of this side has been seen, so its signs are a guess."""
+    may_keep_old_root: bool = False
+    """How it spells an adjusted root has not been seen, so the old root could mean either series."""
 
 
 class Line(NamedTuple):
@@ -32,10 +44,13 @@ class Line(NamedTuple):
     """The day of a trade, or the day on which the file says that a position was held."""
     event: Event | None = None
     closes: bool | None = None
-    """Which half of an adjustment it is, where the broker says."""
+    """Which half of an adjustment it is, where the broker says. On an `open`, it closes the other side first."""
     may_be_shares: bool = False
     columns: dict[str, str] | None = None
     """The cells that the layout has no use for, by their headings."""
+    habits: Habits = Habits()
+    broker_id: str = ""
+    """IBKR's `conid`, which a series keeps through an adjustment."""
 
 
 def uncounted(line: Line, reason: str) -> Skipped:

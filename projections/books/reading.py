@@ -20,6 +20,7 @@ from projections.books.lines import Line, refusal
 from projections.books.recognising import KEYWORDS, PLAIN_COLUMNS, is_header, recognise
 from projections.books.records import Contents, Record, flex_contents, table_contents
 from projections.books.skipping import LeftOut, is_total, skip
+from projections.books.trade_rows import action_of, check_level, levels_counted, respelled, signed, with_minus_sign
 from projections.results.book import Skipped
 
 _RIGHTS: dict[str, Right] = {"c": "call", "call": "call", "p": "put", "put": "put"}
@@ -70,6 +71,7 @@ class BookFile:
         self.has_plain_dates = any(plain_days)
         self._day_first = is_day_first([*expiries, *days, *plain_days])
         self._has_summaries = any(heading(each.fields.get("level", "")) == "summary" for each in records)
+        self._levels = levels_counted(self.layout, (each.fields for each in records))
         self._latest: dict[str, date] = {}
         for each in () if self.layout.actions else records:
             if day := self._stated(_when(each)):
@@ -136,28 +138,19 @@ class BookFile:
 
     def _trade(self, line: Line, record: Record) -> Line:
         fields = record.fields
-        words = " ".join(fields["action"].lower().replace("_", " ").split())[:300]
-        action = next((each for each in self.layout.actions if re.match(each.words, words)), None)
-        if action is None:
-            raise LedgerError(
-                f"the action {fields['action'][:80]!r} is not known in a {self.layout.name}, so this row of "
-                f"{line.root} is not counted. Reword it as the trade that it amounts to"
-            )
-        if action.event == "cash":
-            raise LeftOut("cash that moves no contracts")
-        if action.event not in ("open", "close", "adjustment"):
-            # Robinhood marks some removals with an S. The event gives their direction.
-            fields = fields | {"quantity": fields.get("quantity", "").removesuffix("S")}
-        quantity = self._contracts(fields)
-        if action.sign == 1 and quantity < 0 and action.event in ("open", "close"):
-            raise LedgerError("it is a purchase of a negative quantity. Mend the action or the quantity")
-        when = _when(record)
+        check_level(self.layout, fields, self._levels)
+        action = action_of(self.layout, fields, line.root)
+        quantity = signed(action, self._contracts(with_minus_sign(action, fields)), fields)
+        if not (when := _when(record)):
+            raise LedgerError("it has no date. Export the file with each trade's date")
         day = self._date(when, "date", is_in_words=when != fields.get("date"))
-        quantity = action.sign * abs(quantity) if action.sign else quantity
-        return line._replace(quantity=quantity, day=day, event=action.event, closes=action.closes)
+        habits, broker_id = action.habits or self.layout.habits, fields.get("brokerid", "")
+        return line._replace(
+            quantity=quantity, day=day, event=action.event, closes=action.closes, habits=habits, broker_id=broker_id
+        )
 
     def _contract(self, record: Record) -> Line:
-        fields = record.fields
+        fields = respelled(self.layout, record.fields)
         label = fields.get("symbol") or next(filter(None, record.cells), "")
         if is_total(label):
             raise LeftOut(NOT_A_CONTRACT, is_explained=bool(fields.get("symbol")))

@@ -8,7 +8,7 @@ from ledger.inputs.formats.tabular import Row, heading, listed
 from projections.books.closed_lots import is_closed_lots_header, sign_of_closed_lots
 from projections.books.layouts import BROKERS, HISTORY_HEADINGS, PLAIN, TRADE_WORDS, Layout
 
-KEYWORDS = ("symbol", "transcode", "conid")
+KEYWORDS = ("symbol", "transcode", "conid", "instrument")
 """Every header has one."""
 PLAIN_COLUMNS = (
     "symbol and quantity. To make a plain book, list each position once, as a series such as XYZ250117C00050000 and "
@@ -34,6 +34,8 @@ def recognise(rows: list[Row]) -> Layout:
     titles = [words_of(row) for row in rows[:50] if row.line < header.line]
     is_history = _is_history(header, others)
     broker = _broker(headings, titles, is_history=bool(is_history))
+    if broker and broker.refusal:
+        raise UnreadableFile(f"line {header.line}: a {broker.name} {broker.refusal}")
     if broker and broker.may_hold_trades:
         return broker
     if sign := sign_of_closed_lots(header, others, titles):
@@ -76,7 +78,7 @@ def _broker(headings: set[str], titles: list[str], *, is_history: bool) -> Layou
         return None
     for layout in BROKERS:
         is_titled = layout.title and any(re.match(layout.title, title) for title in titles)
-        if (layout.fits(headings) or is_titled) and (layout.may_hold_trades or not is_history):
+        if (layout.fits(headings) or is_titled) and (layout.may_hold_trades or layout.refusal or not is_history):
             return layout
     return None
 

@@ -12,13 +12,26 @@ from ledger.inputs.formats.tabular import Row, heading, listed, plain
 from projections.books.cells import BLANKS
 from projections.books.closed_lots import is_closed_lots_header
 from projections.books.instruments import NOTE
-from projections.books.layouts import COLUMNS, FLEX_XML, HISTORY_HEADINGS, HOLDING_HEADINGS, PLAIN, REMARKS, Layout
+from projections.books.layouts import (
+    COLUMNS,
+    FLEX_TRADE_HEADINGS,
+    FLEX_XML,
+    FLEX_XML_TRADES,
+    HISTORY_HEADINGS,
+    HOLDING_HEADINGS,
+    IBKR_MOVEMENTS,
+    PLAIN,
+    REMARKS,
+    Layout,
+)
 from projections.books.lines import refusal
 from projections.books.recognising import PLAIN_COLUMNS, holds_no_positions, words_of
 from projections.books.skipping import is_total, option_in, skip
 from projections.results.book import Skipped
 
 _ELSEWHERE = "in a section that holds no open positions"
+_NO_TRADE = "in a section that holds no trades"
+_XML_LEVELS = {"Trade": "EXECUTION", "Order": "ORDER"}
 
 
 class Record(NamedTuple):
@@ -85,15 +98,28 @@ def table_contents(layout: Layout, rows: list[Row]) -> Contents:
             if layout.dated and (dated := re.search(layout.dated, words, re.I)):
                 found.day = dated[1]
             if role != "title":
-                found.rows.append(_passed_over(row, role))
-    if header is None:
-        raise _no_positions(layout, layout.section or "positions")
-    return found
+                found.rows.append(_passed_over(layout, row, role))
+    if header:
+        return found
+    # Trades are read only for want of positions. The two are never added.
+    if layout.trades and any(role == "header" for _, role in _roles(layout.trades, rows)):
+        return table_contents(layout.trades, rows)
+    raise _no_positions(layout, layout.section or "positions")
 
 
-def _passed_over(row: Row, role: str) -> Skipped:
-    if role == "elsewhere":
-        return skip(row.line, row.cells, _ELSEWHERE, is_explained=True)
+def _in_another_section(layout: Layout, row: Row, *, moves_contracts: bool) -> Skipped:
+    if layout.actions and moves_contracts and (option := option_in(row.cells)):
+        return refusal(
+            row.line,
+            f"{option!r} is in a transfer or a corporate action, and only trades are counted. Export the file with "
+            "Open Positions",
+        )
+    return skip(row.line, row.cells, _NO_TRADE if layout.actions else _ELSEWHERE, is_explained=True)
+
+
+def _passed_over(layout: Layout, row: Row, role: str) -> Skipped:
+    if role in ("elsewhere", "movement"):
+        return _in_another_section(layout, row, moves_contracts=role == "movement")
     is_comment = row.cells[0].startswith("#")
     return skip(row.line, row.cells, NOTE, is_explained=is_comment or _is_total(row))
 
@@ -106,7 +132,10 @@ def _no_positions(layout: Layout, section: str) -> UnreadableFile:
 
 
 def _roles(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
-    """Each row as a header, data, a note, the title just above a header, or part of another section."""
+    """Each row as a header, data, a note, the title just above a header, or part of another section.
+
+    A `movement` is in another section too, but one that moves contracts.
+    """
     walk = {"none": _unsectioned, "titled": _titled, "prefixed": _prefixed, "flex": _flex}[layout.sections]
     return walk(layout, rows)
 
@@ -177,7 +206,7 @@ def _prefixed(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
     """Each row starts with its section and its role."""
     for row in rows:
         if row.cells[0] != layout.section:
-            yield row, "elsewhere"
+            yield row, "movement" if row.cells[0] in IBKR_MOVEMENTS else "elsewhere"
         else:
             role = {"Header": "header", "Data": "data"}.get("".join(row.cells[1:2]), "note")
             yield Row(row.line, ["", "", *row.cells[2:]]) if role != "note" else row, role
@@ -200,14 +229,21 @@ def _flex(layout: Layout, rows: list[Row]) -> Iterator[tuple[Row, str]]:
             yield row, "note"
         elif is_first or layout.fits(headings) or PLAIN.fits(headings):
             has_quantity = bool(headings & {"quantity", "position"})
-            is_holding = has_quantity and bool(headings & HOLDING_HEADINGS) and not headings & HISTORY_HEADINGS
+            is_wanted = has_quantity and _is_flex_section(layout, headings)
             # A code speaks only for the header just after it, in case the end of its section is lost.
-            is_first, is_inside = False, code == layout.section if is_first else is_holding
+            is_first, is_inside = False, code == layout.section if is_first else is_wanted
             if is_inside and not has_quantity:
                 raise UnreadableFile(f"line {row.line}: no quantity is among {listed(row.cells)}. Add it to the query")
             yield row, "header" if is_inside else "elsewhere"
         else:
-            yield row, "data" if is_inside else "elsewhere"
+            yield row, "data" if is_inside else "movement" if code in IBKR_MOVEMENTS else "elsewhere"
+
+
+def _is_flex_section(layout: Layout, headings: set[str]) -> bool:
+    """Whether a table with no code is the one that the layout reads."""
+    if layout.actions:
+        return bool(headings & FLEX_TRADE_HEADINGS) or {"datetime", "tradeprice"} <= headings
+    return bool(headings & HOLDING_HEADINGS) and not headings & HISTORY_HEADINGS
 
 
 def flex_contents(elements: list[Element]) -> Contents:
@@ -215,16 +251,22 @@ def flex_contents(elements: list[Element]) -> Contents:
     if not any(each.tag.startswith("Flex") for each in elements):
         tags = listed(dict.fromkeys(each.tag for each in elements))
         raise UnreadableFile(f"it is XML ({tags}), but no IBKR Flex statement. Save CSV with columns {PLAIN_COLUMNS}")
-    if not any(each.tag.startswith("OpenPosition") for each in elements):
+    if any(each.tag.startswith("OpenPosition") for each in elements):
+        layout, wanted = FLEX_XML, {"OpenPosition": ""}
+    elif any(each.tag in ("Trades", "Trade") for each in elements):
+        layout, wanted = FLEX_XML_TRADES, _XML_LEVELS
+    else:
         raise _no_positions(FLEX_XML, "OpenPositions")
-    found, statement = Contents(FLEX_XML), dict[str, str]()
+    found, statement = Contents(layout), dict[str, str]()
     for line, tag, attributes in elements:
         if tag == "FlexStatement":
             statement = {"accountId": attributes.get("accountId", ""), "reportDate": attributes.get("toDate", "")}
             found.day = statement["reportDate"]
-        elif tag == "OpenPosition":
-            cells = statement | {name: value.strip() for name, value in attributes.items() if value}
-            found.rows.append(Header(FLEX_XML, Row(line, list(cells))).record(Row(line, list(cells.values())), ""))
+        elif tag in wanted:
+            cells = statement | ({"levelOfDetail": wanted[tag]} if layout.actions else {})
+            cells |= {name: value.strip() for name, value in attributes.items() if value}
+            found.rows.append(Header(layout, Row(line, list(cells))).record(Row(line, list(cells.values())), ""))
         elif "symbol" in attributes:
-            found.rows.append(skip(line, list(attributes.values()), _ELSEWHERE, is_explained=True))
+            row = Row(line, list(attributes.values()))
+            found.rows.append(_in_another_section(layout, row, moves_contracts=tag in IBKR_MOVEMENTS))
     return found

@@ -45,3 +45,33 @@ def multiplier_differs(root: str, stated: Decimal, known: Decimal | None) -> Cav
 def row_refused(line: int, cause: str) -> Caveat:
     message = f"Line {line}: {cause.rstrip('.')}."
     return Caveat(code="file", message=message)
+
+
+def blind_spot(message: str) -> Caveat:
+    return Caveat(code="file", message=message)
+
+
+def held_before(line: int, series: str, quantity: Decimal, *, is_guess: bool) -> Caveat:
+    side = "long" if quantity > 0 else "short"
+    message = (
+        f"Line {line}: the broker's adjustment shows that {abs(quantity):f} {series} "
+        f"{'was' if abs(quantity) == 1 else 'were'} held before the file starts ({side})."
+    )
+    doubt = f" How this broker signs the adjustment of a {side} is unconfirmed, so check the side in your account."
+    return Caveat(code="file", message=message + doubt * is_guess)
+
+
+def no_memo(line: int, old: str, new: str, day: date) -> Caveat:
+    message = (
+        f"Line {line}: the broker has changed {old} to {new} by {day}, and no memo gives its terms, so the "
+        "deliverable is not known. Append the memo."
+    )
+    return Caveat(code="file", message=message)
+
+
+def old_name(line: int, old: str, new: str) -> Caveat:
+    message = (
+        f"Line {line}: it trades {old} after yours became {new}. How this broker spells an adjusted series is "
+        f"unconfirmed. If the trade was in {new}, write that in the row."
+    )
+    return Caveat(code="file", message=message)

@@ -190,7 +190,7 @@ def test_flex_xml_takes_what_a_position_lacks_from_its_statement(read):
         ("Trade Date,Symbol,Quantity\n2022-03-01,ZA220617C40,2", r"Trade Date, Symbol, Quantity.*trade history"),
         ("When,What,Symbol,Qty\n2022-03-01,Sold,ZA220617C40,2", "trade history"),
         ("Date,Symbol,Quantity,Fees & Comm\n03/01/2022,ZA220617C40,2,1", "trade history"),
-        (FLEX_TRADES, "no POST section"),
+        ("ClientAccountID,Symbol,Amount\nU1,ZA,5", "no POST section"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><FlexQueryResponse>&b;</FlexQueryResponse>', "declares a DTD"),
         (XML[:150], "line 2: not valid XML"),
         ("<html><body/></html>", "no IBKR Flex statement"),

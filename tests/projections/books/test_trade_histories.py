@@ -43,9 +43,9 @@ def test_the_brokers_pair_is_not_counted_twice(ledger, netted, day):
     assert netted(OPENING, *(row.replace("03-02", day) for row in PAIR)) == ({"ZB1220617C00040000": -3}, [])
 
 
-def test_an_adjustment_that_the_ledger_lacks_is_reported_and_followed(netted):
+def test_an_adjustment_that_the_ledger_lacks_is_followed(netted):
     held, refused = netted(OPENING, PAIR[0], PAIR[1].replace("ZB1220617C40", "ZA220617C39"))
-    assert (held, ["the ledger lacks it" in each for each in refused]) == ({"ZA220617C00039000": -3}, [True, True])
+    assert (held, refused) == ({"ZA220617C00039000": -3}, [])
 
 
 def test_a_disputed_adjustment_is_reported_on_the_position(ledger, contracts):
@@ -60,7 +60,7 @@ def test_a_history_that_starts_with_a_close_makes_no_opposite_position(ledger, n
     held, [reason] = netted("2022-02-01,Trade,,BUY_TO_CLOSE,ZA220617C40,3")
     assert (held, "the history has 0 open" in reason) == ({}, True)
     held, refused = netted(*PAIR)
-    assert (held, len(refused)) == ({"ZB1220617C00040000": -3}, 2)
+    assert (held, refused) == ({"ZB1220617C00040000": -3}, [])
 
 
 def test_a_day_of_round_trips_on_both_sides_nets_to_nothing(netted):
