@@ -39,7 +39,7 @@ def in_brokers_row(fields: dict[str, str]) -> tuple[str | Series, Kind]:
     description = re.sub(r"(?i)^option \w+ for ", "", " ".join(fields.get("description", "").split()))
     is_future = "future" in category or category in ("fut", "fop", "fsfop", "ssf") or symbol.startswith(("/", "./"))
     is_option = "option" in category or category in ("opt", "fop", "fsfop", "fsopt")
-    is_foreign = fields.get("currency", "") not in ("USD", "")
+    is_foreign = fields.get("currency", "").upper() not in ("USD", "")
     if is_future and not is_option and not is_foreign and re.fullmatch(r"[A-Z]+\d[A-Z]", symbol):
         return symbol, "future"
     if is_future:
@@ -53,12 +53,18 @@ def in_brokers_row(fields: dict[str, str]) -> tuple[str | Series, Kind]:
     if not (series or has_strike or is_like_one or (is_option and fields.get("quantity"))):
         raise LeftOut(NOT_A_CONTRACT, is_explained=False)
     if is_foreign:
-        raise LeftOut(_ELSEWHERE)
+        raise _in_another_currency(fields["currency"])
     if series or (symbol and has_strike):
         return series or symbol, "option"
     raise LedgerError(
         f"{symbol or description!r} seems to be an option, but spells no series. Write its symbol as XYZ250117C00050000"
     )
+
+
+def _in_another_currency(currency: str) -> LeftOut | LedgerError:
+    if re.fullmatch("[A-Za-z]{3}", currency):
+        return LeftOut(_ELSEWHERE)
+    return LedgerError(f"the currency {currency[:40]!r} is not a code. Write one such as USD")
 
 
 def _series_in(text: str) -> Series | None:

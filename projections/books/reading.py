@@ -39,7 +39,7 @@ def read_book(file: File) -> "BookFile":
 
 def _when(record: Record) -> str:
     """What was booked late says as of which day it happened."""
-    day = record.fields.get("date", "")
+    day = re.sub(r"^(\d{8})\.0$", r"\1", record.fields.get("date", ""))  # A spreadsheet takes 20220201 for a number.
     late = day and _AS_OF.search(f"{day} {record.fields['action']}")
     return late[1] if late else in_new_york(day)
 

@@ -34,7 +34,7 @@ ZA,ZA220617C00040000,Buy,Cancelled,0,2,"""
 HISTORIES = [
     ("IBKR activity statement trades", ACTIVITY),
     ("IBKR Flex CSV trades", f"{FLEX}\n{SALE}\n{SALE.replace('EXECUTION', 'ORDER')}"),
-    ("IBKR Flex CSV trades", f"BOS,TRNT\n{FLEX}\n{SALE}\nEOS,TRNT"),
+    ("IBKR Flex CSV trades", f"BOS,TRNT\n{FLEX}\n{SALE.replace('0201', '0201.0')}\nEOS,TRNT"),
     ("IBKR Flex CSV trades", f"HEADER,TRNT,{FLEX}\nDATA,TRNT,{SALE.replace('20220201', '01-Feb-22')}"),
     ("IBKR Flex CSV trades", f"{FLEX}\n{SALE}\n{SALE}\nU1,{CALL},7,20220304,TradeCancel,2,,SELL (Ca.),EXECUTION"),
     (
@@ -93,8 +93,9 @@ def test_etrades_workbook_has_real_dates_and_numbers(read):
         (f"{FLEX}\n{SALE.replace('ExchTrade', 'TradeCancel')}", "cancels a trade that is not in the file"),
         (f"{FLEX}\n{SALE.replace('EXECUTION', 'CLOSED_LOT')}", "Export the executions"),
         (f"{ACTIVITY}\nTransfers,Data,Equity and Index Options,ZA 17JUN22 40 C,2", "only trades are counted"),
+        (ACTIVITY.replace("USD", "US$"), "is not a code"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_row_that_cannot_be_counted_is_refused(read, text, cause):
     assert cause in refusals(read(text))
