@@ -250,12 +250,50 @@ def quotes(path, rows, symbols, seed=1):
     return pl.DataFrame({"symbol": symbol, "date": days, "bid": chance.random(rows)})
 
 
-def first_join(path, rows, symbols):
-    """Series are joined with their lineage."""
-    frame = quotes(path, rows, symbols)
+def exported_terms(contracts, frame):
+    """What a baseline joins to: the columns that `join` adds, but no assumed terms."""
+    import polars as pl
+
+    ours = contracts.join(frame.head(1))
+    added = ours.drop(*frame.columns, "root", "held", "warning", "basket", "confirmed", "caveats").schema
+    with tempfile.TemporaryDirectory() as folder:
+        contracts.export(folder)
+        table = pl.read_parquet(Path(folder, "terms_as_known.parquet")).sort("valid_from")
+    return table.select(pl.col("symbol").alias("root"), "valid_from", *added).cast(added)
+
+
+def write_terms(path, output):
+    with Ledger.open(path) as ledger:
+        exported_terms(Contracts(ledger), quotes(path, 1, "roots")).write_parquet(output)
+
+
+def plain_join(frame, table, symbols):
+    import polars as pl
+
+    root = pl.col("symbol").str.head(-15) if symbols == "series" else pl.col("symbol")
+    ordered = frame.with_row_index().with_columns(root=root).sort("date")
+    joined = ordered.join_asof(table, left_on="date", right_on="valid_from", by="root", check_sortedness=False)
+    return joined.sort("index")
+
+
+def first_call(name, path, terms, rows, symbols):
+    """The first call in a process, the baseline, and for `join` a later call. Series are joined with lineage."""
+    import polars as pl
+
+    def ours():
+        if name == "back_adjust":
+            return contracts.back_adjust(frame)
+        return contracts.join(frame, lineage=symbols == "series")
+
+    frame, table = quotes(path, rows, symbols), pl.read_parquet(terms)
     warnings.simplefilter("ignore", UserWarning)
     with Ledger.open(path) as ledger:
-        return timed(lambda: Contracts(ledger).join(frame, lineage=symbols == "series"))
+        contracts = Contracts(ledger)
+        first = timed(ours)
+        # The baseline's own first run is slow too, which would flatter ours.
+        plain_join(frame, table, symbols)
+        baseline = timed(lambda: plain_join(frame, table, symbols))
+        return first, baseline, timed(ours) if name == "join" else None
 
 
 def join(path, rows, symbols):
@@ -265,30 +303,12 @@ def join(path, rows, symbols):
     import polars as pl
 
     frame, times = quotes(path, rows, symbols), {}
-    with Ledger.open(path) as ledger, tempfile.TemporaryDirectory() as folder:
+    with Ledger.open(path) as ledger:
         contracts = Contracts(ledger)
-        contracts.export(folder)
-        added = (
-            contracts.join(frame.head(1))
-            .drop(*frame.columns, "root", "held", "warning", "basket", "confirmed", "caveats")
-            .schema
-        )
-        table = pl.read_parquet(Path(folder, "terms_as_known.parquet")).sort("valid_from")
-        table = table.select(pl.col("symbol").alias("root"), "valid_from", *added).cast(added)
-        root = pl.col("symbol").str.head(-15) if symbols == "series" else pl.col("symbol")
-
-        def with_polars():
-            ordered = frame.with_row_index().with_columns(root=root).sort("date")
-            return ordered.join_asof(
-                table, left_on="date", right_on="valid_from", by="root", check_sortedness=False
-            ).sort("index")
-
-        works = {"ours": lambda: contracts.join(frame), "polars": with_polars}
-        if symbols == "series":
-            warnings.simplefilter("ignore", UserWarning)
-            works["lineage"] = lambda: contracts.join(frame, lineage=True)
+        table = exported_terms(contracts, frame)
+        works = {"ours": lambda: contracts.join(frame), "polars": lambda: plain_join(frame, table, symbols)}
         times.update(zip(works, in_turns(5, *works.values()), strict=True))
-        ours, theirs = contracts.join(frame), with_polars()
+        ours, theirs = contracts.join(frame), plain_join(frame, table, symbols)
     # The baseline does not see that a long series is of a new listing.
     is_compared = (theirs["basis"] == "memo") & ~(ours["warning"] & (ours["basis"] == "assumed"))
     if not ours.filter(is_compared)["deliverable"].equals(theirs.filter(is_compared)["deliverable"]):
@@ -316,13 +336,20 @@ def join(path, rows, symbols):
     return times
 
 
-def write_quotes(path, output, rows):
+def write_quotes(path, output, rows, symbols):
+    """A long file repeats its first million rows, so it has more rows but no more series."""
     import polars as pl
 
     piece = min(rows, 1_000_000)
-    pl.concat([quotes(path, piece, "roots").lazy()] * (rows // piece)).sink_parquet(output)
+    pl.concat([quotes(path, piece, symbols).lazy()] * (rows // piece)).sink_parquet(output)
 
 
 def join_file(path, source):
     with Ledger.open(path) as ledger:
         return timed(lambda: Contracts(ledger).join_file(source, source.with_name("joined.parquet"))), peak_megabytes()
+
+
+def back_adjust_file(path, source):
+    with Ledger.open(path) as ledger:
+        output = source.with_name("adjusted.parquet")
+        return timed(lambda: Contracts(ledger).back_adjust_file(source, output)), peak_megabytes()

@@ -18,6 +18,8 @@ from statistics import median
 import measures
 from tabulate import tabulate
 
+PROCESSES = 3
+
 
 def fresh(measure, *arguments):
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
@@ -81,26 +83,50 @@ def pdfs(work, size, rows):
         yield row(label, peaks[name, many], peaks[name, many // 10], "MB", at_most=1.5)
 
 
+def first_calls(name, work, size, rows, symbols):
+    """From each of several fresh processes: the first call, the baseline, and a later call."""
+    path, terms = ledger_of(work, size), work / f"terms{size}.parquet"
+    fresh(measures.write_terms, path, terms)
+    return zip(*(fresh(measures.first_call, name, path, terms, rows, symbols) for _ in range(PROCESSES)), strict=True)
+
+
 def join(work, size, rows):
     for symbols in ("roots", "series"):
         times = fresh(measures.join, ledger_of(work, size), rows, symbols)
-        first = median(fresh(measures.first_join, ledger_of(work, size), rows, symbols) for _ in range(5))
         yield row(f"join, {rows:,} {symbols} / Polars join_asof", times["ours"], times["polars"], "s", at_most=0.5)
         if symbols == "roots":
             yield row("the same / pandas merge_asof", times["ours"], times["pandas"], "s")
             yield row("the same / DuckDB ASOF", times["ours"], times["duckdb"], "s")
-            yield row("first join, which loads its roots / Polars", first, times["polars"], "s", at_most=0.8)
-        else:
-            yield row("the same with --lineage / Polars", times["lineage"], times["polars"], "s", at_most=1)
-            yield row("first join with --lineage / Polars", first, times["polars"], "s")
+            first, baseline, _ = map(median, first_calls("join", work, size, rows, symbols))
+            yield row("first join, which loads its roots / Polars", first, baseline, "s", at_most=0.8)
+
+
+def lineage(work, size, rows):
+    first, baseline, later = map(median, first_calls("join", work, size, rows, "series"))
+    yield row(f"first join --lineage, {rows:,} series / Polars", first, baseline, "s", at_most=1.5)
+    yield row("later calls / Polars", later, baseline, "s", at_most=1)
+    first, baseline, _ = map(median, first_calls("join", work, size // 10, rows // 10, "series"))
+    yield row("first join --lineage, a tenth of both sizes / Polars", first, baseline, "s", at_most=5)
+
+
+def adjust(work, size, rows):
+    first, baseline, _ = first_calls("back_adjust", work, size, rows, "series")
+    yield row(f"first back-adjust, {rows:,} series / Polars", median(first), median(baseline), "s", at_most=2)
+
+
+def peaks_on_files(measure, work, size, rows, symbols):
+    """With ten times the rows, and with the rows."""
+    for count in (rows * 10, rows):
+        fresh(measures.write_quotes, ledger_of(work, size), work / "quotes.parquet", count, symbols)
+        yield fresh(measure, ledger_of(work, size), work / "quotes.parquet")[1]
 
 
 def stream(work, size, rows):
-    peaks = []
-    for count in (rows * 10, rows):
-        fresh(measures.write_quotes, ledger_of(work, size), work / "quotes.parquet", count)
-        peaks.append(fresh(measures.join_file, ledger_of(work, size), work / "quotes.parquet")[1])
-    yield row(f"join a file, peak memory: {rows * 10:,} rows / {rows:,}", *peaks, "MB", at_most=2)
+    sizes = f"{rows * 10:,} rows / {rows:,}"
+    peaks = peaks_on_files(measures.join_file, work, size, rows, "roots")
+    yield row(f"join a file, peak memory: {sizes}", *peaks, "MB", at_most=2)
+    peaks = peaks_on_files(measures.back_adjust_file, work, size, rows, "series")
+    yield row(f"back-adjust a file, peak memory: {sizes}", *peaks, "MB", at_most=1.5)
 
 
 def terms(work, size, rows):
@@ -128,7 +154,7 @@ def portfolio(work, size, rows):
         yield row(f"portfolio: 4,000 trades / 400, {name}", *fresh(measures.trades, per_day), "s", at_most=12)
 
 
-PARTS = {part.__name__: part for part in (scale, pdfs, join, stream, terms, append, fold, portfolio)}
+PARTS = {part.__name__: part for part in (scale, pdfs, join, lineage, adjust, stream, terms, append, fold, portfolio)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
