@@ -1,8 +1,9 @@
 """Cutting each root's days into spans in which nothing changes, so that a rule is asked once a span, not once a row."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
 from datetime import date, timedelta
-from itertools import accumulate, pairwise
+from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
@@ -25,6 +26,7 @@ from projections.tables.root import StoredRoot, StoredVersion
 from projections.tables.rows import CaveatRow
 
 _FIRST_DAY, _DAY = date(1900, 1, 1), timedelta(days=1)
+_ORDINAL_TO_KEY = EPOCH - date(1970, 1, 1).toordinal()
 _LAST_YEAR_OF_ENDS = 2095
 """An expiry has two digits for its year, so none can outlive a contract that ends later."""
 _EXPIRIES = 1 << 20
@@ -44,14 +46,25 @@ class Span(NamedTuple):
 
     @property
     def holding(self) -> Holding:
-        return Holding.since(self.start, RootKey(self.venue, self.kind, self.root))._replace(expiry=self.expiry)
+        return self.holding_until(self.expiry)
+
+    def holding_until(self, expiry: date | None) -> Holding:
+        holding = Holding.since(self.start, RootKey(self.venue, self.kind, self.root))
+        return holding._replace(expiry=expiry) if expiry else holding
 
 
 class _Cuts(NamedTuple):
-    days: list[int]
-    """As they stand in a key."""
+    """A root's spans are numbered by their first day, and within each day by their least expiry."""
+
+    key: RootKey | None
+    starts: list[date]
     expiries: list[int]
-    spans: Sequence[Span | None]
+    made: dict[int, Span]
+    """Most spans have no rows, so each is made when a row first falls in it."""
+
+    @property
+    def size(self) -> int:
+        return len(self.starts) * len(self.expiries)
 
 
 class Spans:
@@ -65,12 +78,11 @@ class Spans:
         keys, codes = encoded(symbols.roots["root"])
         self.view.load([parts_of(key)[0] for key in keys if key and key not in self._cuts])
         cuts = [self._cuts.get(key) or self._cuts.setdefault(key, self._cut(key)) for key in keys]
-        # A root's spans are numbered by their first day, and within each day by their least expiry.
-        firsts = [0, *accumulate(len(each.spans) for each in cuts)]
+        firsts = [0, *accumulate(each.size for each in cuts)]
         start_keys, start_places, limit_keys, limit_places = list[int](), list[int](), list[int](), list[int]()
         for code, (each, first) in enumerate(zip(cuts, firsts, strict=False)):
-            start_keys += [code * DAYS + day for day in each.days]
-            start_places += range(first, first + len(each.spans), len(each.expiries))
+            start_keys += [code * DAYS + day.toordinal() + _ORDINAL_TO_KEY for day in each.starts]
+            start_places += range(first, first + each.size, len(each.expiries))
             limit_keys += [code * _EXPIRIES + expiry for expiry in each.expiries]
             limit_places += range(len(each.expiries))
         codes = codes.cast(pl.Int64)
@@ -81,24 +93,29 @@ class Spans:
             expiries = symbols.tails["expiry"].fill_null(0).clip(0, _EXPIRIES - 1).gather(symbols.tail_at)
             numbers += _last_up_to(limit_keys, limit_places, (codes * _EXPIRIES).gather(symbols.root_at) + expiries)
         used, rows = encoded(numbers)
-        spans = [span for each in cuts for span in each.spans]
-        return [None if number is None else spans[number] for number in used], rows
+        spans: list[Span | None] = []
+        for number in used.drop_nulls().to_list():
+            code = bisect_right(firsts, number) - 1
+            spans.append(self._span(cuts[code], number - firsts[code]))
+        return spans + [None] * used.null_count(), rows
+
+    def _span(self, cuts: _Cuts, number: int) -> Span | None:
+        if cuts.key and number not in cuts.made:
+            day, nth = divmod(number, len(cuts.expiries))
+            start, limit = cuts.starts[day], cuts.expiries[nth]
+            end = cuts.starts[day + 1] if day + 1 < len(cuts.starts) else date.max
+            cuts.made[number] = Span(*cuts.key, start, end, self._known_on(start), expiry_day(limit) if limit else None)
+        return cuts.made.get(number)
 
     def _cut(self, spelled: str | None) -> _Cuts:
         key = self._key_of(spelled or "")
         if key is None:
-            return _Cuts([_number(_FIRST_DAY)], [0], [None])
+            return _Cuts(None, [_FIRST_DAY], [0], {})
         root = self.view.root(key.root)
         last_days = {date.fromisoformat(each.last_day) for each in root.versions if each.last_day}
         last_days = {day for day in last_days if day.year < _LAST_YEAR_OF_ENDS}
         starts = sorted(day for day in self._turning_days(root, last_days) if _FIRST_DAY <= day <= LATEST)
-        limits = sorted({0, *(max(0, expiry_number(longest_expiry(day) + _DAY)) for day in last_days)})
-        spans = [
-            Span(*key, start, end, self._known_on(start), expiry_day(limit) if limit else None)
-            for start, end in pairwise([*starts, date.max])
-            for limit in limits
-        ]
-        return _Cuts(list(map(_number, starts)), limits, spans)
+        return _Cuts(key, starts, sorted({0, *map(_first_expiry_beyond, last_days)}), {})
 
     def _key_of(self, spelled: str) -> RootKey | None:
         """The first contract that the symbol can mean, if the join's own venue and kind allow it."""
@@ -124,8 +141,10 @@ class Spans:
         return self._choice.known_on or (day if day == _FIRST_DAY else known_by(day, self._choice.lag))
 
 
-def _number(day: date) -> int:
-    return (day - date(1970, 1, 1)).days + EPOCH
+@lru_cache(maxsize=20_000)
+def _first_expiry_beyond(last_day: date) -> int:
+    """The first, as YYMMDD, that a contract which ended on that day cannot have had."""
+    return max(0, expiry_number(longest_expiry(last_day) + _DAY))
 
 
 def _last_up_to(keys: list[int], places: list[int], wanted: pl.Series) -> pl.Series:
