@@ -11,7 +11,7 @@ from projections.bulk.following import ACCELERATED, RIGHT, Follower, bounds_of
 from projections.bulk.merging import first_merged
 from projections.bulk.spans import Span, Spans
 from projections.bulk.symbols import Symbols
-from projections.bulk.values import by_distinct, encoded
+from projections.bulk.values import by_distinct, encoded, frame_of
 from projections.lookup.holdings import Holding, identified, is_in_force
 from projections.tables.root import StoredVersion, applies
 
@@ -74,7 +74,7 @@ class Lineage:
         expiries = as_days(symbols.tails["expiry"]).fill_null(date.max).gather(symbols.tail_at)
         last = pl.select(pl.when(expiries < days).then(expiries).otherwise(days)).to_series()
         spans, in_span = self._spans.of(symbols, last)
-        starts = pl.DataFrame(list(map(self._start, spans)), schema=_START, orient="row")
+        starts = frame_of(list(map(self._start, spans)), _START)
         tails = self._numbered(symbols.tails)
         pairs, rows = encoded(in_span.cast(pl.Int64) * len(tails) + symbols.tail_at)
         span_at = (pairs // max(1, len(tails))).cast(pl.UInt32)
@@ -97,7 +97,7 @@ class Lineage:
             series.with_columns(point=pl.when(pl.col("right").is_not_null()).then("point"), expiry=ACCELERATED)
         )
         points, at = encoded(ends["point"])
-        contracts = pl.DataFrame(list(map(self._end, points)), {"id": pl.String, "factor": pl.Float64}, orient="row")
+        contracts = frame_of(list(map(self._end, points)), {"id": pl.String, "factor": pl.Float64})
         pieces = (
             (contracts["id"] + ":").gather(at),
             by_distinct(ends["expiry"], lambda expiries: expiries.cast(pl.String).str.zfill(6)),
@@ -114,29 +114,31 @@ class Lineage:
 
     def _start(self, span: Span | None) -> _Start:
         if span and span not in self._starts:
-            self._starts[span] = self._with_hindsight(span, self._as_known(span))
+            then = self._in_force(span, span.known_on)
+            now = then if self._is_never_revised(span) else self._in_force(span, self._spans.hindsight)
+            self._starts[span] = _Start(*_contract_and_factor(then), *self._setting_out(now))
         return self._starts[span]
 
-    def _as_known(self, span: Span) -> _Start:
-        """The contract and its factor, by the memos published at the time."""
-        quoted = self._in_force(span, span.known_on)
-        if quoted is None or (quoted.version is None and venue_of(span.venue).is_adjusted(span.root)):
-            return _Start()
-        return _Start(quoted.holding.contract_id, quoted.version.factor if quoted.version else "1")
+    def _is_never_revised(self, span: Span) -> bool:
+        """Whether hindsight finds the version that was known at the time, under a root that has no fault."""
+        root, place = self._view.root(span.root), (span.venue, span.kind, span.start.isoformat())
+        version = root.version(*place, span.known_on.isoformat())
+        if root.caveats or version is not root.version(*place, self._spans.hindsight.isoformat()):
+            return False
+        # With no version, a later move into an adjusted root can show that it did not yet exist.
+        return version is not None or not venue_of(span.venue).is_adjusted(span.root)
 
-    def _with_hindsight(self, span: Span, start: _Start) -> _Start:
+    def _setting_out(self, quoted: _InForce | None) -> tuple[int | None, int | None, int | None]:
         """Where the series sets out from, and any acceleration that it is already under."""
-        quoted = self._in_force(span, self._spans.hindsight)
         if quoted is None:
-            return start
-        after, to = bounds_of(quoted.version.acceleration if quoted.version else None)
-        return start._replace(point=self.follower.point(quoted.holding), accelerated_after=after, accelerated_to=to)
+            return None, None, None
+        return self.follower.point(quoted.holding), *bounds_of(quoted.version.acceleration if quoted.version else None)
 
     def _in_force(self, span: Span, known_on: date) -> _InForce | None:
         """The contract that a quote is of, and its stored terms. As a holding does, a quote shows that it is listed."""
         root, clocks = self._view.root(span.root), (span.start.isoformat(), known_on.isoformat())
         try:
-            holding = identified(self._view, span.holding._replace(expiry=_no_earlier(span)), known_on)
+            holding = identified(self._view, span.holding_until(_no_earlier(span)), known_on)
         except LedgerError:
             return None
         if holding.new_listing:
@@ -161,6 +163,12 @@ class Lineage:
         version = self._view.root(holding.root).version(holding.venue, holding.kind, *clocks)
         is_own = version is not None and version.contract_id == holding.contract_id
         return holding.contract_id, float(version.factor) if version and is_own else 1.0
+
+
+def _contract_and_factor(quoted: _InForce | None) -> tuple[str | None, str | None]:
+    if quoted is None or (quoted.version is None and venue_of(quoted.holding.venue).is_adjusted(quoted.holding.root)):
+        return None, None
+    return quoted.holding.contract_id, quoted.version.factor if quoted.version else "1"
 
 
 def _no_earlier(span: Span) -> date | None:

@@ -12,6 +12,7 @@ from projections.bulk.extra import EXACT, pl
 from projections.bulk.overlay import Overlay
 from projections.bulk.request import Choice
 from projections.bulk.symbols import expiry_number
+from projections.bulk.values import frame_of
 from projections.fold.periods import FOREVER
 from projections.fold.standard import standard
 from projections.fold.thresholds import longest_expiry
@@ -88,7 +89,7 @@ class Lookup:
         names = ("venue", "kind", *_DATES, *columns)
         select = f"SELECT symbol, {', '.join(names)} FROM {table} WHERE kind = coalesce(:kind, kind) AND {condition}"
         rows = self._rows(select, kind=self._kind)
-        frame = pl.DataFrame(rows, schema=dict.fromkeys(("root", *names), pl.String), orient="row")
+        frame = frame_of(rows, dict.fromkeys(("root", *names), pl.String))
         frame = self._chosen(frame).with_columns(
             pl.col(_DATES).str.to_date("%Y-%m-%d"), pl.col("kind").cast(pl.Enum(KINDS)).to_physical()
         )

@@ -3,6 +3,7 @@
 from projections.bulk.extra import pl
 from projections.bulk.lookup import DAYS
 from projections.bulk.spans import Span
+from projections.bulk.values import frame_of
 
 _SPAN = {"root": pl.String, "start": pl.UInt64, "end": pl.UInt64}
 
@@ -11,10 +12,9 @@ def first_merged(
     series: pl.DataFrame, spans: list[Span | None], span_at: pl.Series, rows: pl.Series, days: pl.Series
 ) -> str | None:
     """`series` has a row for each series in each span, `span_at` gives its span, and `rows` each quote's row."""
-    periods = pl.DataFrame(
+    periods = frame_of(
         [(each.root, each.start.toordinal(), each.end.toordinal()) if each else (None, 0, 0) for each in spans],
-        schema=_SPAN,
-        orient="row",
+        _SPAN,
     )
     ids = series["series_id"]
     is_suspect = _overlaps_another(ids, periods["start"].gather(span_at), periods["end"].gather(span_at))

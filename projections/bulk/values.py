@@ -1,9 +1,9 @@
 """Reading a column through its distinct values, and its numbers as spreadsheets write them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
 from ledger.errors import LedgerError
 from projections.bulk.extra import pl
@@ -83,6 +83,12 @@ def _with_null(distinct: pl.Series, places: pl.Series) -> Encoded:
 def by_distinct(column: pl.Series, read: Callable[[pl.Series], pl.Series]) -> pl.Series:
     distinct, places = encoded(column)
     return read(distinct).gather(places)
+
+
+def frame_of(rows: Sequence[tuple[Any, ...]], schema: Mapping[str, Any]) -> pl.DataFrame:
+    """Polars takes columns several times faster than it takes rows."""
+    columns = zip(*rows, strict=True) if rows else [()] * len(schema)
+    return pl.DataFrame([pl.Series(name, each, schema[name]) for name, each in zip(schema, columns, strict=True)])
 
 
 def cleaned(column: pl.Series) -> pl.Series:
