@@ -122,6 +122,8 @@ class View:
 
     def load(self, symbols: Collection[str]) -> None:
         """Read these roots at once, which is quicker than one by one."""
+        if all(symbol in self._roots for symbol in symbols):
+            return
         if len(self._roots) > _MOST_CACHED:
             self._roots.clear()
             self._deliveries.clear()
