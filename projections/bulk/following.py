@@ -106,8 +106,11 @@ class Follower:
         return self._followed(series.select("point", *_SERIES, quantity=pl.lit(1.0)), pl.col("expiry"))
 
     def to_the_day(self, series: pl.DataFrame, day: date) -> pl.DataFrame:
-        """The same on that day, expired or not. The underlying's old price becomes price x `slope` - `cut`."""
-        moving = series.select("point", *_SERIES, quantity=pl.lit(1.0), slope=pl.lit(1.0), cut=pl.lit(0.0))
+        """The same on that day, expired or not. The underlying's old price becomes price x `slope` - `cut`.
+
+        Only a step that lists series looks at an expiry or a right. `met_a_list` says that one was passed over.
+        """
+        moving = series.select("point", *_SERIES, quantity=1.0, slope=1.0, cut=0.0, met_a_list=False)
         return self._followed(moving, pl.lit(expiry_number(day)))
 
     def _followed(self, series: pl.DataFrame, last_day: pl.Expr) -> pl.DataFrame:
@@ -133,7 +136,9 @@ class Follower:
         named = due.select(*_LISTED).with_row_index().filter(is_passed).join(listed, on=list(_LISTED), how="semi")
         is_passed = is_passed.scatter(named["index"].sort(), False) if len(named) else is_passed
         moved = self._moved(due.filter(~is_passed), steps, at.filter(~is_passed))
-        return pl.concat([moved, due.with_columns(point=past).filter(is_passed)], rechunk=True)
+        passed = due.with_columns(point=past).filter(is_passed)
+        passed = passed.with_columns(met_a_list=True) if "met_a_list" in due.columns else passed
+        return pl.concat([moved, passed], rechunk=True)
 
     def _moved(self, due: pl.DataFrame, steps: pl.DataFrame, at: pl.Series) -> pl.DataFrame:
         strikes = self._restruck(due["strike"], steps["change"].gather(at))

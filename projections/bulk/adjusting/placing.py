@@ -8,6 +8,7 @@ from ledger.errors import LedgerError
 from ledger.model.deliverable import is_estimated
 from ledger.venues import venue_of
 from ledger.venues.venue import STANDARD_SIZE
+from projections.bulk.adjusting.ends import Ends
 from projections.bulk.baskets import terms_in
 from projections.bulk.extra import pl
 from projections.bulk.matching import Matcher
@@ -78,6 +79,7 @@ class Placer:
     def __init__(self, matcher: Matcher, last_day: date) -> None:
         self._spans, self._lineage, self._last_day = matcher.spans, matcher.lineage, last_day
         self.strikes = matcher.lineage.follower.strikes
+        self._ends = Ends(matcher.lineage.follower, last_day)
         self.contracts: list[FinalContract] = []
         self._numbers: dict[tuple[str, str], int] = {}
         self._sources: dict[Span | None, _Source] = {None: _Source()}
@@ -89,13 +91,9 @@ class Placer:
             sources = pl.DataFrame(list(map(self._source, quoted.spans)), _SOURCE, orient="row")
             series = quoted.series.hstack(sources.hstack([quoted.starts["point"]])[quoted.span_at])
             is_followed = pl.col("right").is_in(["C", "P"]) & ~pl.col("is_too_late")
-            ends = self._lineage.follower.to_the_day(
-                series.with_columns(point=pl.when(is_followed).then("point")), self._last_day
-            )
+            ends = self._ends.of(series.select("expiry", "right", "strike", point=pl.when(is_followed).then("point")))
         if len(self.strikes) > STRIKES or len(self._sources) > _OWNERS:
-            raise LedgerError(
-                "The table has over a million different strikes or roots. Check its columns, or split it."
-            )
+            raise LedgerError("The table has over a million different strikes or roots. Check it, or split it.")
         points, at = encoded(ends["point"])
         contracts = pl.Series(list(map(self._final, points)), dtype=pl.Int64)
         multipliers = [None if each is None else self.contracts[each].multiplier for each in contracts]

@@ -1,5 +1,6 @@
 """What only the whole table shows. It is gathered in a first pass, with a few bytes for each series."""
 
+from itertools import groupby
 from typing import NamedTuple
 
 from ledger.venues import OCC
@@ -32,7 +33,7 @@ class Findings(NamedTuple):
 class Survey:
     def __init__(self) -> None:
         self._periods = [pl.DataFrame(schema=_PERIODS)]
-        self._contracts: list[pl.DataFrame] = []
+        self._spans: pl.DataFrame | None = None
         self._strikes = pl.Series(dtype=pl.Int32)
         self._is_scaled = self._changes_underlying = False
 
@@ -41,10 +42,11 @@ class Survey:
         rows = pl.DataFrame({"series": placed.rows, "day": quotes.days, "codes": codes}).filter(is_placed)
         seen = rows.group_by("series").agg(first=pl.min("day"), last=pl.max("day"), codes=pl.col("codes").bitwise_or())
         seen = seen.hstack(placed.series[seen["series"]])
-        self._contracts.append(
-            seen.group_by("contract", "span").agg(
-                pl.first("root"), pl.min("first"), pl.max("last"), pl.col("codes").bitwise_or(), IS_RESTRUCK.any()
-            )
+        spans = seen.select("contract", "span", "root", "first", "last", "codes", strike=IS_RESTRUCK)
+        self._spans = (
+            pl.concat([spans] if self._spans is None else [self._spans, spans])
+            .group_by("contract", "span")
+            .agg(pl.first("root"), pl.min("first"), pl.max("last"), pl.col("codes").bitwise_or(), pl.any("strike"))
         )
         self._strikes = pl.concat([self._strikes, seen.filter(IS_RESTRUCK)["new_strike"]]).unique()
         self._is_scaled |= (seen["scale"] != 1).any()
@@ -66,9 +68,8 @@ class Survey:
         merged = periods.filter(same_key & (pl.col("first") <= pl.col("last").shift(1)))["key"].unique()
         series = periods.group_by("key").agg(pl.min("first"), pl.max("last")).with_columns(**parts_of_key())
         series = series.with_columns(expiry=by_distinct(series["expiry"], as_days))
-        spans = pl.concat(self._contracts) if self._contracts else None
         return Findings(
-            contracts=_labelled(contracts, spans),
+            contracts=_labelled(contracts, self._spans),
             series=series,
             merged=merged,
             is_scaled=self._is_scaled,
@@ -102,9 +103,10 @@ def _distinct_labels(contracts: pl.DataFrame) -> pl.Series:
     """ZCE is renamed ZCN in 2025. Another company was ZCN in 2018, so where both are quoted that one is ZCN~1."""
     labels = contracts["label"].to_list()
     sharing = contracts.drop_nulls("last").filter(pl.col("label").is_duplicated())
-    for (root,), group in sharing.sort("last", "first", descending=True).group_by("label"):
+    latest_first = sharing.sort("label", "last", "first", descending=True).select("label", "contract", "first", "last")
+    for root, group in groupby(latest_first.iter_rows(), key=lambda row: row[0]):
         keepers_first_day, renamed = None, 0
-        for number, first, last in group.select("contract", "first", "last").iter_rows():
+        for _, number, first, last in group:
             if keepers_first_day is None or last < keepers_first_day:
                 keepers_first_day = first
             else:
