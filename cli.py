@@ -290,30 +290,40 @@ def exercise(count: int, short: bool, db: str, as_json: bool, **question: Any) -
 
 @command(
     "positions book.csv --held-since 2017-07-03 --as-of 2017-07-27",
-    click.argument("file"),
+    click.argument("files", nargs=-1, required=True, metavar="FILE..."),
+    click.option("--cover", is_flag=True, help="Say only whether short calls are covered by a snapshot's shares."),
     click.option("--held-since", type=DATE, help="The day on which the file was right, if it does not say."),
     click.option("--delayed-cash", is_flag=True, help="List only the cash that a history's assignments left delayed."),
     click.option("--csv", "as_csv", is_flag=True, help="Print CSV."),
     *(as_of, known_on, recorded_at),
 )
-def positions(file: str, as_csv: bool, delayed_cash: bool, db: str, as_json: bool, **question: Any) -> None:
+def positions(
+    files: tuple[str, ...], as_csv: bool, delayed_cash: bool, cover: bool, db: str, as_json: bool, **question: Any
+) -> None:
     """Carry positions or a trade history, plain or from a broker, through adjustments."""
     from projections.display import books
 
     if as_csv and as_json:
         raise click.UsageError("Choose one of --csv and --json.")
+    if cover and delayed_cash:
+        raise click.UsageError("Choose one of --cover and --delayed-cash.")
     with contracts_in(db) as contracts:
-        book = contracts.positions(document(file), **question)
+        book = contracts.positions(list(map(document, files)), cover=cover, **question)
+    name = f"{files[0]}: " if len(files) == 1 else ""
     if delayed_cash and book.held_since:
-        raise LedgerError(f"{file}: it lists positions, not assignments. Give --delayed-cash a trade history.")
-    if as_csv:
-        (books.delayed_cash_csv if delayed_cash else books.positions_csv)(book, sys.stdout)
+        raise LedgerError(f"{name}it lists positions, not assignments. Give --delayed-cash a trade history.")
+    shown: object = book.positions
+    as_text, write_csv = books.positions, books.positions_csv
+    if cover:
+        shown, as_text, write_csv = book.cover, books.cover, books.cover_csv
     elif delayed_cash:
-        printed(book.delayed_cash, as_json, lambda _: books.delayed_cash(book))
+        shown, as_text, write_csv = book.delayed_cash, books.delayed_cash, books.delayed_cash_csv
+    if as_csv:
+        write_csv(book, sys.stdout)
     else:
-        printed(book.positions, as_json, lambda _: books.positions(book))
+        printed(shown, as_json, lambda _: as_text(book))
     for note in books.notes(book, is_cash_shown=delayed_cash or not (as_csv or as_json)):
-        console.tell(f"{file}: {note}")
+        console.tell(f"{name}{note}")
     sys.exit(1 if any(row.refused for row in book.skipped) else 0)
 
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from projections.results.audit import Gap, Holdings, Reconciled, Status, VenueStatus, Verification
     from projections.results.book import Book, Booking, DelayedCash, Position, Skipped, Stake
     from projections.results.changes import Change, Changed, Difference
+    from projections.results.cover import Cover
     from projections.results.exercise import Exercise, Future, Leg
     from projections.results.joined import BackAdjusted, Joined
     from projections.results.valuation import Valuation
@@ -25,6 +26,7 @@ __all__ = [
     "Change",
     "Changed",
     "Contracts",
+    "Cover",
     "DelayedCash",
     "Difference",
     "Exercise",
@@ -54,6 +56,7 @@ _LOADED_ON_DEMAND = (
     "results.valuation",
     "results.exercise",
     "results.book",
+    "results.cover",
     "results.changes",
     "results.audit",
     "results.joined",

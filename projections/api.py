@@ -218,25 +218,34 @@ class Contracts:
 
     def positions(
         self,
-        file: File,
+        file: File | list[File] | tuple[File, ...],
         held_since: Day | None = None,
         as_of: Day | None = None,
         *,
+        cover: bool = False,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> Book:
         """A file of positions or trades, carried to `as_of`. Check the result's `skipped`.
 
         `held_since` is the day on which positions were right. A history needs none, nor does a file that states
-        its date or has a `date` column.
+        its date or has a `date` column. Give several files as a list. `cover` checks short calls against a
+        snapshot's shares.
         """
         from projections.books.book import carry_file
         from projections.books.reading import read_book
+        from projections.books.several import carry_files
 
         since = None if held_since is None else to_day(held_since)
         check_order(since, Clocks.of(as_of, known_on, recorded_at))
-        found = read_book(file)
-        return self._ask(lambda view, clocks: carry_file(view, found, since, clocks), as_of, known_on, recorded_at)
+        files = list(map(read_book, file if isinstance(file, list | tuple) else [file]))
+
+        def query(view: View, clocks: Clocks) -> Book:
+            if len(files) == 1:
+                return carry_file(view, files[0], since, clocks, cover=cover)
+            return carry_files(view, files, since, clocks, cover=cover)
+
+        return self._ask(query, as_of, known_on, recorded_at)
 
     def portfolio(
         self, held: Mapping[str, int], start: Day, *, lag: int = 0, recorded_at: Moment | None = None

@@ -4,6 +4,7 @@ from datetime import date
 
 from ledger.errors import LedgerError
 from projections.books.carry import carry
+from projections.books.cover import cover_of
 from projections.books.history import TOO_LATE, net, net_plain
 from projections.books.lines import Line, uncounted
 from projections.books.reading import BookFile
@@ -13,8 +14,20 @@ from projections.results.book import Book, Skipped
 from projections.tables.view import View
 
 
-def carry_file(view: View, file: BookFile, held_since: date | None, clocks: Clocks) -> Book:
-    rows = file.lines(held_since)
+def carry_file(view: View, file: BookFile, held_since: date | None, clocks: Clocks, *, cover: bool = False) -> Book:
+    return carry_rows(view, file, file.lines(held_since, has_shares=cover), held_since, clocks, cover=cover)
+
+
+def is_history(file: BookFile, held_since: date | None) -> bool:
+    return bool(file.layout.actions) or (file.has_plain_dates and held_since is None)
+
+
+def carry_rows(
+    view: View, file: BookFile, rows: list[Line | Skipped], held_since: date | None, clocks: Clocks, *, cover: bool
+) -> Book:
+    """The rows are the file's, or those of several histories in its layout."""
+    if cover and is_history(file, held_since):
+        raise LedgerError(f"{file.name}: it lists trades. Give --cover a snapshot of positions, with its shares.")
     if file.layout.actions:
         book = net(view, rows, clocks).replace(layout=file.layout.name)
         if file.layout.blind_spot:
@@ -27,6 +40,8 @@ def carry_file(view: View, file: BookFile, held_since: date | None, clocks: Cloc
     goes_by_rows = file.has_plain_dates or held_since is None
     dated = [_from_its_day(row, since, clocks) if goes_by_rows else (row, since) for row in rows]
     book = carry(view, dated, clocks).replace(layout=file.layout.name, held_since=since)
+    if cover:
+        book = book.replace(cover=tuple(cover_of(view, book, file.shares(), since, clocks)))
     if file.day and file.day != since:
         book = book.with_caveats(about_books.own_date_overruled(file.day, since))
     return book.with_caveats(about_books.read_as_positions()) if file.has_plain_dates else book

@@ -29,6 +29,8 @@ class Layout(NamedTuple):
     sections: Literal["none", "titled", "prefixed", "flex"] = "none"
     section: str = ""
     """The one that holds the rows to read."""
+    shares_section: str = ""
+    """The one that holds the shares, if that is another."""
     account: str | None = None
     """Finds the account in a line outside the table."""
     titles_name_accounts: bool = False
@@ -186,6 +188,7 @@ BROKERS = (
         title=r"^Account Statement for .* since ",
         sections="titled",
         section="Options",
+        shares_section="Equities",
         account=r"^Account Statement for (\S+)",
         dated=rf"^Account Statement for .* through ({DATE})",
     ),

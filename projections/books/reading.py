@@ -19,6 +19,7 @@ from projections.books.layouts import PLAIN, VALUATION_HEADINGS
 from projections.books.lines import Line, refusal
 from projections.books.recognising import KEYWORDS, PLAIN_COLUMNS, is_header, recognise
 from projections.books.records import Contents, Record, flex_contents, table_contents
+from projections.books.shares import Shares, in_their_own_section, is_shares, shares_in
 from projections.books.skipping import LeftOut, is_total, skip
 from projections.books.trade_rows import action_of, check_level, levels_counted, respelled, signed, with_minus_sign
 from projections.results.book import Skipped
@@ -28,13 +29,15 @@ _AS_OF = re.compile(rf"as of ({DATE})", re.I)
 
 
 def read_book(file: File) -> "BookFile":
+    shares: list[Record] = []
     with content_of(file) as content:
         if re.match(r"\ufeff?\s*<[?!A-Za-z]", content[:400].decode(encoding_of(content[:4096])[0], "ignore")):
             contents, delimiter = flex_contents(elements_in(decode(content))), ","
         else:
             sheet = sheet_in(content, KEYWORDS, is_header, PLAIN_COLUMNS)
             contents, delimiter = table_contents(recognise(sheet.rows), sheet.rows), sheet.delimiter
-    return BookFile(name_of(file), contents, comma_is_decimal=delimiter != ",")
+            shares = in_their_own_section(contents.layout, sheet.rows)
+    return BookFile(name_of(file), contents, shares, comma_is_decimal=delimiter != ",")
 
 
 def _when(record: Record) -> str:
@@ -61,8 +64,9 @@ def _is_by(day: date, cell: str) -> bool:
 class BookFile:
     """Reads each row by what the whole file shows about its dates, numbers and lots."""
 
-    def __init__(self, name: str, contents: Contents, *, comma_is_decimal: bool) -> None:
-        self.name, self.layout = name, contents.layout
+    def __init__(self, name: str, contents: Contents, shares: list[Record], *, comma_is_decimal: bool) -> None:
+        """`shares` are those that the layout lists apart from its positions."""
+        self.name, self.layout, self._listed_apart = name, contents.layout, shares
         self._rows, self._comma_is_decimal = contents.rows, comma_is_decimal
         records = [row for row in contents.rows if isinstance(row, Record)]
         expiries = [each.fields.get("expiry", "") for each in records]
@@ -94,8 +98,27 @@ class BookFile:
     def _number(self, fields: dict[str, str], name: str) -> Decimal | None:
         return to_number(fields[name], name, comma_is_decimal=self._comma_is_decimal) if fields.get(name) else None
 
-    def lines(self, held_since: date | None) -> list[Line | Skipped]:
-        return [row if isinstance(row, Skipped) else self._line(row, held_since) for row in self._rows]
+    def lines(self, held_since: date | None, *, has_shares: bool = False) -> list[Line | Skipped]:
+        """With `has_shares`, a bare ticker is shares even in the plain layout, where it could be a root."""
+
+        def line(row: Record) -> Line | Skipped:
+            is_left_out = has_shares and self.layout is PLAIN and is_shares(row)
+            return Skipped(line=row.line, reason="shares") if is_left_out else self._line(row, held_since)
+
+        return [row if isinstance(row, Skipped) else line(row) for row in self._rows]
+
+    def shares(self) -> list[Shares]:
+        records = (row for row in (*self._rows, *self._listed_apart) if isinstance(row, Record) and is_shares(row))
+        counted = (each for each in records if self._why_not_counted(each) is None)
+        return shares_in(counted, comma_is_decimal=self._comma_is_decimal)
+
+    def _why_not_counted(self, record: Record) -> str | None:
+        day = self._stated(_when(record))
+        if self._has_summaries and heading(record.fields.get("level", "")) == "lot":
+            return "a lot, which its summary row already counts"
+        if day and day < self._latest[record.fields["account"]]:
+            return "a position of an earlier day than the account's last"
+        return None
 
     def _line(self, record: Record, held_since: date | None) -> Line | Skipped:
         try:
@@ -125,10 +148,8 @@ class BookFile:
 
     def _position(self, line: Line, record: Record) -> Line:
         fields, day = record.fields, self._stated(_when(record))
-        if self._has_summaries and heading(fields.get("level", "")) == "lot":
-            raise LeftOut("a lot, which its summary row already counts")
-        if day and day < self._latest[line.account]:
-            raise LeftOut("a position of an earlier day than the account's last")
+        if reason := self._why_not_counted(record):
+            raise LeftOut(reason)
         quantity = self._contracts(fields)
         sides = {heading(fields.get("side", "")), heading(fields.get("category", ""))}
         if sides & {"short", "s"}:

@@ -104,8 +104,28 @@ def delayed_cash(book: Book) -> str:
 
 
 def delayed_cash_csv(book: Book, file: TextIO) -> None:
-    rows = ([" ".join(v) if isinstance(v, tuple) else v for _, v in each] for each in book.delayed_cash)
-    write_csv(file, list(DelayedCash.model_fields), rows)
+    names = [name for name in DelayedCash.model_fields if name != "file"]
+    write_csv(file, names, ([_as_cell(getattr(each, name)) for name in names] for each in book.delayed_cash))
+
+
+def _as_cell(value: object) -> object:
+    return " ".join(map(str, value)) if isinstance(value, tuple) else value
+
+
+def cover(book: Book) -> str:
+    found = book.cover or ()
+    rows = [(each.account, each.symbol, each.needed, each.held, each.verdict) for each in found]
+    text = table(("Account", "To deliver", "Needed", "Held", "Cover"), rows) if rows else "No call is short."
+    return with_warnings(text, (warning for each in found for warning in each.warnings))
+
+
+def cover_csv(book: Book, file: TextIO) -> None:
+    names = ["account", "symbol", "needed", "held", "short", "type", "warnings"]
+    write_csv(file, names, ([_as_cell(getattr(each, name)) for name in names] for each in book.cover or ()))
+
+
+def _line(row: Skipped) -> str:
+    return f"{row.line} of {row.file}" if row.file else str(row.line)
 
 
 def notes(book: Book, *, is_cash_shown: bool) -> Iterator[str]:
@@ -115,11 +135,11 @@ def notes(book: Book, *, is_cash_shown: bool) -> Iterator[str]:
     reasons: dict[str, list[Skipped]] = {}
     for row in book.skipped:
         if row.refused:
-            yield f"line {row.line}: refused: {row.reason}."
+            yield f"line {_line(row)}: refused: {row.reason}."
         else:
             reasons.setdefault(row.reason, []).append(row)
     for reason, rows in reasons.items():
-        some, s = ", ".join(str(row.line) for row in rows[:5]) + ", ..." * (len(rows) > 5), "s" * (len(rows) > 1)
+        some, s = ", ".join(_line(row) for row in rows[:5]) + ", ..." * (len(rows) > 5), "s" * (len(rows) > 1)
         yield f"skipped {len(rows):,} row{s} (line{s} {some}): {reason}.{_options_among(rows)}"
     if book.delayed_cash and not is_cash_shown:
         yield "Assignments or exercises left cash delayed. See --delayed-cash."
@@ -130,7 +150,7 @@ def _options_among(rows: list[Skipped]) -> str:
     lines: dict[str, list[str]] = {}
     for row in rows:
         if row.option:
-            lines.setdefault(row.option, []).append(str(row.line))
+            lines.setdefault(row.option, []).append(_line(row))
     named = [f"{option} (line{'s' * (len(each) > 1)} {', '.join(each)})" for option, each in lines.items()]
     return f" Options: {'; '.join(named)}." if named else ""
 

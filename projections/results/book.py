@@ -11,10 +11,12 @@ from ledger.model.deliverable import Deliverable
 from ledger.model.memo import Kind, Right
 from ledger.model.result import FrozenDict, Result
 from projections.results.caveat import Answer, Caveats, Warnings
+from projections.results.cover import Cover
 from projections.results.fields import Basis, Confirmed, ContractId, Memos, Related, SeriesSymbol, VenueCode
 from projections.results.terms import Settlement, Upcoming
 
 _Cells = Annotated[dict[str, str], AfterValidator(FrozenDict)]
+_File = Annotated[str | None, Field(description="Which file that is, where several were given.")]
 
 
 class Booking(Result):
@@ -52,6 +54,7 @@ class Position(Stake, Answer):
 
     account: str = Field(description="As the file names it.")
     line: int = Field(description="Its line in the file.")
+    file: _File = None
     venue: VenueCode
     kind: Kind = Field(description="Option, future or CFD.")
     contract_id: ContractId
@@ -81,6 +84,7 @@ class Skipped(Result):
     """A row that is not in the result."""
 
     line: int = Field(description="Its line in the file.")
+    file: _File = None
     reason: str = Field(description="Why it is left out.")
     refused: bool = Field(default=False, description="It should have been in the result, and could not be used.")
     option: str | None = Field(default=None, description="What looks like an option in a row that is rightly left out.")
@@ -96,6 +100,7 @@ class DelayedCash(Answer):
 
     account: str = Field(description="As the file names it.")
     line: int = Field(description="Its line in the file.")
+    file: _File = None
     series: str = Field(description="The OCC symbol of the series.")
     event: str = Field(description="Assignment or exercise.")
     on: date = Field(description="Its day.")
@@ -127,6 +132,9 @@ class Book(Answer):
     )
     delayed_cash: tuple[DelayedCash, ...] = Field(
         default=(), description="What a history's assignments left to be settled."
+    )
+    cover: tuple[Cover, ...] | None = Field(
+        default=None, description="If asked for: what its short calls must deliver."
     )
     warnings: Warnings = ()
     caveats: Caveats = ()
