@@ -19,9 +19,27 @@ from projections.tables.view import View
 def price(view: View, question: Question, prices: Mapping[str, Number]) -> Valuation:
     quoted = {bare(symbol.upper()): to_price(each, symbol) for symbol, each in prices.items()}
     listed, as_of = look_up(view, question), question.clocks.as_of
-    valuation = _value(only_live(past_retirement(view, question, listed)), quoted, as_of)
+    terms = only_live(past_retirement(view, question, listed))
     held = tuple(_valued(each, quoted, as_of) for each in if_held(view, question, listed[0]))
-    return valuation.replace(if_held=held or None)
+    _check_prices(terms, _formula(terms, as_of), quoted, held)
+    return _value(terms, quoted, as_of).replace(if_held=held or None)
+
+
+def _check_prices(terms: Terms, formula: Formula, quoted: Mapping[str, Decimal], held: tuple[IfHeld, ...]) -> None:
+    lacking = _lacking(formula, quoted)
+    if not lacking:
+        return
+    name = terms.symbol if str(formula) == terms.symbol else f"{terms.symbol} = {formula}"
+    message = f"{name} needs the price of {' and '.join(lacking)}. Add {_as_options(lacking)}"
+    for each in held:
+        if more := [symbol for symbol in each.needs or () if symbol not in lacking]:
+            message += f" If you held it before {each.before}, also add {_as_options(more)}"
+            lacking += more
+    raise LedgerError(message)
+
+
+def _as_options(symbols: list[str]) -> str:
+    return " ".join(f"--price {symbol}=..." for symbol in symbols)
 
 
 def _valued(held: Held, quoted: Mapping[str, Decimal], as_of: date) -> IfHeld:
@@ -42,9 +60,6 @@ def _lacking(formula: Formula, quoted: Mapping[str, Decimal]) -> list[str]:
 
 def _value(terms: Terms, quoted: Mapping[str, Decimal], as_of: date) -> Valuation:
     formula = _formula(terms, as_of)
-    if lacking := _lacking(formula, quoted):
-        options = " ".join(f"--price {symbol}=..." for symbol in lacking)
-        raise LedgerError(f"{terms.symbol} = {formula} needs the price of {' and '.join(lacking)}. Add {options}")
     exact, multiplier = formula.at(quoted), terms.multiplier or ZERO
     valuation = Valuation(
         symbol=terms.symbol,

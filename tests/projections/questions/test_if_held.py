@@ -67,6 +67,8 @@ def test_price_names_what_it_lacks_for_the_holder_and_what_is_upcoming(ledger, c
     assert [each.memo for each in contracts.price("ZA220617C5", {"ZA": 9}, "2022-03-07").upcoming] == ["1"]
     [held] = contracts.price("ZA220617C5", {"ZA": 9}, "2022-03-14").if_held
     assert (held.needs, held.intrinsic_value) == (("ZB",), None)
+    with pytest.raises(LedgerError, match=r"^ZA needs the price of ZA.*before 2022-03-10, also add --price ZB="):
+        contracts.price("ZA220617C5", {}, "2022-03-14")
 
 
 def on_a_terminal(columns, *arguments):
