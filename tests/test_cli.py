@@ -49,7 +49,7 @@ def test_the_ledger_comes_from_the_option_then_the_environment(run, monkeypatch)
         ("price BTI1 --price 70", 2, "SYMBOL=PRICE"),
         ("price BTI1 --price BTI=NaN", 1, "not a price"),
         ("price CAG1 --price CAG=40", 1, "needs the price of LW"),
-        ("price RAI --price BTI=70", 1, "became BTI1"),
+        ("price RAI", 1, "needs the price of BTI"),
         ("show 99999", 1, "no memo 99999"),
     ],
 )

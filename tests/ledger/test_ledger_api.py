@@ -51,6 +51,7 @@ def test_every_result_has_a_short_repr_and_a_readable_str(ledger):
     outcomes = ledger.append(SAMPLES / "published", SAMPLES / "kinds", SAMPLES / "lifecycle", b"not a memo")
     dossiers = [ledger.show(outcome.memo) for outcome in outcomes if outcome.memo]
     others = [package.Problem(message="no date"), package.Pending(description="what non-electing holders receive")]
+    others.append(package.Unlisted(name="Zed Corp. Warrants", quantity=3))
     results = list(models_in([outcomes, dossiers, others, ledger.backup("backup.jsonl")]))
     assert {type(result) for result in results} == MODELS
     for result in results:
