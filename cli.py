@@ -176,6 +176,7 @@ def review(db: str, as_json: bool, write: Callable[[Ledger, _Report], object]) -
 
 JOBS = {
     "Store and review": "append read held correct retract reread schema",
+    "In a browser": "serve",
     "Ask about contracts": "terms history upcoming delayed price exercise",
     "Positions and backtests": "positions back-adjust join replay export",
     "Audit": "status gaps reconcile show log diff report",
@@ -579,6 +580,27 @@ def restore(file: str, db: str, as_json: bool) -> None:
         printed(Ledger.restore(file, db, progress=advance), as_json, memo_text.copied)
     with contracts_in(db) as contracts:
         contracts.catch_up()
+
+
+@command(
+    "serve --port 0",
+    click.option("--port", type=click.IntRange(0, 65535), default=8470, help="0 takes a free one. Default: 8470."),
+    click.option("--read-only", is_flag=True, help="Allow no change to the ledger."),
+    click.option("--host", metavar="ADDRESS", help="Listen there, not only on this machine. It needs --read-only."),
+)
+def serve(port: int, read_only: bool, host: str | None, db: str, as_json: bool) -> None:
+    """Look up contracts, store memos and review them in a browser."""
+    from projections.web.serving import serve
+
+    def ready(address: str) -> None:
+        printed({"address": address}, as_json, "{address}".format_map)
+        sys.stdout.flush()
+        console.tell("Open that address in a browser. Ctrl-C stops the server.")
+
+    if host is not None and not read_only:
+        raise click.UsageError("--host lets other machines in, with no login, so it needs --read-only.")
+    with Ledger.open(db, create=False) as ledger:
+        serve(ledger, host, port, is_read_only=read_only, ready=ready)
 
 
 @command("rebuild")

@@ -64,7 +64,7 @@ def page(view: View, asked: AskedRoot, clocks: Clocks) -> str:
     ]
     histories = [view.log.history(f"{code}:{number}", view.position) for _, code, number in memos]
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    template = environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
+    template = environment.from_string(files(__package__).joinpath("templates/report.html").read_text(encoding="utf-8"))
     return inert(
         template.render(
             symbol=symbol,
