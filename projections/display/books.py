@@ -64,12 +64,12 @@ def exercise(result: Exercise) -> str:
     return after_if_held(result.if_held, card(title + assumption(result.basis), rows))
 
 
-def _stake(stake: Stake, currency: str | None) -> str:
+def stake(held: Stake, currency: str | None) -> str:
     unit = f" {currency}" if currency else ""
-    strike = stake.strike and f"{stake.strike}{unit}"
-    price = stake.settlement_price and f"at {stake.settlement_price}{unit}"
+    strike = held.strike and f"{held.strike}{unit}"
+    price = held.settlement_price and f"at {held.settlement_price}{unit}"
     return " ".join(
-        str(part) for part in (f"{stake.quantity:f}", stake.symbol, stake.expiry, strike, stake.right, price) if part
+        str(part) for part in (f"{held.quantity:f}", held.symbol, held.expiry, strike, held.right, price) if part
     )
 
 
@@ -155,7 +155,7 @@ def _options_among(rows: list[Skipped]) -> str:
     return f" Options: {'; '.join(named)}." if named else ""
 
 
-def _delivers(position: Position) -> str:
+def delivers(position: Position) -> str:
     source = " (assumed)" if "deliverable" in position.assumed else " (from a report)" * (position.basis == "report")
     return f"{position.deliverable}{source}{', in cash' * bool(position.cash_settled)}"
 
@@ -165,9 +165,9 @@ def positions(book: Book) -> str:
         (
             p.account,
             p.kind,
-            _stake(p.old, p.currency),
-            _stake(p, p.currency) + " (expired)" * p.expired,
-            _delivers(p),
+            stake(p.old, p.currency),
+            stake(p, p.currency) + " (expired)" * p.expired,
+            delivers(p),
             cited(p.memos),
             _bookings(p),
         )
