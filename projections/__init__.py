@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from projections.results.cover import Cover
     from projections.results.exercise import Exercise, Future, Leg
     from projections.results.joined import BackAdjusted, Joined
+    from projections.results.listed import InReview
     from projections.results.valuation import Valuation
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "Gap",
     "Holdings",
     "IfHeld",
+    "InReview",
     "Joined",
     "Leg",
     "PartSettlement",
@@ -60,6 +62,7 @@ _LOADED_ON_DEMAND = (
     "results.changes",
     "results.audit",
     "results.joined",
+    "results.listed",
     "books.portfolio",
 )
 """`caledger terms` needs none of these, and defining a model takes a millisecond."""

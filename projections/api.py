@@ -24,6 +24,7 @@ from projections.lookup.relatives import around
 from projections.lookup.symbols import asked_root, roots_of
 from projections.questions.delayed import delayed
 from projections.questions.history import history_of
+from projections.questions.paging import Page
 from projections.questions.upcoming import upcoming
 from projections.results.terms import Terms, Upcoming
 from projections.tables.session import Session
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from projections.results.changes import Change, Difference
     from projections.results.exercise import Exercise
     from projections.results.joined import BackAdjusted, Joined
+    from projections.results.listed import InReview
     from projections.results.valuation import Valuation
 
 _Result = TypeVar("_Result")
@@ -403,6 +405,13 @@ class Contracts:
         from projections.questions.gaps import held
 
         return self._ask(held, None, known_on, recorded_at)
+
+    def in_review(self, *, limit: int | None = None, offset: int = 0) -> list[InReview]:
+        """The held memos and then the doubted ones, each newest first."""
+        from projections.questions.review import in_review
+
+        page = Page.of(limit, offset)
+        return self._session.read(lambda view: in_review(view, page))
 
     def gaps(
         self,

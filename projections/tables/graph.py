@@ -28,10 +28,17 @@ Link = tuple[int, str, str, str, str]
 
 
 def reading_row(event: Event, memo: Memo) -> ReadingRow:
-    meaning = "held" if memo.problems else memo.event
-    published, recorded = memo.published.isoformat(), event.recorded_at.isoformat()
     return ReadingRow(
-        event.position, memo.venue, memo.number, published, meaning, memo.subject, recorded, event.recorded_by, None
+        position=event.position,
+        venue=memo.venue,
+        memo=memo.number,
+        published=memo.published.isoformat(),
+        event="held" if memo.problems else memo.event,
+        subject=memo.subject,
+        recorded_at=event.recorded_at.isoformat(),
+        recorded_by=event.recorded_by,
+        superseded_at=None,
+        review="held" if memo.problems else "doubted" if memo.doubts else None,
     )
 
 

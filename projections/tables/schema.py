@@ -12,7 +12,7 @@ from projections.tables.rows import OPEN, CaveatRow, DeliveryRow, ObligationRow,
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 9
+VERSION = 10
 """Raise it whenever the schema or the fold changes: a ledger then rebuilds its tables on the next read."""
 
 
@@ -26,6 +26,7 @@ class ReadingRow(NamedTuple):
     recorded_at: str
     recorded_by: str
     superseded_at: int | None
+    review: str | None
 
 
 class LinkRow(NamedTuple):
@@ -109,6 +110,10 @@ _INDEXES = {
     "reported": [["symbol"], ["until"]],
     "listed": [["symbol"]],
 }
+# Each holds only the few rows that a list can show, so that a page of it costs the same in any ledger.
+_PARTIAL_INDEXES = {
+    "in_review": ("readings", "review, published", "review IS NOT NULL AND superseded_at IS NULL"),
+}
 _VIEWS = {
     "memos": "SELECT venue, memo, published, event, subject, recorded_at, recorded_by, position FROM readings "
     "WHERE superseded_at IS NULL",
@@ -159,6 +164,10 @@ def _index(table: str, columns: list[str]) -> tuple[str, Definition]:
 # The text that creates each of these is also what the stored one is compared with.
 _DEFINITIONS = {
     **dict(_index(table, columns) for table, indexes in _INDEXES.items() for columns in indexes),
+    **{
+        f"idx_{name}": Definition("index", table, f"CREATE INDEX idx_{name} ON {table} ({columns}) WHERE {condition}")
+        for name, (table, columns, condition) in _PARTIAL_INDEXES.items()
+    },
     **{name: Definition("view", name, f"CREATE VIEW {name} AS {select}") for name, select in _VIEWS.items()},
     **{name: Definition("trigger", "", f"CREATE TRIGGER {name} {body}") for name, body in _TRIGGERS.items()},
 }
