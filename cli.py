@@ -177,7 +177,7 @@ def review(db: str, as_json: bool, write: Callable[[Ledger, _Report], object]) -
 JOBS = {
     "Store and review": "append read held correct retract reread schema",
     "In a browser": "serve",
-    "Ask about contracts": "terms history upcoming delayed price exercise",
+    "Ask about contracts": "search terms history upcoming delayed price exercise",
     "Positions and backtests": "positions back-adjust join replay export",
     "Audit": "status gaps reconcile show log diff report",
     "Keep the ledger": "verify backup restore rebuild",
@@ -511,6 +511,21 @@ def diff(db: str, as_json: bool, **question: Any) -> None:
 def report(db: str, as_json: bool, **question: Any) -> None:
     """Write a printable page: timeline, lineage, memos with their source lines, gaps and head hash."""
     answer(db, as_json, lambda contracts: {"output": str(contracts.report(**question))}, "Wrote {output}.".format_map)
+
+
+@command(
+    "search reynolds american",
+    click.argument("words", nargs=-1, required=True),
+    click.option("--limit", type=click.IntRange(min=1), default=25, help="The most memos to list. Default: 25."),
+    click.option("--offset", type=click.IntRange(min=0), default=0, help="How many to pass over first."),
+)
+def search(words: tuple[str, ...], limit: int, offset: int, db: str, as_json: bool) -> None:
+    """Find memos and their roots by a symbol, a memo number or a company's name."""
+    with contracts_in(db) as contracts:
+        found = contracts.search(" ".join(words), limit=limit + 1, offset=offset)
+    printed(found[:limit], as_json, memo_text.hits)
+    if len(found) > limit:
+        console.tell(f"There are more. Add --offset {offset + limit}, or raise --limit.")
 
 
 @command("held", recorded_at)

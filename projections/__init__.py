@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from projections.results.cover import Cover
     from projections.results.exercise import Exercise, Future, Leg
     from projections.results.joined import BackAdjusted, Joined
-    from projections.results.listed import InReview
+    from projections.results.listed import Hit, InReview
     from projections.results.valuation import Valuation
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "Exercise",
     "Future",
     "Gap",
+    "Hit",
     "Holdings",
     "IfHeld",
     "InReview",

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from projections.results.changes import Change, Difference
     from projections.results.exercise import Exercise
     from projections.results.joined import BackAdjusted, Joined
-    from projections.results.listed import InReview
+    from projections.results.listed import Hit, InReview
     from projections.results.valuation import Valuation
 
 _Result = TypeVar("_Result")
@@ -146,10 +146,14 @@ class Contracts:
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
         symbols: Iterable[str] = (),
+        limit: int | None = None,
+        offset: int = 0,
     ) -> list[Terms]:
         """The contracts in delayed settlement: all, or those that these roots became or whose tickers they deliver."""
-        roots = roots_of(symbols)
-        return self._ask(lambda view, clocks: delayed(view, clocks, around(view, roots)), as_of, known_on, recorded_at)
+        roots, page = roots_of(symbols), Page.of(limit, offset)
+        return self._ask(
+            lambda view, clocks: delayed(view, clocks, around(view, roots), page), as_of, known_on, recorded_at
+        )
 
     def upcoming(
         self,
@@ -158,10 +162,14 @@ class Contracts:
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
         symbols: Iterable[str] = (),
+        limit: int | None = None,
+        offset: int = 0,
     ) -> list[Upcoming]:
         """The actions announced and not yet in force. `symbols` chooses as in `delayed`."""
-        roots = roots_of(symbols)
-        return self._ask(lambda view, clocks: upcoming(view, clocks, around(view, roots)), as_of, known_on, recorded_at)
+        roots, page = roots_of(symbols), Page.of(limit, offset)
+        return self._ask(
+            lambda view, clocks: upcoming(view, clocks, around(view, roots), page), as_of, known_on, recorded_at
+        )
 
     def price(
         self,
@@ -412,6 +420,23 @@ class Contracts:
 
         page = Page.of(limit, offset)
         return self._session.read(lambda view: in_review(view, page))
+
+    def lacking(self, *, known_on: Day = "latest", limit: int | None = None, offset: int = 0) -> list[Gap]:
+        """The memos to fetch, newest first: those that a stored index lists or a stored memo cites by `known_on`."""
+        from projections.questions.gaps import lacking
+
+        page = Page.of(limit, offset)
+        return self._ask(lambda view, clocks: lacking(view, clocks.known_on, page), None, known_on, None)
+
+    def search(self, words: str, *, limit: int | None = None, offset: int = 0) -> list[Hit]:
+        """The memos with that number, then those that name that symbol, then those with every word in their subject.
+
+        The words are text, never search syntax.
+        """
+        from projections.questions.search import search
+
+        page = Page.of(limit, offset)
+        return self._session.read(lambda view: search(view, words, page))
 
     def gaps(
         self,

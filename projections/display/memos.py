@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ledger.intake.dossier import Dossier, LogEntry
     from ledger.store.archive import Copied
     from projections.results.audit import Gap, Verification
+    from projections.results.listed import Hit
 
 
 def outcome(result: Outcome) -> str:
@@ -68,6 +69,14 @@ def gaps(found: list["Gap"]) -> str:
         for gap in found
     ]
     return table(("Gap", "Memo", "Published", "Symbols", "Detail"), rows) if rows else "None found."
+
+
+def hits(found: list["Hit"]) -> str:
+    rows = [
+        (f"{hit.venue} #{hit.memo}{', HELD' * hit.held}", hit.published, _few(hit.symbols), hit.subject)
+        for hit in found
+    ]
+    return table(("Memo", "Published", "Symbols", "Subject"), rows) if rows else "No memo matches."
 
 
 def _few(symbols: tuple[str, ...]) -> str:

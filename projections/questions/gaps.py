@@ -1,6 +1,6 @@
 """What the ledger lacks, or has left open for too long."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from itertools import groupby
 
@@ -13,11 +13,14 @@ from projections.fold.thresholds import LONG_UNDATED
 from projections.lookup.clocks import IN_FORCE, KNOWN, Clocks
 from projections.lookup.lacking import lacking_about
 from projections.questions.delayed import delayed
+from projections.questions.paging import Page
 from projections.questions.reconcile import reconcile
 from projections.questions.upcoming import upcoming
 from projections.results.audit import Gap
 from projections.results.caveat import fact_of
 from projections.results.terms import Terms
+from projections.tables.evidence import Lacking
+from projections.tables.lacking import CITED, LISTED
 from projections.tables.rows import CaveatRow
 from projections.tables.view import View, among_roots, as_parameter
 
@@ -53,14 +56,44 @@ def _missing(view: View, known: str, stored: set[tuple[str, str]]) -> Iterator[G
         if (venue, cited) not in stored:
             positions_by_citing.setdefault((venue, cited), {})[citing] = position
     for (venue, cited), positions in positions_by_citing.items():
-        yield Gap(
-            type="missing",
-            venue=venue,
-            memo=cited,
-            symbols=tuple(dict.fromkeys(root for position in positions.values() for root in _symbols(view, position))),
-            detail=f"cited by {', '.join(f'#{number}' for number in positions)}",
-            caveats=(about_memos.cited_and_missing(cited, next(iter(positions))),),
-        )
+        yield _cited(view, venue, cited, positions)
+
+
+def _cited(view: View, venue: str, cited: str, positions: dict[str, int]) -> Gap:
+    """`positions` are of the memos that cite it, by their numbers."""
+    return Gap(
+        type="missing",
+        venue=venue,
+        memo=cited,
+        symbols=tuple(dict.fromkeys(root for position in positions.values() for root in _symbols(view, position))),
+        detail=f"cited by {', '.join(f'#{number}' for number in positions)}",
+        caveats=(about_memos.cited_and_missing(cited, next(iter(positions))),),
+    )
+
+
+def lacking(view: View, known_on: date, page: Page) -> list[Gap]:
+    """The `not_appended` and `missing` gaps, newest first. A memo that is both is given as the index has it."""
+    select = (
+        "SELECT venue, memo FROM lacking WHERE since <= :known "
+        "ORDER BY since DESC, memo DESC, venue DESC LIMIT :limit OFFSET :offset"
+    )
+    known = known_on.isoformat()
+    return [_lacking(view, venue, number, known) for venue, number in view.live(select, known=known, **page.parameters)]
+
+
+def _lacking(view: View, venue: str, number: str, known: str) -> Gap:
+    in_index = (
+        f"SELECT memo, symbol, min(published), effective, kinds, flags, title FROM {LISTED} "
+        "WHERE memo = :memo AND published <= :known GROUP BY +symbol ORDER BY 3, symbol"
+    )
+    if venue == "OCC" and (rows := view.live(in_index, memo=number, known=known)):
+        return next(_from_index_rows(map(Lacking._make, rows)))
+    citing = (
+        f"SELECT memo, readings.position FROM {CITED} "
+        "WHERE cited = :memo AND citations.venue = :venue AND published <= :known ORDER BY memo"
+    )
+    gap = _cited(view, venue, number, dict(view.live(citing, memo=number, venue=venue, known=known)))
+    return gap.replace(link=OCC.link_to(number)) if venue == "OCC" else gap
 
 
 def held(view: View, clocks: Clocks) -> list[Gap]:
@@ -165,7 +198,7 @@ def _not_appended(
     view: View, given: list[Gap], stored: set[tuple[str, str]], clocks: Clocks, roots: Collection[str]
 ) -> list[Gap]:
     """From the stored indexes, as the answers about those roots have them; and all of an index that is given."""
-    in_stored = list(_in_stored_indexes(view))
+    in_stored = list(_from_index_rows(view.evidence.all_lacking()))
     if roots:
         bearing = lacking_about(view, roots, clocks._replace(as_of=max(clocks)))
         in_stored = [gap for gap in in_stored if gap.memo in bearing]
@@ -175,8 +208,8 @@ def _not_appended(
     ]
 
 
-def _in_stored_indexes(view: View) -> Iterator[Gap]:
-    for number, alike in groupby(view.evidence.all_lacking(), key=lambda each: each.memo):
+def _from_index_rows(rows: Iterable[Lacking]) -> Iterator[Gap]:
+    for number, alike in groupby(rows, key=lambda each: each.memo):
         first, *rest = alike
         yield _as_gap(
             Listed(

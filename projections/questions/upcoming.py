@@ -1,18 +1,27 @@
 """The actions announced and not yet in force."""
 
 from collections.abc import Collection
-from datetime import date
 
-from projections.lookup.announcements import PENDING, by_memo
+from projections.lookup.announcements import PENDING, announcement
 from projections.lookup.clocks import Clocks
+from projections.questions.paging import WHOLE, Page
 from projections.results.terms import Upcoming
 from projections.tables.root import in_order
-from projections.tables.view import View
+from projections.tables.rows import OPEN
+from projections.tables.schema import PENDING_ENDS
+from projections.tables.view import View, among_roots, as_parameter
+
+# The condition on PENDING_ENDS adds nothing, but lets the index pass over all that was settled before the day.
+_ROWS_OF_EACH_MEMO = f"""
+    SELECT json_group_array(rowid) FROM adjustments WHERE {PENDING} AND {PENDING_ENDS} > min(:as_of, :known)
+    GROUP BY venue, memo HAVING max({among_roots("symbol")} OR {among_roots("new_symbol")})
+    ORDER BY min(coalesce(effective, '{OPEN}')), min(published), venue, memo LIMIT :limit OFFSET :offset
+"""
+_ROWS = "SELECT * FROM adjustments WHERE rowid IN (SELECT value FROM json_each(?))"
 
 
-def upcoming(view: View, clocks: Clocks, roots: Collection[str] = ()) -> list[Upcoming]:
-    """All, or those that name one of the roots. Each is shown whole, with its other roots."""
-    rows = in_order(view.tables_for(roots).execute(f"SELECT * FROM adjustments WHERE {PENDING}", clocks.parameters))
-    chosen = {(row.venue, row.memo) for row in rows if not roots or row.symbol in roots or row.new_symbol in roots}
-    found = by_memo(view, [row for row in rows if (row.venue, row.memo) in chosen], clocks)
-    return sorted(found, key=lambda each: (each.effective or date.max, each.published, each.venue, each.memo))
+def upcoming(view: View, clocks: Clocks, roots: Collection[str] = (), page: Page = WHOLE) -> list[Upcoming]:
+    """All, or those that name one of the roots, soonest first. Each is shown whole, with its other roots."""
+    tables, parameters = view.tables_for(roots), {**clocks.parameters, **page.parameters, "roots": as_parameter(roots)}
+    memos = [in_order(tables.execute(_ROWS, ids)) for ids in tables.execute(_ROWS_OF_EACH_MEMO, parameters).fetchall()]
+    return [announcement(view, rows, clocks) for rows in memos]

@@ -21,3 +21,18 @@ class InReview(Result):
 
     def _summary(self) -> str:
         return f"{self.state} #{self.memo}: {'; '.join(self.reasons)}"
+
+
+class Hit(Result):
+    """A memo that a search found."""
+
+    venue: VenueCode
+    memo: str = Field(description="The memo's number.")
+    published: date = Field(description="The memo's date.")
+    subject: str = Field(description="Its subject line.")
+    symbols: tuple[str, ...] = Field(description="The roots that it names, old and new.")
+    matched: Literal["memo", "symbol", "subject"] = Field(description="What the words were found as.")
+    held: bool = Field(description="Whether it is held for review, and so does not apply.")
+
+    def _summary(self) -> str:
+        return f"#{self.memo} of {self.published}: {self.subject}"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ledger.store.log import Head, Log, checked_event
 from projections.fold.family import Kin
-from projections.tables import evidence, schema
+from projections.tables import evidence, lacking, schema, subjects
 from projections.tables.folded import rows_of
 from projections.tables.graph import StoredGraph, citation_rows, link_rows, reading_row
 
@@ -34,6 +34,8 @@ def catch_up(connection: sqlite3.Connection, log: Log, after: int, head: Head) -
             touched.append(event.position)
     if about_evidence:
         evidence.catch_up(connection, log, about_evidence, head.position)
+    subjects.catch_up(connection, after)
+    lacking.catch_up(connection, after, touched)
     graph = StoredGraph(connection, log, head.position)
     write_families(connection, graph.kin(key for position in touched for key in graph.keys_touched_by(position)))
     connection.execute("UPDATE projection SET position = ?, hash = ?, edited = 0", head)

@@ -140,13 +140,13 @@ class Lacking(NamedTuple):
         return not {"settlement", "acceleration"}.isdisjoint(self.kinds.split())
 
 
-# A list of prices, or a notice about one expiry's price, adjusts nothing.
+# A list of prices, or a notice about one expiry's price, adjusts nothing. Each + keeps SQLite to the index by symbol.
 _LACKING = f"""
     SELECT memo, symbol, min(published), effective, kinds, flags, title FROM listed
     WHERE {{among}} AND kinds NOT IN ('', 'notice', 'pricing')
-    AND position IN (SELECT position FROM evidence WHERE {LIVE})
+    AND +position IN (SELECT position FROM evidence WHERE {LIVE})
     AND NOT EXISTS (SELECT 1 FROM readings WHERE readings.memo = listed.memo AND venue = 'OCC' AND {LIVE})
-    GROUP BY memo, symbol ORDER BY 3, length(memo), memo, symbol
+    GROUP BY +memo, symbol ORDER BY 3, length(memo), memo, symbol
 """
 
 

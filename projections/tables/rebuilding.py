@@ -18,7 +18,7 @@ from ledger.store.log import Head, Log, Progress, checked_event
 from ledger.system.processes import Pool, cores, in_parallel
 from projections.fold.family import Kin
 from projections.fold.memos import FoldedMemo, folded
-from projections.tables import evidence, schema
+from projections.tables import evidence, lacking, schema, subjects
 from projections.tables.collector import without_collection
 from projections.tables.folded import rows_of
 from projections.tables.graph import LoadedGraph, citation_rows, is_folded, link_rows, reading_row
@@ -74,6 +74,8 @@ def rebuild(connection: sqlite3.Connection, log: Log, head: Head, progress: Prog
         _pool.stop()
     schema.create_indexes(connection, schema.COLUMNS)
     evidence.catch_up(connection, log, about_evidence, head.position)
+    subjects.rebuild(connection)
+    lacking.rebuild(connection)
     schema.create_views(connection)
     schema.insert(connection, "projection", [StateRow(schema.VERSION, *head, 0)])
     schema.create_triggers(connection)

@@ -12,7 +12,7 @@ from projections.tables.rows import OPEN, CaveatRow, DeliveryRow, ObligationRow,
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 10
+VERSION = 11
 """Raise it whenever the schema or the fold changes: a ledger then rebuilds its tables on the next read."""
 
 
@@ -72,6 +72,12 @@ class ListedRow(NamedTuple):
     title: str
 
 
+class LackingRow(NamedTuple):
+    venue: str
+    memo: str
+    since: str
+
+
 class StateRow(NamedTuple):
     version: int
     position: int
@@ -93,6 +99,7 @@ COLUMNS: dict[str, dict[str, object]] = {
     "evidence": EvidenceRow.__annotations__,
     "reported": ReportedRow.__annotations__,
     "listed": ListedRow.__annotations__,
+    "lacking": LackingRow.__annotations__,
     "projection": StateRow.__annotations__,
 }
 _FIRST_TABLES = {"terms", "adjustments", "readings", "links", "citations", "projection"}
@@ -106,13 +113,23 @@ _INDEXES = {
     "readings": [["memo"]],
     "links": [["symbol"], ["position"]],
     "citations": [["position"], ["cited"]],
-    "evidence": [["document"], ["type", "last_day"]],
+    "evidence": [["document"], ["type", "last_day"], ["position"]],
     "reported": [["symbol"], ["until"]],
-    "listed": [["symbol"]],
+    "listed": [["symbol"], ["memo"], ["position"]],
+    "lacking": [["memo"], ["since", "memo", "venue"]],
 }
+DELAY_ENDS = "min(effective_to, known_to)"
+PENDING_ENDS = "min(pending_to, known_to)"
+"""When a row stops applying on either clock. A query must spell these as the index does."""
 # Each holds only the few rows that a list can show, so that a page of it costs the same in any ledger.
 _PARTIAL_INDEXES = {
     "in_review": ("readings", "review, published", "review IS NOT NULL AND superseded_at IS NULL"),
+    "delayed": (
+        "terms",
+        f"{DELAY_ENDS}, symbol, venue, kind, effective_from, known_from, effective_to, known_to",
+        "settlement = 'delayed'",
+    ),
+    "upcoming": ("adjustments", f"{PENDING_ENDS}, pending_from, known_from, pending_to, known_to", "announced"),
 }
 _VIEWS = {
     "memos": "SELECT venue, memo, published, event, subject, recorded_at, recorded_by, position FROM readings "
@@ -171,6 +188,10 @@ _DEFINITIONS = {
     **{name: Definition("view", name, f"CREATE VIEW {name} AS {select}") for name, select in _VIEWS.items()},
     **{name: Definition("trigger", "", f"CREATE TRIGGER {name} {body}") for name, body in _TRIGGERS.items()},
 }
+# sqlite-utils makes this one, in subjects.py.
+_FULL_TEXT = Definition("table", "", "CREATE VIRTUAL TABLE readings_fts USING FTS5 (subject, content=readings)")
+FULL_TEXT_PARTS = tuple(f"readings_fts_{part}" for part in ("data", "idx", "docsize", "config"))
+"""The tables in which SQLite keeps it."""
 # Strings, words and signs. Spacing and the quotes around a name vary with what wrote the statement.
 _TOKEN = re.compile(r"""'[^']*'|\w+|[^\s"]""")
 
@@ -184,7 +205,7 @@ def fault(connection: sqlite3.Connection) -> str | None:
             return f"the table {name} is missing"
         if [column for _, column, *_ in connection.execute(f"PRAGMA table_xinfo({name})")] != list(columns):
             return f"the table {name} has other columns"
-    for name, due in _DEFINITIONS.items():
+    for name, due in (*_DEFINITIONS.items(), ("readings_fts", _FULL_TEXT)):
         if name not in stored:
             return f"the {due.type} {name} is missing"
         if _TOKEN.findall(stored[name].sql) != _TOKEN.findall(due.sql):
@@ -192,7 +213,7 @@ def fault(connection: sqlite3.Connection) -> str | None:
     for name, found in stored.items():
         if found.type == "trigger" and found.table.lower() in COLUMNS and name not in _DEFINITIONS:
             return f"the trigger {name} has been added to the table {found.table}"
-    return None
+    return next((f"the table {name} is missing" for name in FULL_TEXT_PARTS if name not in stored), None)
 
 
 def database(connection: sqlite3.Connection) -> "Database":
@@ -216,7 +237,7 @@ def set_aside_users_tables(connection: sqlite3.Connection) -> None:
 def create_tables(connection: sqlite3.Connection, names: Iterable[str]) -> None:
     db = database(connection)
     for name in names:
-        _drop(connection, name)
+        drop(connection, name)
         columns = {column: int if kind in (int, int | None) else str for column, kind in COLUMNS[name].items()}
         db.table(name).create(columns, pk="position" if name == "readings" else None)
 
@@ -236,11 +257,11 @@ def create_triggers(connection: sqlite3.Connection) -> None:
 
 def _create(connection: sqlite3.Connection, names: Iterable[str]) -> None:
     for name in names:
-        _drop(connection, name)
+        drop(connection, name)
         connection.execute(_DEFINITIONS[name].sql)
 
 
-def _drop(connection: sqlite3.Connection, name: str) -> None:
+def drop(connection: sqlite3.Connection, name: str) -> None:
     """Whatever has the name: a view may have been replaced by a table."""
     for (kind,) in connection.execute("SELECT type FROM sqlite_master WHERE lower(name) = ?", [name]).fetchall():
         connection.execute(f"DROP {kind} IF EXISTS {name}")

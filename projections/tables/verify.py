@@ -11,7 +11,7 @@ from ledger.store.log import Head
 from projections.caveats import about_ledger, about_memos
 from projections.results.audit import Verification
 from projections.results.caveat import Caveat
-from projections.tables import schema
+from projections.tables import schema, subjects
 from projections.tables.projection import Projection, in_memory_if_full, scratch_database
 from projections.tables.rebuilding import rebuild
 from projections.tables.rows import OPEN, CaveatRow
@@ -97,7 +97,10 @@ def _fault_in_rows(projection: Projection, fresh: sqlite3.Connection) -> str | N
     with schema.transaction(fresh):
         rebuild(fresh, log, Head(state.position, state.hash), projection.progress)
     tables = (name for name in schema.COLUMNS if name != "projection")
-    return next(filter(None, (_first_difference(projection.connection, fresh, name) for name in tables)), None)
+    fault = next(filter(None, (_first_difference(projection.connection, fresh, name) for name in tables)), None)
+    if not fault and subjects.differs(projection.connection, fresh):
+        return "the index of subjects, readings_fts. Run `caledger rebuild`."
+    return fault
 
 
 def _first_difference(stored: sqlite3.Connection, fresh: sqlite3.Connection, table: str) -> str | None:
