@@ -9,18 +9,14 @@ from projections.lookup.answer import terms_of_root
 from projections.lookup.clocks import IN_FORCE, Clocks
 from projections.questions.paging import WHOLE, Page
 from projections.results.terms import Terms
-from projections.tables.rows import OPEN
-from projections.tables.schema import DELAY_ENDS
+from projections.tables.lifetimes import OF_TERMS
 from projections.tables.view import View, among_roots, as_parameter
 
 _SELECT = (
     f"SELECT symbol, venue, kind FROM terms WHERE settlement = 'delayed' AND {IN_FORCE} AND {among_roots('symbol')}"
 )
-# Delays with no end pile up over the years. The index has them in order, so only those that end later are sorted.
-_DELAYED = (
-    f"{_SELECT} AND {DELAY_ENDS} = '{OPEN}' UNION ALL "
-    f"{_SELECT} AND {DELAY_ENDS} > min(:as_of, :known) AND {DELAY_ENDS} < '{OPEN}' ORDER BY 1, 2, 3"
-)
+# Delays with no end pile up over the years. The index has them in order, so only the others are sorted.
+_DELAYED = f"{OF_TERMS.narrowed(_SELECT)} ORDER BY 1, 2, 3"
 
 
 def delayed(view: View, clocks: Clocks, roots: Collection[str] = (), page: Page = WHOLE) -> list[Terms]:

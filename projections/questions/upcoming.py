@@ -6,14 +6,14 @@ from projections.lookup.announcements import PENDING, announcement
 from projections.lookup.clocks import Clocks
 from projections.questions.paging import WHOLE, Page
 from projections.results.terms import Upcoming
+from projections.tables.lifetimes import OF_ANNOUNCEMENTS
 from projections.tables.root import in_order
 from projections.tables.rows import OPEN
-from projections.tables.schema import PENDING_ENDS
 from projections.tables.view import View, among_roots, as_parameter
 
-# The condition on PENDING_ENDS adds nothing, but lets the index pass over all that was settled before the day.
+_PENDING = f"SELECT rowid AS id, venue, memo, symbol, new_symbol, effective, published FROM adjustments WHERE {PENDING}"
 _ROWS_OF_EACH_MEMO = f"""
-    SELECT json_group_array(rowid) FROM adjustments WHERE {PENDING} AND {PENDING_ENDS} > min(:as_of, :known)
+    SELECT json_group_array(id) FROM ({OF_ANNOUNCEMENTS.narrowed(_PENDING)})
     GROUP BY venue, memo HAVING max({among_roots("symbol")} OR {among_roots("new_symbol")})
     ORDER BY min(coalesce(effective, '{OPEN}')), min(published), venue, memo LIMIT :limit OFFSET :offset
 """

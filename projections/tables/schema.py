@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
+from projections.tables.lifetimes import OF_ANNOUNCEMENTS, OF_TERMS
 from projections.tables.rows import OPEN, CaveatRow, DeliveryRow, ObligationRow, StepRow, TermsRow
 
 if TYPE_CHECKING:
@@ -118,18 +119,11 @@ _INDEXES = {
     "listed": [["symbol"], ["memo"], ["position"]],
     "lacking": [["memo"], ["since", "memo", "venue"]],
 }
-DELAY_ENDS = "min(effective_to, known_to)"
-PENDING_ENDS = "min(pending_to, known_to)"
-"""When a row stops applying on either clock. A query must spell these as the index does."""
 # Each holds only the few rows that a list can show, so that a page of it costs the same in any ledger.
 _PARTIAL_INDEXES = {
     "in_review": ("readings", "review, published", "review IS NOT NULL AND superseded_at IS NULL"),
-    "delayed": (
-        "terms",
-        f"{DELAY_ENDS}, symbol, venue, kind, effective_from, known_from, effective_to, known_to",
-        "settlement = 'delayed'",
-    ),
-    "upcoming": ("adjustments", f"{PENDING_ENDS}, pending_from, known_from, pending_to, known_to", "announced"),
+    "delayed": ("terms", f"{OF_TERMS.index_columns}, symbol, venue, kind", "settlement = 'delayed'"),
+    "upcoming": ("adjustments", OF_ANNOUNCEMENTS.index_columns, "announced"),
 }
 _VIEWS = {
     "memos": "SELECT venue, memo, published, event, subject, recorded_at, recorded_by, position FROM readings "

@@ -12,13 +12,13 @@ from ledger.model.moments import to_day
 from ledger.model.symbols import Series
 from ledger.venues import named
 from projections.web.listing import listing
-from projections.web.site import PAGE_SIZE, given, site
+from projections.web.site import given, site
 from projections.web.uploads import append_uploads
 
 pages = Blueprint("home", __name__)
 
 _ROWS = 10
-"""Of each of the four lists, so that all four are within reach."""
+"""Of each list. The first page has four, and all should be within reach."""
 
 
 @pages.get("/")
@@ -56,7 +56,7 @@ def _day_page(outcomes: Sequence[Outcome] = (), problem: str | None = None) -> s
 
 
 def _search_page(words: str) -> str:
-    hits = listing("page", partial(site().contracts.search, words), PAGE_SIZE)
+    hits = listing("page", partial(site().contracts.search, words), _ROWS)
     symbol, is_series = _as_symbol(words)
     return render_template("search.html", words=words, as_of=_as_of(), hits=hits, symbol=symbol, is_series=is_series)
 
