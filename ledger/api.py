@@ -108,20 +108,33 @@ class Ledger:
 
         return self._commit(decide, offers)
 
-    def correct(self, memo: Input, *, reason: str) -> Outcome:
-        """Replace the reading of a stored memo: with the edited output of `read`, or a better copy."""
+    def correct(self, memo: Input, *, reason: str, last_seen: int | None = None, dry_run: bool = False) -> Outcome:
+        """Replace the reading of a stored memo: with the edited output of `read`, or a better copy.
+
+        `last_seen` is the position of the memo's last event in `show`. If it has had another since, this raises
+        MemoChanged. A dry run gives the outcome and stores nothing.
+        """
         from ledger.intake import review
         from ledger.intake.offers import only_offer
 
         offer, reason = review.reviewed(only_offer(memo)), review.stated(reason)
-        return self._commit(lambda: [review.correction(offer, self._history(offer.memo.id, None), reason)], [offer])[0]
 
-    def retract(self, memo: str, *, reason: str, venue: str | None = None) -> Outcome:
-        """Withdraw a memo from every answer from now on. It stays in the log."""
+        def decide() -> list[Decision]:
+            history = review.as_last_seen(self._history(offer.memo.id, None), last_seen)
+            return [review.correction(offer, history, reason)]
+
+        return decide()[0][0] if dry_run else self._commit(decide, [offer])[0]
+
+    def retract(self, memo: str, *, reason: str, venue: str | None = None, last_seen: int | None = None) -> Outcome:
+        """Withdraw a memo from every answer from now on. It stays in the log. `last_seen` is as in `correct`."""
         from ledger.intake import review
 
         reason = review.stated(reason)
-        return self._commit(lambda: [review.retraction(self._history(memo, venue), reason)])[0]
+
+        def decide() -> list[Decision]:
+            return [review.retraction(review.as_last_seen(self._history(memo, venue), last_seen), reason)]
+
+        return self._commit(decide)[0]
 
     def reread(
         self, *memos: str, dry_run: bool = False, each: Callable[[Outcome], None] | None = None

@@ -19,3 +19,7 @@ class DamagedLog(LedgerError):
 
 class UnknownContract(LedgerError):
     """No known memo has put this adjusted root in force."""
+
+
+class MemoChanged(LedgerError):
+    """The memo was corrected or retracted after the caller last saw it."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, MemoChanged
 from ledger.inputs.documents import Refusal, as_text
 from ledger.intake.decide import Offer, Outcome, problems_of
 from ledger.intake.dossier import content_of
@@ -21,6 +21,17 @@ def stated(reason: str) -> str:
     if not reason.strip():
         raise LedgerError("The reason is empty. Say why, for whoever audits the log.")
     return as_text(reason.strip())
+
+
+def as_last_seen(history: MemoHistory, position: int | None) -> MemoHistory:
+    """Two keepers open one memo. The second to save has not seen the first one's change, and must not undo it."""
+    last = history.events[-1]
+    if position is not None and position != last.position:
+        raise MemoChanged(
+            f"Memo {history.id} has changed since you opened it: {last.recorded_by} stored event {last.position} "
+            f"({last.reason or last.type}). Nothing of yours was stored. Open it again, and repeat your change."
+        )
+    return history
 
 
 def reviewed(offer: Offer) -> Offer:
@@ -60,6 +71,9 @@ def _replacement(offer: Offer, history: MemoHistory, reason: str) -> tuple[Outco
     changes += [f"added {note}" for note in after if note not in before]
     if isinstance(history.events[-1], Unreadable):
         changes.insert(0, "unreadable -> read")
+    # Copies may word a memo differently, but a keeper who retypes an unlisted security's name means it.
+    if not changes and offer.source is None and current != offer.memo:
+        changes.append("wording or source lines changed")
     if not changes:
         return offer.outcome("unchanged"), None
     entry = Entry(Corrected, history.id, history.version + 1, offer.memo, offer.source, reason)
