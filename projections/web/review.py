@@ -45,13 +45,15 @@ def form(venue: str, number: str) -> str:
 def submit(venue: str, number: str) -> Reply:
     case, typed = _case(venue, number), request.form.to_dict()
     button, last_seen = typed.get("do", "preview"), _position(typed.get("last_seen", ""))
+    if last_seen != case.last.position:
+        return _stale(case, typed)
     try:
         if button == "retract":
             return _retract(case, typed, last_seen)
         if button in ("preview", "save"):
             return _correct(case, typed, last_seen, is_saving=button == "save")
-    except MemoChanged as error:
-        return Page(case, typed, [Fault("", str(error))], is_stale=True).drawn(), 409
+    except MemoChanged:  # Another save got in during this request.
+        return _stale(_case(venue, number), typed)
     change = edited(typed, button)
     return Page(case, change.typed, focus=change.focus).drawn(), 200
 
@@ -70,6 +72,13 @@ def _position(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 19):
         raise LedgerError("The page did not say which version of the memo it showed. Open the memo again.")
     return int(text)
+
+
+def _stale(case: Case, typed: Typed) -> Reply:
+    """The page keeps its old `last_seen`, so sending it again is refused again."""
+    last = case.last
+    cause = f"{last.recorded_by} changed this memo after you opened it ({last.reason or last.event})."
+    return Page(case, typed, [Fault("", cause)], is_stale=True).drawn(), 409
 
 
 def _correct(case: Case, typed: Typed, last_seen: int, *, is_saving: bool) -> Reply:

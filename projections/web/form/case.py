@@ -16,6 +16,10 @@ class Concern(NamedTuple):
     message: str
     lines: tuple[int, ...]
 
+    @property
+    def title(self) -> str:
+        return "Problem" if self.is_problem else "Doubt"
+
 
 class Line(NamedTuple):
     number: int

@@ -29,7 +29,9 @@ class Root(NamedTuple):
 
 
 class Effect(NamedTuple):
-    root: Root
+    """What would happen to some roots of one kind on one day. Nine futures that fare alike are one effect."""
+
+    roots: tuple[Root, ...]
     now: tuple[str, ...]
     would: tuple[str, ...] | None
     """None if nothing would change."""
@@ -53,11 +55,16 @@ def effects_of(edited: Memo, stored: Memo | None, ledger: Ledger, contracts: Con
     # A cancellation has no steps of its own.
     roots = roots or roots_in(*_readings(ledger, edited.venue, edited.cites))
     behind = {number for root in roots for number in _memos_behind(root, contracts)}
+    behind |= _cancellations(roots, contracts)
     others = list(_readings(ledger, edited.venue, sorted({*behind, *edited.cites} - {edited.number})))
     before, after = _tried([*others, *filter(None, [stored])], roots), _tried([*others, edited], roots)
-    return [
-        Effect(root, described(root, contracts), None if before[root] == after[root] else after[root]) for root in roots
-    ]
+    alike: dict[object, Effect] = {}
+    for root in roots:
+        now, would = described(root, contracts), None if before[root] == after[root] else after[root]
+        key = (root.kind, root.day, now, would)
+        earlier = alike[key].roots if key in alike else ()
+        alike[key] = Effect((*earlier, root), now, would)
+    return sorted(alike.values(), key=lambda effect: (effect.would is None, effect.roots[0].kind != "option"))
 
 
 def _memos_behind(root: Root, contracts: Contracts) -> Iterator[str]:
@@ -68,6 +75,14 @@ def _memos_behind(root: Root, contracts: Contracts) -> Iterator[str]:
         with suppress(LedgerError):
             for terms in root._replace(day=day).terms_in(contracts):
                 yield from (*terms.memos, *(action.memo for action in terms.upcoming))
+
+
+def _cancellations(roots: list[Root], contracts: Contracts) -> set[str]:
+    """No terms rest on a memo that calls an action off, but without it the trial would apply that action."""
+    with suppress(LedgerError):
+        changes = contracts.replay(symbols={root.symbol for root in roots}) if roots else ()
+        return {change.memo for change in changes if change.type == "cancelled" and change.memo}
+    return set()
 
 
 def _readings(ledger: Ledger, venue: str, numbers: Iterable[str]) -> Iterator[Memo]:
@@ -87,11 +102,14 @@ def _tried(memos: list[Memo], roots: list[Root]) -> dict[Root, tuple[str, ...]]:
 def described(root: Root, contracts: Contracts) -> tuple[str, ...]:
     """The root's terms, a phrase to a line."""
     try:
-        return tuple(phrase for terms in root.terms_in(contracts) for phrase in _phrases(terms))
+        found = root.terms_in(contracts)
     except UnknownContract:
         return ("No terms: no memo puts it in force",)
     except LedgerError as error:
         return (str(error),)
+    # A dated step is shown on its own day. One with no date can only show as upcoming.
+    proposals = [each for terms in found for action in terms.upcoming for each in action.terms if not root.day]
+    return (*(phrase for terms in found for phrase in _phrases(terms)), *(f"Upcoming: {each}" for each in proposals))
 
 
 def _phrases(terms: Terms) -> Iterator[str]:
@@ -113,4 +131,3 @@ def _phrases(terms: Terms) -> Iterator[str]:
         "Options are": terms.automatic_exercise,
     }
     yield from (f"{label} {term}" for label, term in labelled.items() if term)
-    yield from (f"Upcoming: {proposal}" for action in terms.upcoming for proposal in action.terms)

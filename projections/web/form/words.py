@@ -92,7 +92,7 @@ COLUMNS = {
 CHOICES = {
     "security": "Shares",
     "unlisted": "Unlisted security",
-    "pending": "Not yet known",
+    "pending": "Pending part",
     "cfd": "CFD",
     "divide": "Divided",
     "multiply": "Multiplied",

@@ -5,12 +5,14 @@ from html import unescape
 from html.parser import HTMLParser
 
 import pytest
+from reports import report
 from stories import SAMPLES
 
 from ledger import Ledger, Memo, Problem, read
 from ledger.errors import MemoChanged
 from projections.web.app import app_for
 from projections.web.form.draft import draft_of
+from projections.web.form.preview import described, effects_of
 from projections.web.form.reading import memo_from
 from projections.web.site import PAGE_SIZE, Site
 
@@ -40,9 +42,6 @@ class Form(HTMLParser):
             self.fields[self.select] = has["value"]
         elif tag == "button":
             self.buttons.append(has["value"].strip())
-
-    def named(self, value):
-        return next(name for name, text in self.fields.items() if text == value)
 
 
 def press(browser, form, button, changes=(), address=ADDRESS):
@@ -112,6 +111,34 @@ def test_a_held_memo_is_previewed_and_then_mended(ledger, contracts, keeper, hel
     assert contracts.terms("BTI1", date(2017, 7, 27))[0].deliverable.securities[0].quantity == 52
 
 
+def test_the_preview_says_what_saving_then_does(ledger, contracts):
+    ledger.append(SAMPLES / "lifecycle", SAMPLES / "kinds")
+    stories = ("lifecycle/*", "kinds/further-*", "kinds/called-off-2-*", "kinds/correction-*")
+    for memo in (read(path) for story in stories for path in sorted(SAMPLES.glob(story))):
+        ledger.retract(memo.id, reason="to be put back")
+        effects = effects_of(memo, None, ledger, contracts)
+        ledger.correct(memo, reason="put back")
+        assert effects
+        for effect in effects:
+            assert {described(root, contracts) for root in effect.roots} == {effect.would or effect.now}
+
+
+def test_the_preview_knows_that_an_action_was_called_off(ledger, contracts):
+    anticipated, cancellation = map(read, sorted(SAMPLES.glob("kinds/called-off-*")))
+    ledger.append(anticipated, cancellation)
+    edited = anticipated.replace(steps=(anticipated.steps[0].replace(symbols={"ZXPS": "QZNR2"}),))
+    assert {effect.would for effect in effects_of(edited, anticipated, ledger, contracts)} == {None}
+
+
+def test_a_report_can_only_be_retracted(ledger, keeper):
+    [outcome] = ledger.append(report(date(2024, 1, 2), ZA1="50 ZA"))
+    address = f"/review/OCC/{outcome.memo}"
+    form = Form(keeper.get(address))
+    assert "save" not in form.buttons
+    assert "is retracted" in press(keeper, form, "retract", {"reason": "cut short"}, address).text
+    assert keeper.get(address).status_code == 200
+
+
 def test_save_alone_does_not_release_a_held_memo(ledger, keeper, held):
     page = press(keeper, held, "save", mended(held) | {"problem.0": "", "reason": " "})
     assert (page.status, page.invalid, events(ledger)) == (400, {"problem.0", "reason"}, ["held"])
@@ -119,7 +146,7 @@ def test_save_alone_does_not_release_a_held_memo(ledger, keeper, held):
 
 def test_a_failed_cross_check_is_shown_at_its_term(keeper, held):
     page = press(keeper, held, "preview")
-    assert page.status == 400 and held.named("25").rsplit(".", 2)[0] in page.invalid
+    assert page.status == 400 and "memo.steps.0.deliverable" in page.invalid
     assert "it delivers 25.6 BTI, but the formula implies 52.6" in page.text
 
 
@@ -170,10 +197,10 @@ def test_a_step_is_added(ledger, keeper, whole):
     assert str(ledger.show("41556").reading.steps[-1]) == "option ZZ -> ZZ1 on 2017-07-25: delivers $1,250.00"
 
 
-def test_a_change_of_wording_alone_is_saved_but_no_change_is_not(ledger, keeper, whole):
+def test_a_change_of_source_lines_alone_is_saved_but_no_change_is_not(ledger, keeper, whole):
     assert press(keeper, whole, "save", {"reason": "none"}).status == 400
-    name = next(name for name, text in whole.fields.items() if name.endswith("settlement.reason") and text)
-    press(keeper, whole, "save", {name: "the fraction is open", "reason": "clearer"})
+    name = next(name for name, text in whole.fields.items() if name.endswith("lines.0.value"))
+    press(keeper, whole, "save", {name: "8, 9, 10", "reason": "clearer"})
     assert events(ledger)[1:] == ["corrected"]
 
 
