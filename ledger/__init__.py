@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ledger.api import Ledger, read
-from ledger.errors import DamagedLog, LedgerError, StoreUnavailable, UnknownContract, UnreadableFile
+from ledger.errors import DamagedLog, LedgerError, MemoChanged, StoreUnavailable, UnknownContract, UnreadableFile
 from ledger.intake.decide import Outcome
 from ledger.model.deliverable import (
     Cash,
@@ -53,6 +53,7 @@ __all__ = [
     "ListedSeries",
     "LogEntry",
     "Memo",
+    "MemoChanged",
     "Outcome",
     "Pending",
     "PriceChange",

@@ -5,8 +5,7 @@ from datetime import date
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from ledger import DamagedLog, LedgerError, StoreUnavailable
-from ledger.errors import MemoChanged
+from ledger import DamagedLog, LedgerError, MemoChanged, StoreUnavailable
 from projections.web.form.case import Case, reading_at
 from projections.web.form.checks import failed_checks
 from projections.web.form.draft import Typed, draft_of, typed_for
