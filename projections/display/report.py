@@ -1,11 +1,8 @@
 """One self-contained, printable page about a symbol, for an auditor."""
 
 from datetime import UTC, date, datetime
-from importlib.resources import files
-from itertools import pairwise
-from typing import NamedTuple
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ledger.errors import UnknownContract
 from ledger.inputs.formats.inert import inert
@@ -13,6 +10,7 @@ from ledger.intake.dossier import dossier_of
 from ledger.model.memo import Kind
 from ledger.model.moments import LATEST
 from projections.display.contracts import settlement_in_brief, summary
+from projections.display.timeline import MOST_LANES, Knowledge, Timeline, laid_out
 from projections.fold.family import RootKey
 from projections.fold.thresholds import LONG_DELAY
 from projections.lookup.announcements import upcoming_for
@@ -25,28 +23,8 @@ from projections.questions.reconcile import spells
 from projections.results.terms import Terms
 from projections.tables.view import View, among_roots, as_parameter
 
-_MOST_LANES = 10
-
-
-class Bar(NamedTuple):
-    first: int
-    span: int
-    terms: Terms
-
-
-class Lane(NamedTuple):
-    """The contract's whole life, as it looked once the memos of one day were known."""
-
-    known_on: date
-    memos: list[str]
-    bars: list[Bar]
-    pending: list[str]
-
-
-class Timeline(NamedTuple):
-    title: str
-    days: list[date]
-    lanes: list[Lane]
+TEMPLATE_WORDS = {"wording": wording, "summary": summary, "settlement_in_brief": settlement_in_brief}
+"""What the macros of templates/contract_parts.html call. The contract page uses them too."""
 
 
 def page(view: View, asked: AskedRoot, clocks: Clocks) -> str:
@@ -63,8 +41,14 @@ def page(view: View, asked: AskedRoot, clocks: Clocks) -> str:
         if code in dict(markets)
     ]
     histories = [view.log.history(f"{code}:{number}", view.position) for _, code, number in memos]
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    template = environment.from_string(files(__package__).joinpath("templates/report.html").read_text(encoding="utf-8"))
+    environment = Environment(
+        loader=PackageLoader("projections.display"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    template = environment.get_template("report.html")
     return inert(
         template.render(
             symbol=symbol,
@@ -81,9 +65,8 @@ def page(view: View, asked: AskedRoot, clocks: Clocks) -> str:
             position=view.position,
             head=view.log.hash_at(view.position),
             written=datetime.now(UTC),
-            wording=wording,
-            summary=summary,
-            settlement_in_brief=settlement_in_brief,
+            links=None,
+            **TEMPLATE_WORDS,
         )
     )
 
@@ -93,35 +76,20 @@ def _timeline(
 ) -> Timeline:
     # Before the symbol exists, its contracts are under the first root of their lineage.
     origin = next(each.symbol for each in versions if (each.venue, each.kind) == (venue, kind))
-    lives: dict[date, list[Terms]] = {}
-    for day in sorted({published for published, code, _ in memos if code == venue})[-_MOST_LANES:]:
-        lives[day] = _life(view, symbol, venue, kind, day) or _life(view, origin, venue, kind, day)
-    days = sorted({each.effective_from for life in lives.values() for each in life if each.effective_from})[
-        -_MOST_LANES:
-    ]
-    lanes = []
-    for known_on, life in lives.items():
-        starts = {sum(day <= (each.effective_from or date.min) for day in days): each for each in life}
-        edges = [*starts, len(days) + 1]
-        undated = [
-            each
-            for root in {origin, symbol}
-            for each in upcoming_for(view, RootKey(venue, kind, root), Clocks(LATEST, known_on))
-        ]
-        lanes.append(
-            Lane(
-                known_on,
-                [number for published, code, number in memos if (published, code) == (known_on, venue)],
-                [Bar(first, end - first, starts[first]) for first, end in pairwise(edges)],
-                sorted(
-                    {
-                        f"{wording.moves(each)} announced: {wording.when(each.replace(overdue=False))}"
-                        for each in undated
-                    }
-                ),
-            )
+    known = [
+        Knowledge(
+            known_on=day,
+            memos=[number for published, code, number in memos if (published, code) == (day, venue)],
+            life=_life(view, symbol, venue, kind, day) or _life(view, origin, venue, kind, day),
+            undated=[
+                each
+                for root in {origin, symbol}
+                for each in upcoming_for(view, RootKey(venue, kind, root), Clocks(LATEST, day))
+            ],
         )
-    return Timeline(f"{venue} {kind}", days, lanes)
+        for day in sorted({published for published, code, _ in memos if code == venue})[-MOST_LANES:]
+    ]
+    return laid_out(venue, kind, known)
 
 
 def _life(view: View, symbol: str, venue: str, kind: Kind, known_on: date) -> list[Terms]:
