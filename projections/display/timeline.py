@@ -50,7 +50,9 @@ def laid_out(venue: str, kind: str, known: list[Knowledge]) -> Timeline:
 def _lane(known: Knowledge, days: list[date]) -> Lane:
     by_column = {sum(day <= (terms.effective_from or date.min) for day in days): terms for terms in known.life}
     bars = [Bar(first, end - first, by_column[first]) for first, end in pairwise([*by_column, len(days) + 1])]
-    pending = {
-        f"{wording.moves(each)} announced: {wording.when(each.replace(overdue=False))}" for each in known.undated
-    }
-    return Lane(known.known_on, known.memos, bars, sorted(pending))
+    return Lane(known.known_on, known.memos, bars, sorted(set(map(_announced, known.undated))))
+
+
+def _announced(action: Upcoming) -> str:
+    # A lane looks to the end of time, by when every undated action is overdue. It was not so on the lane's day.
+    return f"{wording.moves(action)} announced: {wording.when(action.replace(overdue=False, stale=False))}"
