@@ -5,5 +5,11 @@
     guard.py     Who may read, and who may change the ledger.
     site.py      What every page has at hand.
 
-Each other module is one page, with its templates in templates/.
+Then a module for each page, with its templates in templates/:
+
+    home.py       with listing.py and uploads.py
+    contract.py   with asked.py, worth.py, chart.py and past.py
+    memo.py
+    review.py     with form/
+    positions.py
 """
