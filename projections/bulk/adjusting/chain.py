@@ -158,7 +158,8 @@ class Chain:
         """A closing row has the other columns of its series' last quote."""
         rows = pl.DataFrame({"key": batch.placed.series["key"].gather(batch.placed.rows), "last": batch.quotes.days})
         last = rows.with_row_index().filter(batch.is_placed).join(self._closed, on=["key", "last"], how="semi")
-        self._last_quotes.append(last.select("key", quote=result[last["index"]].to_struct()))
+        found = last.select("key", quote=result[last["index"]].to_struct())
+        self._last_quotes = [_copied(pl.concat([*self._last_quotes, found]).unique("key", keep="last"))]
 
     def closing_rows(self) -> pl.DataFrame | None:
         """After every batch has been rewritten."""
@@ -166,7 +167,7 @@ class Chain:
         if not (len(self._closed) and name and dates):
             return None
         rows = closing_days(self._closed, self._days if self._adjusting.every_day else None)
-        last_quotes = pl.concat(self._last_quotes).unique("key", keep="last")
+        [last_quotes] = self._last_quotes
         quotes = rows.join(last_quotes, on="key", how="left", maintain_order="left")["quote"].struct.unnest()
         writer = DayWriter(dates, self._written_days, self._request.date_format)
         closing = self._rewriter.closed(quotes, rows["value"], rows["underlying"]).with_columns(
@@ -186,3 +187,8 @@ class Chain:
         if self.counts["unplaced"]:
             said.append(about_chains.unplaced(self.counts["unplaced"], self.unplaced()))
         return said
+
+
+def _copied(rows: pl.DataFrame) -> pl.DataFrame:
+    """Polars' text points into the batch that it came from, and would keep all of that in memory."""
+    return pl.read_ipc(rows.write_ipc(None, compat_level=pl.CompatLevel.oldest()).getvalue()).cast(rows.schema)
