@@ -34,17 +34,24 @@ def cover_of(view: View, book: Book, shares: list[Shares], since: date, clocks: 
         old = position.old
         was = weighed_terms(view, RootKey(position.venue, position.kind, old.symbol), Clocks(since, clocks.known_on))
         then = {bare(each.symbol): each.quantity for each in was.deliverable.securities} if was else {}
-        for kind, symbol, quantity in _parts(position.deliverable):
+        parts = _in_cash(position) if position.cash_settled else _parts(position.deliverable)
+        for kind, symbol, quantity in parts:
             need = needs[position.account, kind, symbol]
             need.now -= position.quantity * (quantity or ZERO)
             need.then -= old.quantity * then.get(bare(symbol), ZERO)
             need.is_known &= quantity is not None
             need.caveats += position.caveats
-    return [_cover(*key, need, shares, since) for key, need in needs.items()]
+    refused = [about_cover.rows_refused()] if any(row.refused for row in book.skipped) else []
+    return [_cover(*key, need, shares, since).with_caveats(*refused) for key, need in needs.items()]
 
 
 def _is_a_short_call(position: Position) -> bool:
-    return position.right == "call" and position.quantity < 0 and not (position.expired or position.cash_settled)
+    return position.right == "call" and position.quantity < 0 and not position.expired
+
+
+def _in_cash(position: Position) -> Iterator[tuple[CoverType, str, Decimal | None]]:
+    """No shares cover an index call."""
+    yield "pending", f"the cash settlement of {position.series}", None
 
 
 def _parts(deliverable: Deliverable) -> Iterator[tuple[CoverType, str, Decimal | None]]:

@@ -82,6 +82,7 @@ REMARKS = {
     "side": "side longshort",
     "level": "levelofdetail datadiscriminator",
     "since": "date datetime timestamp",
+    "tradeprice": "price tradeprice tprice averageprice avgprice",
 }
 """Fields that help to read a row, and stay among the user's own columns. Only the plain layout uses `since`."""
 

@@ -45,6 +45,8 @@ class Line(NamedTuple):
     event: Event | None = None
     closes: bool | None = None
     """Which half of an adjustment it is, where the broker says. On an `open`, it closes the other side first."""
+    trade_price: str = ""
+    """Its digits, which tell two trades of one size on one day apart."""
     may_be_shares: bool = False
     columns: dict[str, str] | None = None
     """The cells that the layout has no use for, by their headings."""

@@ -66,4 +66,5 @@ def once_each(histories: Iterable[list[Line | Skipped]]) -> list[Line | Skipped]
 
 
 def _trade_of(line: Line) -> tuple[object, ...]:
-    return line.account, line.day, line.event, line.root, line.expiry, line.right, line.strike, line.quantity
+    series = line.root, line.expiry, line.right, line.strike
+    return line.account, line.day, line.event, series, line.quantity, line.trade_price

@@ -47,6 +47,11 @@ def _when(record: Record) -> str:
     return late[1] if late else in_new_york(day)
 
 
+def _digits(price: str) -> str:
+    """The same for $2.50 and 2,5, since one of two files may have been saved again."""
+    return re.sub(r"\D", "", price).strip("0")
+
+
 def _since(record: Record) -> str:
     """A plain row's own date. Our own output keeps that column, but its symbols are of a later day."""
     is_our_output = {"old_symbol", "contract_id"} <= record.own.keys()
@@ -122,7 +127,7 @@ class BookFile:
 
     def _line(self, record: Record, held_since: date | None) -> Line | Skipped:
         try:
-            line = self._contract(record)
+            line = self._contract(record)._replace(trade_price=_digits(record.fields.get("tradeprice", "")))
             line = self._trade(line, record) if self.layout.actions else self._position(line, record)
             return line._replace(day=self._first_day(_since(record), held_since)) if self.has_plain_dates else line
         except LeftOut as reason:

@@ -13,6 +13,11 @@ def adjusted_since(symbol: str, since: date) -> Caveat:
     return Caveat(code="file", message=message)
 
 
+def rows_refused() -> Caveat:
+    message = "Some of the file's rows were refused, so more calls may be short than are counted here. Mend those rows."
+    return Caveat(code="file", message=message)
+
+
 def no_shares_listed() -> Caveat:
     message = "The file lists no shares, so cover cannot be known. Export the positions with their shares."
     return Caveat(code="file", message=message)

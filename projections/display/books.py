@@ -61,7 +61,8 @@ def exercise(result: Exercise) -> str:
         *(("Warning", warning) for warning in result.warnings),
     ]
     title = f"{result.contracts} {result.series or result.symbol}, {result.side}, {verb} on {result.on}"
-    return after_if_held(result.if_held, card(title + assumption(result.basis), rows))
+    each = "That is for each contract held.\n\n" if result.if_held and result.contracts != 1 else ""
+    return after_if_held(result.if_held, each + card(title + assumption(result.basis), rows))
 
 
 def stake(held: Stake, currency: str | None) -> str:
@@ -115,7 +116,8 @@ def _as_cell(value: object) -> object:
 def cover(book: Book) -> str:
     found = book.cover or ()
     rows = [(each.account, each.symbol, each.needed, each.held, each.verdict) for each in found]
-    text = table(("Account", "To deliver", "Needed", "Held", "Cover"), rows) if rows else "No call is short."
+    but = ", but some rows were refused" * any(row.refused for row in book.skipped)
+    text = table(("Account", "To deliver", "Needed", "Held", "Cover"), rows) if rows else f"No call is short{but}."
     return with_warnings(text, (warning for each in found for warning in each.warnings))
 
 

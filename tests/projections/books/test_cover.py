@@ -94,3 +94,17 @@ def test_two_snapshots_with_the_same_position_warn(ledger, contracts):
     ledger.append(SPIN_OFF)
     book = contracts.positions([SCHWAB.encode(), THINKORSWIM.encode()], as_of="2022-03-04")
     assert (len(book.positions), ["both are counted" in each for each in book.warnings]) == (2, [True])
+
+
+def test_trades_of_one_size_at_different_prices_are_two(contracts):
+    files = [
+        f"date,symbol,quantity,price\n2022-03-01,ZA220617C50,-1,{price}\n".encode() for price in ("2.00", "3.5", "2")
+    ]
+    assert [each.quantity for each in contracts.positions(files, as_of="2022-03-04").positions] == [-2]
+
+
+def test_a_refused_row_or_an_index_call_is_no_all_clear(contracts):
+    mistyped = "symbol,quantity\nZA,100\nZA220617C50,-1\nZA220617C55,-2x\n"
+    assert cover(contracts, mistyped, "2022-03-04") == [("ZA", 100, 100, 0, 1)]
+    [(_, *answer)] = cover(contracts, "symbol,quantity\nSPX220617C4000,-1\n", "2022-03-04")
+    assert answer == [None, None, None, 1]
